@@ -1,0 +1,106 @@
+package edtl
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/plcmon/plcmon/internal/formula"
+	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/textfile"
+)
+
+// The limits are far above real use. They keep a wrong or runaway file from taking the machine.
+const (
+	maxFileSize     = 16 << 20
+	maxDepth        = 1000      // of a formula, after macros are expanded
+	maxFormulaParts = 100_000   // operators and operands in one formula, likewise
+	maxFileParts    = 2_000_000 // and in one file
+	maxErrors       = 200
+)
+
+// Load reads one or more requirements files into one Spec. Faults in them are returned as an ErrorList.
+func Load(paths ...string) (*Spec, error) {
+	if len(paths) == 0 {
+		return nil, errors.New("no requirements file was named")
+	}
+	merged := &Spec{}
+	var all ErrorList
+	for _, path := range paths {
+		text, err := textfile.Read(path, maxFileSize)
+		if err != nil {
+			return nil, err
+		}
+		spec, err := Parse(path, text)
+		if list, ok := errors.AsType[ErrorList](err); ok {
+			all = append(all, list...)
+			continue
+		}
+		all = append(all, merged.merge(path, spec)...)
+	}
+	if len(all) > 0 {
+		return nil, all
+	}
+	return merged, nil
+}
+
+// Parse reads requirements from text. The name stands in error messages, and its extension selects
+// the notation: .csv and .tsv are the table form, anything else is the text form.
+// An error is an ErrorList.
+func Parse(name, text string) (*Spec, error) {
+	if len(text) > maxFileSize {
+		return nil, ErrorList{{Pos: Position{File: name}, Message: fmt.Sprintf("the text is larger than the limit of %d MiB; split it", maxFileSize>>20)}}
+	}
+	f := newFile(name, textfile.Tidy(text))
+	switch strings.ToLower(filepath.Ext(name)) {
+	case ".csv", ".tsv":
+		f.readTable()
+	default:
+		f.readText()
+	}
+	return f.resolve()
+}
+
+// merge adds the signals and requirements of other, read from path, to s.
+func (s *Spec) merge(path string, other *Spec) ErrorList {
+	f := faults{file: path}
+	if s.Interval == 0 {
+		s.Interval = other.Interval
+	} else if other.Interval != 0 && other.Interval != s.Interval {
+		f.add(Position{File: path}, "INTERVAL is %s here but %s in an earlier file; make them agree",
+			iectime.Format(other.Interval), iectime.Format(s.Interval))
+	}
+
+	signals := map[string]Signal{}
+	for _, signal := range s.Signals {
+		signals[names.Key(signal.Name)] = signal
+	}
+	for _, signal := range other.Signals {
+		earlier, known := signals[names.Key(signal.Name)]
+		if !known {
+			s.Signals = append(s.Signals, signal)
+		} else if !sameType(earlier, signal) {
+			f.add(signal.Pos, "%q is %s here but %s at %s; declare it alike in both", signal.Name, signal.Type, earlier.Type, earlier.Pos)
+		}
+	}
+
+	ids := map[string]Position{}
+	for _, r := range s.Requirements {
+		ids[names.Key(r.ID)] = r.Pos
+	}
+	for _, r := range other.Requirements {
+		if earlier, taken := ids[names.Key(r.ID)]; taken {
+			f.add(r.Pos, "requirement %q is already defined at %s; give this one another id", r.ID, earlier)
+		}
+	}
+	s.Requirements = append(s.Requirements, other.Requirements...)
+	return f.list
+}
+
+func sameType(a, b Signal) bool {
+	aType, aWidth := formula.Declared(a.Type)
+	bType, bWidth := formula.Declared(b.Type)
+	return aType == bType && aWidth == bWidth
+}

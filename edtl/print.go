@@ -1,0 +1,67 @@
+package edtl
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/plcmon/plcmon/internal/formula"
+	"github.com/plcmon/plcmon/internal/iectime"
+)
+
+// String writes s in the text form, which Parse reads back to the same requirements.
+// Constants and macros appear expanded, and inferred signals declared.
+func (s *Spec) String() string {
+	var b strings.Builder
+	if s.Interval > 0 {
+		fmt.Fprintf(&b, "INTERVAL := T#%s;\n", iectime.Format(s.Interval))
+	}
+	allLTL := !slices.ContainsFunc(s.Requirements, func(r Requirement) bool { return r.Semantics != LTL })
+	if allLTL {
+		b.WriteString("SEMANTICS := LTL;\n")
+	}
+	printSignals(&b, s.Signals)
+	for i := range s.Requirements {
+		r := &s.Requirements[i]
+		printRequirement(&b, r, r.Semantics == LTL && !allLTL)
+	}
+	return strings.TrimPrefix(b.String(), "\n")
+}
+
+func printSignals(b *strings.Builder, signals []Signal) {
+	for i, signal := range signals {
+		if i == 0 || signal.Direction != signals[i-1].Direction {
+			fmt.Fprintf(b, "\n%s\n", [...]string{Internal: "VAR", Input: "VAR_INPUT", Output: "VAR_OUTPUT"}[signal.Direction])
+		}
+		b.WriteString("  " + formula.Name(signal.Name))
+		if signal.Address != "" {
+			b.WriteString(" AT " + signal.Address)
+		}
+		fmt.Fprintf(b, " : %s;\n", signal.Type)
+		if i+1 == len(signals) || signal.Direction != signals[i+1].Direction {
+			b.WriteString("END_VAR\n")
+		}
+	}
+}
+
+func printRequirement(b *strings.Builder, r *Requirement, ownLTL bool) {
+	b.WriteString("\nREQ " + formula.Name(r.ID))
+	if r.Description != "" {
+		b.WriteString(" " + formula.Quote(r.Description, '\''))
+	}
+	b.WriteString("\n")
+	if ownLTL {
+		b.WriteString("  SEMANTICS := LTL;\n")
+	}
+	for i, attribute := range r.attributes() {
+		if attribute.Omitted {
+			continue
+		}
+		fmt.Fprintf(b, "  %-9s := %s;", attributeNames[i], attribute.Node)
+		if attribute.Text != "" {
+			fmt.Fprintf(b, "  NL: %s;", formula.Quote(attribute.Text, '"'))
+		}
+		b.WriteString("\n")
+	}
+	b.WriteString("END_REQ\n")
+}

@@ -1,0 +1,141 @@
+package edtl
+
+import (
+	"bytes"
+	"errors"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/sheet"
+)
+
+// A column holds an attribute, by its index in attributeNames, or one of these.
+const (
+	idColumn = 6 + iota
+	descriptionColumn
+	otherColumn
+)
+
+var headings = map[string]int{
+	"trigger": 0, "trigger event": 0,
+	"release": 1, "release event": 1,
+	"final": 2, "final event": 2,
+	"delay": 3, "allowable delay": 3,
+	"invariant": 4,
+	"reaction":  5,
+	"id":        idColumn, "req id": idColumn, "reqid": idColumn, "req": idColumn,
+	"requirement id": idColumn,
+	"description":    descriptionColumn,
+}
+
+func headingWords(cell []byte) string {
+	isGap := func(r rune) bool { return !unicode.IsLetter(r) && !unicode.IsDigit(r) }
+	return strings.Join(strings.FieldsFunc(strings.ToLower(string(cell)), isGap), " ")
+}
+
+// tableReader reads the table form: a row for each requirement.
+type tableReader struct {
+	*file
+	rows    *sheet.Reader
+	columns []int // nil until the headings are found
+}
+
+func (f *file) readTable() {
+	rows, err := sheet.NewReader(strings.NewReader(f.source))
+	t := tableReader{file: f, rows: rows}
+	for err == nil && !f.full() {
+		var cells [][]byte
+		if cells, err = rows.Next(); err != nil {
+			break
+		}
+		if t.columns == nil {
+			t.readHeadings(cells)
+		} else {
+			t.readRow(cells)
+		}
+	}
+	if fault, ok := errors.AsType[*sheet.Error](err); ok {
+		f.add(Position{File: f.file, Line: fault.Line, Column: 1}, "%s", fault.Message)
+	} else if errors.Is(err, io.EOF) && t.columns == nil {
+		f.add(Position{File: f.file, Line: 1, Column: 1},
+			"this is not a table of requirements: it needs a row of headings such as id, trigger, invariant, final, delay, reaction, release")
+	}
+}
+
+func (t *tableReader) position(cell int) Position {
+	before := t.rows.Before(cell)
+	lastLine := before[bytes.LastIndexByte(before, '\n')+1:]
+	return Position{File: t.file.file, Line: t.rows.Line + bytes.Count(before, []byte{'\n'}), Column: 1 + utf8.RuneCount(lastLine)}
+}
+
+// readHeadings passes over a row that has fewer than two known headings, as a title.
+func (t *tableReader) readHeadings(cells [][]byte) {
+	columns := make([]int, len(cells))
+	known := 0
+	for i, cell := range cells {
+		column, ok := headings[headingWords(cell)]
+		if columns[i] = otherColumn; ok {
+			columns[i] = column
+			known++
+		}
+	}
+	if known < 2 {
+		return
+	}
+	t.columns = columns
+	for i, column := range columns {
+		if column == otherColumn {
+			t.checkOtherHeading(i, cells[i])
+		} else if slices.Index(columns, column) < i {
+			t.add(t.position(i), "the column %s repeats an earlier one; remove one", names.Quote(string(cells[i])))
+		}
+	}
+	if !slices.Contains(columns, idColumn) {
+		t.add(t.position(0), `the table has no column for ids; add one with the heading "id"`)
+	}
+}
+
+// checkOtherHeading refuses a misspelt attribute, which would otherwise be omitted from every requirement.
+func (t *tableReader) checkOtherHeading(cell int, heading []byte) {
+	var missing []string
+	for _, name := range slices.Sorted(maps.Keys(headings)) {
+		if column := headings[name]; column < idColumn && !slices.Contains(t.columns, column) {
+			missing = append(missing, name)
+		}
+	}
+	if near := names.Near(headingWords(heading), missing); len(near) > 0 {
+		t.add(t.position(cell), "unknown heading %s; did you mean %q? If not, add an empty column of that name", names.Quote(string(heading)), near[0])
+	}
+}
+
+func (t *tableReader) readRow(cells [][]byte) {
+	d := &draft{Requirement: Requirement{Pos: t.position(0)}}
+	hasFormula := false
+	for i, cell := range cells {
+		text := string(cell)
+		switch {
+		case text == "" || text == "*":
+		case i >= len(t.columns):
+			t.add(t.position(i), "this cell has no heading; if a formula holds a %q, put its cell in double quotes", t.rows.Separator)
+			return
+		case t.columns[i] == idColumn:
+			d.ID, d.Pos = oneLine(text), t.position(i)
+		case t.columns[i] == descriptionColumn:
+			d.Description = oneLine(text)
+		case t.columns[i] != otherColumn:
+			d.formulas[t.columns[i]], hasFormula = lex(&t.faults, text, t.position(i)), true
+		}
+	}
+	if d.ID == "" && hasFormula && slices.Contains(t.columns, idColumn) {
+		t.add(d.Pos, "this requirement has no id; give it one, such as R1")
+	}
+	// A row without any formula is a caption or a total.
+	if d.ID != "" && hasFormula {
+		t.drafts = append(t.drafts, d)
+	}
+}

@@ -1,0 +1,90 @@
+// Package iectime reads and writes durations as IEC 61131-3 spells them.
+package iectime
+
+import (
+	"errors"
+	"math/big"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Errors of Parse. Each reads on after the offending text.
+var (
+	ErrSyntax = errors.New("is not a time; write a number and a unit, such as 250ms, 1.5s or T#1m30s")
+	ErrRange  = errors.New("is too long a time; the limit is 100 years")
+)
+
+// Longest is the longest time that can be written. Sums of two such times do not overflow.
+const Longest = 100 * 365 * day
+
+const day = 24 * time.Hour
+
+// Unit returns the length of the unit with this symbol, or 0 if there is none.
+func Unit(symbol string) time.Duration {
+	switch strings.ToLower(symbol) {
+	case "d":
+		return day
+	case "h":
+		return time.Hour
+	case "m", "min":
+		return time.Minute
+	case "s", "sec":
+		return time.Second
+	case "ms":
+		return time.Millisecond
+	case "us", "µs", "μs":
+		return time.Microsecond
+	case "ns":
+		return time.Nanosecond
+	}
+	return 0
+}
+
+// Parse reads a time such as 250ms, 0.01s or T#1h_30m. A number without a unit is an error.
+func Parse(text string) (time.Duration, error) {
+	const longestText = 100
+	if len(text) > longestText {
+		return 0, ErrSyntax
+	}
+	rest := strings.ToLower(strings.ReplaceAll(text, "_", ""))
+	for _, prefix := range []string{"t#", "time#", "lt#", "ltime#"} {
+		rest = strings.TrimPrefix(rest, prefix)
+	}
+	rest, negative := strings.CutPrefix(rest, "-")
+	total := new(big.Rat)
+	for first := true; first || rest != ""; first = false {
+		afterNumber := strings.TrimLeft(rest, "0123456789.")
+		number, ok := new(big.Rat).SetString(rest[:len(rest)-len(afterNumber)])
+		end := strings.IndexAny(afterNumber, "0123456789.")
+		if end < 0 {
+			end = len(afterNumber)
+		}
+		unit := Unit(strings.TrimSpace(afterNumber[:end]))
+		if !ok || unit == 0 {
+			return 0, ErrSyntax
+		}
+		total.Add(total, number.Mul(number, big.NewRat(int64(unit), 1)))
+		rest = afterNumber[end:]
+	}
+	nanoseconds, err := strconv.ParseInt(total.FloatString(0), 10, 64)
+	if err != nil || nanoseconds > int64(Longest) {
+		return 0, ErrRange
+	}
+	if negative {
+		nanoseconds = -nanoseconds
+	}
+	return time.Duration(nanoseconds), nil
+}
+
+// Format writes d exactly, in a form that Parse reads: 1m30s, 1.5s, 250ms.
+func Format(d time.Duration) string {
+	text := strings.Replace(d.String(), "µ", "u", 1)
+	if short, ok := strings.CutSuffix(text, "m0s"); ok {
+		text = short + "m"
+	}
+	if short, ok := strings.CutSuffix(text, "h0m"); ok {
+		text = short + "h"
+	}
+	return text
+}
