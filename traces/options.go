@@ -1,6 +1,17 @@
 package traces
 
-import "time"
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/decimal"
+	"github.com/plcmon/plcmon/internal/names"
+)
+
+const defaultMaxGap = 24 * time.Hour
 
 // Options says which signals to read from a file, and how its rows become scans.
 type Options struct {
@@ -10,4 +21,48 @@ type Options struct {
 	Interval time.Duration
 	// NeedsTime says that the requirements mention time, so that an interval must be found.
 	NeedsTime bool
+	// MaxGap is the longest time for which values are held. Rows further apart have one
+	// blind scan between them. Zero means 24 hours.
+	MaxGap time.Duration
+	// Tolerance is the error in timing that the rows may have. It is copied to the Header.
+	Tolerance time.Duration
+	// Map gives, by a signal's name, what the file calls that signal.
+	Map map[string]string
+	// TimeColumn is the heading of the column of times. If empty, the usual headings are looked for.
+	TimeColumn string
+	// TimeUnit is the unit of times that are plain numbers. If zero, their heading must give it.
+	TimeUnit time.Duration
+	// Warn, if not nil, is told what is odd about a file but does not stop it being read.
+	// Each message names the file. It is called from Open, NewFile and Read.
+	Warn func(message string)
+}
+
+func (o *Options) validate() error {
+	if min(o.Interval, o.MaxGap, o.Tolerance, o.TimeUnit) < 0 {
+		return errors.New("--interval, --max-gap, --tolerance and --time-unit cannot be negative")
+	}
+	if o.TimeUnit > decimal.LargestUnit {
+		return errors.New("--time-unit is too long; give a unit such as s or ms")
+	}
+	var known []string
+	isSignal := map[string]bool{}
+	for _, signal := range o.Signals {
+		if signal.Type < Bool || signal.Type > String {
+			return fmt.Errorf("signal %s has no type; give it one in Options.Signals", names.Quote(signal.Name))
+		}
+		known, isSignal[names.Key(signal.Name)] = append(known, signal.Name), true
+	}
+	mapped := map[string]bool{}
+	for _, name := range slices.Sorted(maps.Keys(o.Map)) {
+		key := names.Key(name)
+		if !isSignal[key] {
+			return fmt.Errorf("--map names %s, which is no signal of the requirements; %s", names.Quote(name),
+				names.Hint(name, known, "write --map NAME=COLUMN, where NAME is one of "+names.List(known)))
+		}
+		if mapped[key] {
+			return fmt.Errorf("--map names signal %s twice; keep one", names.Quote(name))
+		}
+		mapped[key] = true
+	}
+	return nil
 }

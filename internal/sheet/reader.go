@@ -6,7 +6,6 @@ package sheet
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
 )
@@ -29,6 +28,8 @@ type Reader struct {
 	Separator byte
 	// Line is where the last row starts.
 	Line int
+	// KeepEmpty makes Next yield empty rows too.
+	KeepEmpty bool
 
 	source   io.Reader
 	buffer   []byte
@@ -50,7 +51,12 @@ func NewReader(source io.Reader) (*Reader, error) {
 			return nil, err
 		}
 	}
-	r.Separator = detectSeparator(r.unread)
+	if separator, ok := declaredSeparator(r.unread); ok {
+		// What is left of the line is an empty row.
+		r.Separator, r.unread = separator, r.unread[len("sep=;"):]
+	} else {
+		r.Separator = detectSeparator(r.unread)
+	}
 	return r, nil
 }
 
@@ -66,7 +72,7 @@ func (r *Reader) Next() ([][]byte, error) {
 		case complete:
 			r.row, r.unread = r.unread[:length], r.unread[length:]
 			r.Line, r.nextLine = r.nextLine, r.nextLine+lines
-			if !r.isEmpty() {
+			if r.KeepEmpty || !r.isEmpty() {
 				return r.cells, nil
 			}
 		case r.drained:
@@ -81,6 +87,9 @@ func (r *Reader) Next() ([][]byte, error) {
 
 // Before returns the text of the last row up to the content of a cell, so that a message can point at it.
 func (r *Reader) Before(cell int) []byte { return r.row[:r.starts[cell]] }
+
+// IsBlank reports whether the last row is a blank line, with not even a separator or a quote.
+func (r *Reader) IsBlank() bool { return len(r.cells) == 1 && len(bytes.TrimSpace(r.row)) == 0 }
 
 func (r *Reader) isEmpty() bool {
 	for _, cell := range r.cells {
@@ -100,9 +109,16 @@ func (r *Reader) fill() error {
 	}
 	kept := copy(r.buffer, r.unread)
 	// Asking for as much again keeps a long row from a slow pipe linear.
-	n, err := io.ReadAtLeast(r.source, r.buffer[kept:], max(1, min(kept, len(r.buffer)-kept)))
-	r.unread = r.buffer[:kept+n]
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+	// io.ReadAtLeast would not tell the end of the source from a source that was cut short.
+	end, enough := kept, min(max(1, 2*kept), len(r.buffer))
+	var err error
+	for end < enough && err == nil {
+		var n int
+		n, err = r.source.Read(r.buffer[end:])
+		end += n
+	}
+	r.unread = r.buffer[:end]
+	if err == io.EOF { //nolint:errorlint // a wrapped io.EOF is a failure, not the end
 		r.drained = true
 		r.unread = bytes.TrimSuffix(r.unread, []byte{0x1A})
 		return nil
@@ -123,7 +139,7 @@ func (r *Reader) split() (length, lines int, complete bool) {
 			if closing = closingQuote(text, at); closing < 0 {
 				return 0, 0, false
 			}
-			lines += bytes.Count(text[at:closing], []byte{'\n'})
+			lines += countLineEnds(text[at:closing])
 			at = closing
 		}
 		for at < len(text) && text[at] != separator && text[at] != '\n' && text[at] != '\r' {
@@ -153,6 +169,13 @@ func (r *Reader) afterLineEnd(at int) (int, bool) {
 	default:
 		return at + min(1, len(rest)), len(rest) > 2 || r.drained
 	}
+}
+
+func countLineEnds(text []byte) int {
+	if n := bytes.Count(text, []byte{'\n'}); n > 0 {
+		return n
+	}
+	return bytes.Count(text, []byte{'\r'})
 }
 
 // closingQuote returns the index of the quote that closes the one at open, or -1.

@@ -1,0 +1,172 @@
+package traces
+
+import (
+	"bytes"
+	"errors"
+	"strconv"
+	"unicode/utf8"
+
+	"github.com/plcmon/plcmon/internal/decimal"
+	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/names"
+)
+
+// Each of these reads on after the offending cell.
+var (
+	errBool     = errors.New("is not a Boolean; write 0, 1, TRUE or FALSE, or declare the signal with another type")
+	errInt      = errors.New("is not an integer; write one such as 12 or 16#FF, or declare the signal with another type")
+	errIntRange = errors.New("does not fit a 64-bit integer; write a bit pattern in hexadecimal, or declare the signal LREAL")
+	errReal     = errors.New("is not a number; write one such as 1.5 or 2e-3, or declare the signal with another type")
+	errBareTime = errors.New("has no unit; write a time such as 250ms, or declare the signal as a number")
+	errEncoding = errors.New("is not UTF-8, as the start of the file is; save the file as UTF-8")
+)
+
+// cellParser turns the text of cells into values.
+type cellParser struct {
+	input *input
+	// texts are strings seen lately. A PLC's are mostly a few states, which then cost no allocation.
+	texts map[string]string
+}
+
+// set gives a signal of the row the value of a cell on that line.
+func (p *cellParser) set(row *Scan, signal int, cell []byte, line int) error {
+	s := &p.input.Signals[signal]
+	if s.Type == Bool && len(cell) == 1 && cell[0]|1 == '1' {
+		row.SetBool(signal, cell[0] == '1')
+		return nil
+	}
+	value, err := p.parse(s.Type, cell)
+	if err != nil {
+		return p.input.errorf(line, "%s for signal %s %w", names.Quote(string(cell)), names.Quote(s.Name), err)
+	}
+	row.Set(signal, value)
+	return nil
+}
+
+func (p *cellParser) parse(typ Type, cell []byte) (Value, error) {
+	if len(cell) == 0 || isWord(cell, "null") || isWord(cell, "nan") || typ != String && isWord(cell, "x") {
+		return Value{}, nil
+	}
+	switch typ {
+	case Bool:
+		return parseBool(cell)
+	case Int:
+		return parseInt(cell)
+	case Real:
+		return parseReal(cell)
+	case Time:
+		return parseTime(cell)
+	default:
+		return p.parseString(cell)
+	}
+}
+
+func parseBool(cell []byte) (Value, error) {
+	if isTrue := isWord(cell, "true"); isTrue || isWord(cell, "false") {
+		return BoolValue(isTrue), nil
+	}
+	if n, exact, err := decimal.Scale(cell, 1); err == nil && exact && (n == 0 || n == 1) {
+		return BoolValue(n == 1), nil
+	}
+	return Value{}, errBool
+}
+
+func parseInt(cell []byte) (Value, error) {
+	if digits, base := cutBase(cell); base != 10 {
+		pattern, err := strconv.ParseUint(string(digits), base, 64)
+		if errors.Is(err, strconv.ErrRange) {
+			return Value{}, errIntRange
+		} else if err != nil {
+			return Value{}, errInt
+		}
+		return IntValue(int64(pattern)), nil
+	}
+	n, exact, err := decimal.Scale(cell, 1)
+	if errors.Is(err, decimal.ErrRange) {
+		return Value{}, errIntRange
+	} else if err != nil || !exact {
+		return Value{}, errInt
+	}
+	return IntValue(n), nil
+}
+
+func cutBase(cell []byte) (digits []byte, base int) {
+	switch {
+	case startsWith(cell, "0x"):
+		return cell[2:], 16
+	case startsWith(cell, "16#"):
+		return cell[3:], 16
+	case startsWith(cell, "8#"):
+		return cell[2:], 8
+	case startsWith(cell, "2#"):
+		return cell[2:], 2
+	}
+	return cell, 10
+}
+
+func parseReal(cell []byte) (Value, error) {
+	if isWord(cell, "-nan") { // as C prints it
+		return Value{}, nil
+	}
+	x, err := strconv.ParseFloat(string(cell), 64)
+	if err != nil {
+		return Value{}, errReal
+	}
+	return RealValue(x), nil
+}
+
+func parseTime(cell []byte) (Value, error) {
+	// One number with one unit is the usual case, and needs no allocation.
+	text := cell
+	if startsWith(text, "t#") {
+		text = text[2:]
+	}
+	number := text[:bytes.LastIndexAny(text, "0123456789.")+1]
+	unit := iectime.Unit(string(text[len(number):]))
+	if n, _, err := decimal.Scale(number, int64(max(unit, 1))); err == nil {
+		if len(number) == len(text) {
+			return Value{}, errBareTime
+		}
+		if longest := int64(iectime.Longest); unit != 0 && -longest <= n && n <= longest {
+			return Value{typ: Time, word: n}, nil
+		}
+	}
+	d, err := iectime.Parse(string(cell))
+	return TimeValue(d), err
+}
+
+func (p *cellParser) parseString(cell []byte) (Value, error) {
+	if text, ok := p.texts[string(cell)]; ok {
+		return StringValue(text), nil
+	}
+	if !utf8.Valid(cell) {
+		return Value{}, errEncoding
+	}
+	const mostKept, longestKept = 4096, 256
+	if p.texts == nil || len(p.texts) == mostKept {
+		p.texts = map[string]string{}
+	}
+	text := string(cell)
+	if len(text) <= longestKept {
+		p.texts[text] = text
+	}
+	return StringValue(text), nil
+}
+
+// isWord compares a cell, in any letter case, with a word in lower-case ASCII.
+func isWord(cell []byte, word string) bool { return len(cell) == len(word) && startsWith(cell, word) }
+
+func startsWith(cell []byte, word string) bool {
+	if len(cell) < len(word) {
+		return false
+	}
+	for i, c := range cell[:len(word)] {
+		if 'A' <= c && c <= 'Z' {
+			c += 'a' - 'A'
+		}
+		if c != word[i] {
+			return false
+		}
+	}
+	return true
+}

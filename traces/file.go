@@ -1,0 +1,150 @@
+package traces
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"path/filepath"
+
+	"github.com/plcmon/plcmon/internal/textfile"
+)
+
+// File reads a trace file as scans. Its memory does not grow with the file.
+type File struct {
+	input  *input
+	rows   rowSource
+	pace   pace
+	closer io.Closer // the file that Open opened
+
+	row     *Scan   // what rows fills
+	ahead   []*Scan // rows that were read to find the interval
+	gap     *Scan   // the blind scan that stands for a gap
+	waiting *Scan   // the row after that gap
+	err     error   // what follows the rows read so far
+}
+
+// Open opens a trace file, whose format it tells by its content.
+// Faults in the headings are errors here. Faults in later rows may come from Read.
+func Open(path string, options Options) (*File, error) {
+	file, err := textfile.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	f, err := newFile(&input{Options: options, name: path, folder: filepath.Dir(path)}, file)
+	if err != nil {
+		_ = file.Close()
+		return nil, err
+	}
+	f.closer = file
+	return f, nil
+}
+
+// NewFile is Open for a stream, such as standard input. Messages call it name. Close does not close r.
+func NewFile(name string, r io.Reader, options Options) (*File, error) {
+	return newFile(&input{Options: options, name: name}, r)
+}
+
+func newFile(in *input, r io.Reader) (*File, error) {
+	if err := in.validate(); err != nil {
+		return nil, err
+	}
+	rows, err := openRows(in, r)
+	if err != nil {
+		return nil, err
+	}
+	f := &File{input: in, rows: rows, row: NewScan(len(in.Signals)), gap: NewScan(len(in.Signals))}
+	f.pace = pace{input: in, interval: in.Interval, maxGap: cmp.Or(in.MaxGap, defaultMaxGap)}
+	f.gap.Blind = true
+	if err := f.lookAhead(); err != nil {
+		_ = rows.close()
+		return nil, err
+	}
+	return f, nil
+}
+
+// lookAhead makes sure that there is a scan, and settles the interval.
+func (f *File) lookAhead() error {
+	first, err := f.nextRow()
+	if errors.Is(err, io.EOF) {
+		return f.input.noScans()
+	}
+	if err != nil {
+		return err
+	}
+	first = first.Clone()
+	if f.input.Interval > 0 || !f.input.NeedsTime {
+		f.ahead = []*Scan{first}
+		return nil
+	}
+	second, err := f.nextRow()
+	if errors.Is(err, io.EOF) {
+		f.ahead = []*Scan{first} // no time passes in a single scan
+		return nil
+	}
+	if err != nil {
+		return err
+	}
+	f.ahead = []*Scan{first, second}
+	return f.pace.infer(first, second)
+}
+
+// Header returns what holds for all scans. Its interval is the given one, else the rows' own
+// period if Options.NeedsTime, else 0.
+func (f *File) Header() Header {
+	return Header{Signals: f.input.Signals, Interval: f.pace.interval, Tolerance: f.input.Tolerance}
+}
+
+// Read returns the next scan, or io.EOF after the last. The scan is valid until the next call,
+// and must not be changed. After an error, Read keeps returning it.
+func (f *File) Read() (*Scan, error) {
+	if row := f.waiting; row != nil {
+		f.waiting = nil
+		return row, nil
+	}
+	row, err := f.nextRow()
+	if err != nil {
+		if errors.Is(err, io.EOF) {
+			f.pace.finish()
+		}
+		return nil, err
+	}
+	previous := f.pace.last
+	afterGap, err := f.pace.place(row)
+	if err != nil {
+		f.ahead, f.err = nil, err
+		return nil, err
+	}
+	if !afterGap {
+		return row, nil
+	}
+	f.gap.Time = previous + min(f.pace.interval, row.Time-previous)
+	f.gap.Origin, f.gap.Line, f.waiting = row.Origin, row.Line, row
+	return f.gap, nil
+}
+
+func (f *File) nextRow() (*Scan, error) {
+	if len(f.ahead) > 0 {
+		row := f.ahead[0]
+		f.ahead = f.ahead[1:]
+		return row, nil
+	}
+	if f.err == nil {
+		f.err = f.rows.next(f.row)
+	}
+	return f.row, f.err
+}
+
+// Close releases the file, and any temporary file that sorting it took. A second call does nothing.
+func (f *File) Close() error {
+	if f.rows == nil {
+		return nil
+	}
+	err := f.rows.close()
+	if f.closer != nil {
+		err = errors.Join(err, f.closer.Close())
+	}
+	f.rows, f.ahead, f.waiting, f.err = nil, nil, nil, fmt.Errorf("%s: %w", f.input.name, fs.ErrClosed)
+	return err
+}

@@ -1,0 +1,78 @@
+package traces
+
+import (
+	"time"
+
+	"github.com/plcmon/plcmon/internal/iectime"
+)
+
+const askForInterval = "give the PLC's scan period with --interval, or with INTERVAL in the requirements"
+
+// pace works out what lies between two rows: held scans, a gap or nothing.
+type pace struct {
+	input    *input
+	interval time.Duration
+	maxGap   time.Duration
+	inferred bool // the interval is the first rows' period, which all others must keep
+
+	rows        int64
+	first, last time.Duration
+	period      time.Duration // of the rows so far, or 0 if they are uneven
+}
+
+func (p *pace) infer(first, second *Scan) error {
+	step := second.Time - first.Time
+	if step < 0 {
+		return p.backwards(second, -step)
+	}
+	if step == 0 {
+		return p.input.errorf(second.Line, "the first two rows have the same time, so the trace has no period of its own; %s", askForInterval)
+	}
+	p.interval, p.inferred = step, true
+	return nil
+}
+
+// place takes the next row, and sets its held scans unless a gap comes before it.
+func (p *pace) place(row *Scan) (afterGap bool, err error) {
+	if p.rows++; p.rows == 1 {
+		p.first, p.last = row.Time, row.Time
+		return false, nil
+	}
+	step := row.Time - p.last
+	switch {
+	case step < 0:
+		return false, p.backwards(row, -step)
+	case row.Time-p.first > iectime.Longest:
+		return false, p.input.errorf(row.Line, "this row is more than 100 years after the first; check its time, and --time-unit")
+	case p.inferred && step != p.interval:
+		return false, p.input.errorf(row.Line, "the rows are not evenly spaced: this one comes after %s, the earlier ones after %s; %s",
+			iectime.Format(step), iectime.Format(p.interval), askForInterval)
+	case p.rows == 2:
+		p.period = step
+	case step != p.period:
+		p.period = 0
+	}
+	p.last, row.Held = row.Time, 0
+	if step > p.maxGap && !p.input.timeless {
+		return true, nil
+	}
+	if step > p.interval && p.interval > 0 {
+		// A held scan lies at least half an interval before the row.
+		row.Held = int64((step - (p.interval+1)/2) / p.interval)
+	}
+	return false, nil
+}
+
+func (p *pace) backwards(row *Scan, by time.Duration) error {
+	return p.input.errorf(row.Line, "time goes backwards by %s; sort the rows by time, or split the file here if a clock was set", iectime.Format(by))
+}
+
+// finish warns, once, of a period that is not the interval. Two rows are too few to show a period.
+func (p *pace) finish() {
+	if p.rows > 2 && p.period > 0 && p.interval > 0 && p.period != p.interval {
+		period := iectime.Format(p.period)
+		p.input.warnf("the rows are %s apart but the interval is %s; if each row is one scan, give --interval %s",
+			period, iectime.Format(p.interval), period)
+	}
+	p.period = 0
+}

@@ -1,0 +1,133 @@
+package traces
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/names"
+)
+
+// How well a heading suits the time column, the worst first.
+const (
+	notTime = iota
+	alsoSignal
+	serverTime
+	letterT
+	plainTime
+	sourceTime
+)
+
+// findClock returns the clock of the table's time column, or nil if it has none.
+func (t *table) findClock() (*clock, error) {
+	var columns []int
+	if t.TimeColumn == "" {
+		columns = t.likelyTimeColumns()
+	} else if columns = t.columnsCalled(t.TimeColumn); len(columns) == 0 {
+		return nil, t.errorf(t.headingLine, "--time-column %s names no column; %s", names.Quote(t.TimeColumn),
+			names.Hint(t.TimeColumn, t.headings, "the columns are "+names.List(t.headings)))
+	}
+	if len(columns) == 0 {
+		return nil, nil
+	}
+	heading := t.headings[columns[0]]
+	if len(columns) > 1 {
+		other := t.headings[columns[1]]
+		if heading == other {
+			return nil, t.errorf(t.headingLine, "two columns are called %s; rename or remove one", names.Quote(heading))
+		}
+		return nil, t.errorf(t.headingLine, "both %s and %s could hold the time; choose one with --time-column", names.Quote(heading), names.Quote(other))
+	}
+	_, unit := splitUnit(heading)
+	if t.TimeUnit != 0 {
+		if unit != 0 && unit != t.TimeUnit {
+			t.warnf("column %s is read in units of %s, as --time-unit says, against its heading", names.Quote(heading), iectime.Format(t.TimeUnit))
+		}
+		unit = t.TimeUnit
+	}
+	return &clock{table: t, column: columns[0], unit: unit}, nil
+}
+
+func (t *table) columnsCalled(name string) (columns []int) {
+	for at, heading := range t.headings {
+		if names.Key(heading) == names.Key(name) {
+			columns = append(columns, at)
+		}
+	}
+	return exactMatches(name, columns, t.headings)
+}
+
+func (t *table) likelyTimeColumns() (columns []int) {
+	best, wanted := alsoSignal, t.wanted()
+	for at, heading := range t.headings {
+		rank := timeRank(heading)
+		if rank != notTime && wanted(heading) {
+			// A signal called t or time is just a signal. One called time_s also tells the time.
+			if _, unit := splitUnit(heading); unit == 0 && t.TimeUnit == 0 {
+				continue
+			}
+			rank = alsoSignal
+		}
+		if rank > best {
+			best, columns = rank, nil
+		}
+		if rank == best {
+			columns = append(columns, at)
+		}
+	}
+	return columns
+}
+
+func timeRank(heading string) int {
+	base, unit := splitUnit(heading)
+	switch plain(base) {
+	case "sourcetimestamp", "sourcetime":
+		return sourceTime
+	case "time", "timestamp", "datetime", "elapsed", "elapsedtime":
+		return plainTime
+	case "servertimestamp", "servertime":
+		return serverTime
+	case "t":
+		// T, T_S and t [°C] are temperatures.
+		if heading == "t" || unit != 0 && (base == "t" || strings.ContainsAny(heading, "[(")) {
+			return letterT
+		}
+	}
+	return notTime
+}
+
+// splitUnit parts headings such as time_s, Time [ms], t/s and t (us). The unit is 0 if none is given.
+func splitUnit(heading string) (base string, unit time.Duration) {
+	if open := strings.LastIndexAny(heading, "[("); open >= 0 && strings.ContainsAny(heading[len(heading)-1:], "])") {
+		return strings.TrimSpace(heading[:open]), unitCalled(heading[open+1 : len(heading)-1])
+	}
+	if cut := strings.LastIndexAny(heading, "_ /"); cut >= 0 {
+		if unit := unitCalled(heading[cut+1:]); unit != 0 {
+			return strings.TrimSpace(heading[:cut]), unit
+		}
+	}
+	if base, suffix := heading[:max(0, len(heading)-2)], heading[max(0, len(heading)-2):]; slices.Contains([]string{"Ms", "Us", "Ns"}, suffix) {
+		return base, iectime.Unit(suffix)
+	}
+	return heading, 0
+}
+
+func unitCalled(word string) time.Duration {
+	word = strings.ToLower(strings.TrimSpace(word))
+	switch strings.TrimSuffix(word, "s") {
+	case "hour":
+		return time.Hour
+	case "minute":
+		return time.Minute
+	case "second", "sec":
+		return time.Second
+	case "millisecond", "msec", "milli":
+		return time.Millisecond
+	case "microsecond", "usec", "micro":
+		return time.Microsecond
+	case "nanosecond", "nsec", "nano":
+		return time.Nanosecond
+	}
+	return iectime.Unit(word)
+}
