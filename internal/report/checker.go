@@ -1,0 +1,82 @@
+package report
+
+import (
+	"errors"
+	"io"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// Options says what is checked, and what to do with violations.
+type Options struct {
+	// Source names the trace or the PLC.
+	Source string
+	Header traces.Header
+	// OnViolation is called inside Step when a violation begins. It may keep the violation, and must not change it.
+	OnViolation func(*Violation)
+	// Keep caps the violations kept for each requirement; the rest are only counted. 0 keeps all.
+	Keep int
+}
+
+// Checker is a monitor that gathers the evidence to explain its violations.
+// A scan without a violation costs it no allocation.
+type Checker struct {
+	monitor *monitor.Monitor
+	witness *witness
+}
+
+// NewChecker returns a Checker for scans with the header in options.
+func NewChecker(spec *edtl.Spec, options Options) (*Checker, error) {
+	c := &Checker{}
+	var err error
+	c.monitor, err = monitor.New(spec, monitor.Options{
+		Header:         options.Header,
+		OnViolation:    func(v monitor.Violation) { c.witness.begin(v) },
+		OnViolationEnd: func(v monitor.Violation) { c.witness.end(v) },
+	})
+	if err != nil {
+		return nil, err
+	}
+	if c.witness, err = newWitness(spec, options); err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+// Step checks the next scan. After an error, only Finish may be called.
+func (c *Checker) Step(scan *traces.Scan) error {
+	if err := c.witness.see(scan); err != nil {
+		return err
+	}
+	return c.monitor.Step(scan)
+}
+
+// Finish ends the check and returns its report.
+func (c *Checker) Finish() *Report {
+	c.monitor.Finish()
+	return c.witness.report(c.monitor.Scans(), c.monitor.Results())
+}
+
+// Check checks a whole trace as it is read. The header is the trace's own.
+func Check(spec *edtl.Spec, trace traces.Reader, options Options) (*Report, error) {
+	options.Header = trace.Header()
+	c, err := NewChecker(spec, options)
+	if err != nil {
+		return nil, err
+	}
+	for {
+		scan, err := trace.Read()
+		if errors.Is(err, io.EOF) {
+			return c.Finish(), nil
+		}
+		if err == nil {
+			err = c.Step(scan)
+		}
+		if err != nil {
+			c.Finish().Close()
+			return nil, err
+		}
+	}
+}

@@ -1,0 +1,78 @@
+package report
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/lint"
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/sentence"
+)
+
+// Findings is what is wrong with one requirements file.
+type Findings struct {
+	Source string
+	// Err says why the file could not be loaded. If it is set, the rest is empty.
+	Err          error
+	Requirements int
+	Warnings     []lint.Warning
+}
+
+// WriteText writes a line for each warning, then a count. It leaves Err to the caller.
+func (f Findings) WriteText(w io.Writer) error {
+	if f.Err != nil {
+		return nil
+	}
+	var b strings.Builder
+	for _, warning := range f.Warnings {
+		b.WriteString(names.Printable(fmt.Sprintf("%s: warning: %s [%s]", warning.Pos, warning.Message, warning.Code)) + "\n")
+	}
+	warnings := "no warnings"
+	if len(f.Warnings) > 0 {
+		warnings = sentence.Count(int64(len(f.Warnings)), "warning")
+	}
+	fmt.Fprintf(&b, "%s: %s, %s.\n", names.Printable(f.Source), sentence.Count(int64(f.Requirements), "requirement"), warnings)
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+type findingsJSON struct {
+	Source   string        `json:"source"`
+	Errors   []findingJSON `json:"errors"`
+	Warnings []findingJSON `json:"warnings"`
+}
+
+type findingJSON struct {
+	Line        int    `json:"line,omitempty"`
+	Column      int    `json:"column,omitempty"`
+	Requirement string `json:"requirement,omitempty"`
+	Code        string `json:"code,omitempty"`
+	Message     string `json:"message"`
+}
+
+// WriteJSON writes the errors and warnings as one object on one line.
+func (f Findings) WriteJSON(w io.Writer) error {
+	out := findingsJSON{Source: f.Source, Errors: []findingJSON{}, Warnings: []findingJSON{}}
+	if list, ok := errors.AsType[edtl.ErrorList](f.Err); ok {
+		for _, e := range list {
+			out.Errors = append(out.Errors, findingJSON{Line: e.Pos.Line, Column: e.Pos.Column, Message: e.Message})
+		}
+	} else if f.Err != nil {
+		out.Errors = append(out.Errors, findingJSON{Message: f.Err.Error()})
+	}
+	for _, warning := range f.Warnings {
+		out.Warnings = append(out.Warnings, findingJSON{
+			Line: warning.Pos.Line, Column: warning.Pos.Column,
+			Requirement: warning.Requirement, Code: warning.Code, Message: warning.Message,
+		})
+	}
+	text, err := marshal(out)
+	if err != nil {
+		return err
+	}
+	_, err = w.Write(append(text, '\n'))
+	return err
+}

@@ -1,0 +1,129 @@
+package report
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"io"
+	"math"
+	"math/big"
+	"strings"
+	"time"
+
+	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// reportJSON goes on with "requirements".
+type reportJSON struct {
+	Source string `json:"source"`
+	Scans  int64  `json:"scans"`
+}
+
+// requirementJSON goes on with "violations".
+type requirementJSON struct {
+	ID             string          `json:"id"`
+	Description    string          `json:"description,omitempty"`
+	Verdict        monitor.Verdict `json:"verdict"`
+	Triggers       int64           `json:"triggers"`
+	Pending        bool            `json:"pending"`
+	BlindScans     int64           `json:"blind_scans"`
+	Dropped        int64           `json:"dropped"`
+	ViolationCount int64           `json:"violation_count"`
+}
+
+type violationJSON struct {
+	Kind        monitor.Kind         `json:"kind"`
+	Scan        int64                `json:"scan"`
+	LastScan    int64                `json:"last_scan"`
+	TriggerScan int64                `json:"trigger_scan"`
+	Time        json.Number          `json:"time"`
+	Timestamp   string               `json:"timestamp,omitempty"`
+	Line        int                  `json:"line,omitempty"`
+	Values      map[string]valueJSON `json:"values"`
+	Message     string               `json:"message"`
+}
+
+func (v *Violation) json() violationJSON {
+	out := violationJSON{
+		Kind: v.Kind, Scan: v.First.Scan, LastScan: v.Last.Scan, TriggerScan: v.Trigger.Scan,
+		Time: seconds(v.First.Time), Line: v.Line, Message: v.Message,
+		Values: make(map[string]valueJSON, len(v.Evidence.Rows)),
+	}
+	if !v.Origin.IsZero() {
+		out.Timestamp = v.Origin.Add(v.First.Time).Format(time.RFC3339Nano)
+	}
+	for _, row := range v.Evidence.Rows {
+		out.Values[row.Signal.Name] = valueJSON{row.AtFailure()}
+	}
+	return out
+}
+
+// seconds writes d exactly, which a float64 could not.
+func seconds(d time.Duration) json.Number {
+	text := big.NewRat(int64(d), int64(time.Second)).FloatString(9)
+	return json.Number(strings.TrimSuffix(strings.TrimRight(text, "0"), "."))
+}
+
+type valueJSON struct{ traces.Value }
+
+// MarshalJSON writes a string for what JSON has no type for: times and infinities.
+func (v valueJSON) MarshalJSON() ([]byte, error) {
+	switch {
+	case !v.Known():
+		return []byte("null"), nil
+	case v.Type() == traces.Bool:
+		return json.Marshal(v.Bool())
+	case v.Type() == traces.Int, v.Type() == traces.Real && !math.IsInf(v.Real(), 0):
+		return []byte(v.String()), nil
+	}
+	return json.Marshal(v.String())
+}
+
+// WriteJSON writes r as one object on one line, with every violation that was kept.
+func (r *Report) WriteJSON(w io.Writer) error {
+	if r.spool.err != nil {
+		return r.spool.err
+	}
+	out := bufio.NewWriter(w) // it remembers a failure until Flush
+	if err := openList(out, reportJSON{Source: r.Source, Scans: r.Scans}, "requirements"); err != nil {
+		return err
+	}
+	for i, q := range r.Requirements {
+		if i > 0 {
+			_ = out.WriteByte(',')
+		}
+		head := requirementJSON{
+			ID: q.ID, Description: q.Description, Verdict: q.Verdict, Triggers: q.Triggers, Pending: q.Pending,
+			BlindScans: q.BlindScans, Dropped: q.Dropped, ViolationCount: q.Violations,
+		}
+		if err := openList(out, head, "violations"); err != nil {
+			return err
+		}
+		if err := r.spool.lists[i].writeTo(out); err != nil {
+			return err
+		}
+		_, _ = out.WriteString("]}")
+	}
+	_, _ = out.WriteString("]}\n")
+	return out.Flush()
+}
+
+// openList writes an object up to the start of a last field, a list that may be too long for memory.
+func openList[T requirementJSON | reportJSON](w io.Writer, head T, field string) error {
+	text, err := marshal(head)
+	if err != nil {
+		return err
+	}
+	_, err = w.Write(append(bytes.TrimSuffix(text, []byte("}")), `,"`+field+`":[`...))
+	return err
+}
+
+// marshal is json.Marshal, but leaves < and > readable: formulas are full of them.
+func marshal[T violationJSON | requirementJSON | reportJSON | findingsJSON](value T) ([]byte, error) {
+	var b bytes.Buffer
+	encoder := json.NewEncoder(&b)
+	encoder.SetEscapeHTML(false)
+	err := encoder.Encode(value)
+	return bytes.TrimSpace(b.Bytes()), err
+}

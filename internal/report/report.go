@@ -1,0 +1,71 @@
+// Package report checks scans against requirements and explains the outcome, as text or JSON.
+package report
+
+import (
+	"time"
+
+	"github.com/plcmon/plcmon/internal/evidence"
+	"github.com/plcmon/plcmon/monitor"
+)
+
+// Explained is how many violations of each requirement a Report holds in full.
+const Explained = 3
+
+// The exit statuses that a Report can ask for.
+const (
+	StatusFine         = 0
+	StatusViolated     = 1
+	StatusInconclusive = 3
+)
+
+// Report is the outcome of one trace or PLC. It may own a temporary file, so it must be closed.
+type Report struct {
+	Source string
+	// Scans counts the scans, held ones included.
+	Scans               int64
+	Interval, Tolerance time.Duration
+	// Span says in words when the scans began and ended. It is empty if they have no times.
+	Span         string
+	Requirements []Requirement
+
+	spool *spool // each kept violation as JSON, in a list for each requirement
+}
+
+// Requirement is the outcome of one requirement.
+type Requirement struct {
+	monitor.Result
+	Description string
+	// Remark says in words what could not be checked and why. It is empty if there is nothing to say.
+	Remark string
+	// First holds the first violations, Explained of them at most.
+	First []*Violation
+}
+
+// Violation is a violation with what explains it.
+type Violation struct {
+	monitor.Violation
+	// Origin is the wall-clock moment of time 0, or zero in a trace without dates.
+	Origin time.Time
+	// Line is that of the row whose values the failing scan has, or 0 if there is no file.
+	Line int
+	// Message is one sentence that says what went wrong.
+	Message  string
+	Evidence evidence.Evidence
+}
+
+// Status returns the exit status for r.
+func (r *Report) Status() int {
+	status := StatusFine
+	for _, requirement := range r.Requirements {
+		if requirement.Verdict == monitor.Violated {
+			return StatusViolated
+		}
+		if requirement.Verdict == monitor.Inconclusive {
+			status = StatusInconclusive
+		}
+	}
+	return status
+}
+
+// Close frees what r holds on disk. WriteJSON does not work afterwards.
+func (r *Report) Close() { r.spool.close() }

@@ -1,0 +1,95 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+)
+
+// spoolMemory is how many bytes of violations are held in memory before they move to a file.
+const spoolMemory = 4 << 20
+
+// A spool gathers several JSON lists at once, however long they grow.
+type spool struct {
+	lists    []list
+	inMemory int
+	file     *os.File // nil until it is needed
+	size     int64
+	named    bool  // the file is still to be removed
+	err      error // the first failure; the lists are incomplete after it
+}
+
+// A list is its parts in the file, then its tail. Items are separated by commas.
+type list struct {
+	items int64
+	parts []*io.SectionReader
+	tail  []byte
+}
+
+func newSpool(lists int) *spool { return &spool{lists: make([]list, lists)} }
+
+func (s *spool) add(index int, item violationJSON) {
+	if s.err != nil {
+		return
+	}
+	var text []byte
+	if text, s.err = marshal(item); s.err != nil {
+		return
+	}
+	l := &s.lists[index]
+	if l.items++; l.items > 1 {
+		l.tail = append(l.tail, ',')
+	}
+	l.tail = append(l.tail, text...)
+	if s.inMemory += len(text); s.inMemory > spoolMemory {
+		if err := s.spill(); err != nil {
+			s.err = fmt.Errorf("cannot keep this many violations in a temporary file: %w; set TMPDIR to a folder with room, or use --format text", err)
+		}
+	}
+}
+
+func (s *spool) spill() error {
+	if s.file == nil {
+		file, err := os.CreateTemp("", "plcmon-violations-")
+		if err != nil {
+			return err
+		}
+		// Where an open file can be removed, not even a kill leaves it behind.
+		s.file, s.named = file, os.Remove(file.Name()) != nil
+	}
+	for i := range s.lists {
+		l := &s.lists[i]
+		if len(l.tail) == 0 {
+			continue
+		}
+		n, err := s.file.Write(l.tail)
+		if err != nil {
+			return err
+		}
+		l.parts, l.tail = append(l.parts, io.NewSectionReader(s.file, s.size, int64(n))), nil
+		s.size += int64(n)
+	}
+	s.inMemory = 0
+	return nil
+}
+
+func (l *list) writeTo(w io.Writer) error {
+	for _, part := range l.parts {
+		if _, err := io.Copy(w, io.NewSectionReader(part.Outer())); err != nil {
+			return err
+		}
+	}
+	_, err := w.Write(l.tail)
+	return err
+}
+
+func (s *spool) close() {
+	if s.file != nil {
+		s.file.Close()
+		if s.named {
+			os.Remove(s.file.Name())
+		}
+	}
+	*s = spool{err: fs.ErrClosed}
+}

@@ -1,0 +1,120 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/plcmon/plcmon/internal/columns"
+	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/sentence"
+	"github.com/plcmon/plcmon/monitor"
+)
+
+// WriteText writes the sentence and the timing diagram, in one call to w.
+func (v *Violation) WriteText(w io.Writer) error {
+	_, err := io.WriteString(w, v.text())
+	return err
+}
+
+func (v *Violation) text() string {
+	text := v.Message + "\n" + v.Evidence.Diagram()
+	if v.Last.Scan > v.First.Scan {
+		text += "    It failed for " + sentence.Count(v.Last.Scan-v.First.Scan+1, "scan") + " in a row.\n"
+	}
+	return text
+}
+
+// WriteText writes a table of verdicts, then explains the first violations of each requirement.
+func (r *Report) WriteText(w io.Writer) error {
+	paragraphs := []string{r.heading(), r.table(), r.remarks()}
+	for _, q := range r.Requirements {
+		paragraphs = append(paragraphs, q.explanations()...)
+	}
+	var b strings.Builder
+	for _, paragraph := range paragraphs {
+		if paragraph != "" {
+			b.WriteString(paragraph + "\n")
+		}
+	}
+	b.WriteString(r.summary())
+	_, err := io.WriteString(w, b.String())
+	return err
+}
+
+func (r *Report) heading() string {
+	text := names.Printable(r.Source) + ": " + sentence.Count(r.Scans, "scan")
+	if r.Span != "" {
+		text += " " + r.Span
+	}
+	if r.Interval > 0 {
+		text += ", interval " + iectime.Format(r.Interval)
+	}
+	if r.Tolerance > 0 {
+		text += ", tolerance " + iectime.Format(r.Tolerance)
+	}
+	return text + "\n"
+}
+
+func (r *Report) table() string {
+	const widestID = 40 // a wider one shifts only its own row
+	idWidth := len("Requirement")
+	for _, q := range r.Requirements {
+		idWidth = max(idWidth, min(widestID, columns.Width(names.Printable(q.ID))))
+	}
+	var b strings.Builder
+	b.WriteString(columns.Pad("Requirement", idWidth) + "  Verdict       Triggers  Violations  Blind scans  Dropped  Pending\n")
+	for _, q := range r.Requirements {
+		pending := "no"
+		if q.Pending {
+			pending = "yes"
+		}
+		fmt.Fprintf(&b, "%s  %-12s  %8d  %10d  %11d  %7d  %s\n",
+			columns.Pad(names.Printable(q.ID), idWidth), q.Verdict, q.Triggers, q.Violations, q.BlindScans, q.Dropped, pending)
+	}
+	return b.String()
+}
+
+func (r *Report) remarks() string {
+	var b strings.Builder
+	for _, q := range r.Requirements {
+		if q.Remark != "" {
+			b.WriteString(q.Remark + "\n")
+		}
+	}
+	return b.String()
+}
+
+func (q Requirement) explanations() []string {
+	var paragraphs []string
+	for _, v := range q.First {
+		paragraphs = append(paragraphs, v.text())
+	}
+	id := names.Printable(q.ID)
+	if len(paragraphs) > 0 && q.Description != "" {
+		paragraphs[0] = id + ": " + names.Printable(q.Description) + "\n" + paragraphs[0]
+	}
+	if rest := q.Violations - int64(len(q.First)); rest > 0 {
+		paragraphs = append(paragraphs, id+" has "+sentence.Count(rest, "more violation")+".\n")
+	}
+	return paragraphs
+}
+
+func (r *Report) summary() string {
+	counts := map[monitor.Verdict]int{}
+	for _, q := range r.Requirements {
+		counts[q.Verdict]++
+	}
+	var parts []string
+	for _, verdict := range []monitor.Verdict{monitor.Violated, monitor.Inconclusive, monitor.Untriggered, monitor.Holds} {
+		word, n := string(verdict), counts[verdict]
+		if verdict == monitor.Holds && n > 1 {
+			word = "hold"
+		}
+		if n > 0 {
+			parts = append(parts, fmt.Sprintf("%d %s", n, word))
+		}
+	}
+	return sentence.Count(int64(len(r.Requirements)), "requirement") + ": " + strings.Join(parts, ", ") + ".\n"
+}

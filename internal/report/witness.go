@@ -1,0 +1,152 @@
+package report
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/evidence"
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/sentence"
+	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// A witness sees each scan just before an engine does, and explains the violations that the engine then finds.
+type witness struct {
+	options  Options
+	recorder *evidence.Recorder
+	spool    *spool
+	dossiers []dossier
+	indexOf  map[string]int // of a dossier, by its requirement's id
+
+	first, previous, latest row
+}
+
+// row is a scan that was read, as opposed to a held one.
+type row struct {
+	monitor.Moment
+	origin time.Time
+	line   int
+}
+
+// dossier is what is gathered on one requirement.
+type dossier struct {
+	requirement *edtl.Requirement
+	signals     []int
+	teller      *sentence.Teller // nil until it is needed
+	kept        int
+	first       []*Violation
+	open        *Violation // kept, and not yet ended
+}
+
+func newWitness(spec *edtl.Spec, options Options) (*witness, error) {
+	w := &witness{options: options, spool: newSpool(len(spec.Requirements)), indexOf: map[string]int{}}
+	w.latest.Scan = -1
+	numbers := map[string]int{}
+	for number, signal := range options.Header.Signals {
+		numbers[names.Key(signal.Name)] = number
+	}
+	var watched []int
+	for i := range spec.Requirements {
+		d := dossier{requirement: &spec.Requirements[i]}
+		for _, name := range d.requirement.Mentions() {
+			number, ok := numbers[names.Key(name)]
+			if !ok {
+				return nil, fmt.Errorf("the scans have no signal %s", names.Quote(name))
+			}
+			d.signals = append(d.signals, number)
+		}
+		watched = append(watched, d.signals...)
+		w.dossiers, w.indexOf[d.requirement.ID] = append(w.dossiers, d), i
+	}
+	w.recorder = evidence.NewRecorder(options.Header.Signals, watched)
+	return w, nil
+}
+
+func (w *witness) see(scan *traces.Scan) error {
+	if want := len(w.options.Header.Signals); scan.Len() != want {
+		return fmt.Errorf("a scan has %d signals, but its header has %d", scan.Len(), want)
+	}
+	w.previous = w.latest
+	w.latest = row{monitor.Moment{Scan: w.previous.Scan + scan.Held + 1, Time: scan.Time}, scan.Origin, scan.Line}
+	if w.previous.Scan < 0 {
+		w.first = w.latest
+	}
+	w.recorder.Record(w.latest.Scan, scan)
+	return nil
+}
+
+func (w *witness) begin(v monitor.Violation) {
+	d := &w.dossiers[w.indexOf[v.Requirement]]
+	keep := w.options.Keep <= 0 || d.kept < w.options.Keep
+	if !keep && w.options.OnViolation == nil {
+		return
+	}
+	explained := w.explain(d, v)
+	if keep {
+		own := *explained // end changes it, while a listener may still read the other
+		d.open = &own
+		d.kept++
+	}
+	if w.options.OnViolation != nil {
+		w.options.OnViolation(explained)
+	}
+}
+
+func (w *witness) explain(d *dossier, v monitor.Violation) *Violation {
+	source, held := w.latest, v.First.Scan < w.latest.Scan
+	if held {
+		source = w.previous
+	}
+	marks := evidence.Marks(v)
+	if d.teller == nil {
+		d.teller = sentence.NewTeller(d.requirement, w.options.Header.Tolerance)
+	}
+	cut := w.recorder.Cut(d.signals, marks)
+	message := d.teller.Tell(v, sentence.Place{Line: source.line, Held: held}, w.clock(source), cut.Rows)
+	return &Violation{Violation: v, Origin: source.origin, Line: source.line, Message: message, Evidence: cut}
+}
+
+// clock words times by the wall clock as it stood at a row.
+func (w *witness) clock(at row) sentence.Clock {
+	return sentence.Clock{Origin: at.origin, Interval: w.options.Header.Interval, Today: w.first.origin.Add(w.first.Time)}
+}
+
+func (w *witness) end(v monitor.Violation) {
+	index := w.indexOf[v.Requirement]
+	d := &w.dossiers[index]
+	if d.open == nil {
+		return
+	}
+	d.open.Last = v.Last
+	if len(d.first) < Explained {
+		d.first = append(d.first, d.open)
+	}
+	w.spool.add(index, d.open.json())
+	d.open = nil
+}
+
+func (w *witness) report(scans int64, results []monitor.Result) *Report {
+	r := &Report{
+		Source: w.options.Source, Scans: scans, Span: w.span(),
+		Interval: w.options.Header.Interval, Tolerance: w.options.Header.Tolerance,
+		spool: w.spool,
+	}
+	for i, result := range results {
+		d := &w.dossiers[i]
+		r.Requirements = append(r.Requirements, Requirement{
+			Result: result, Description: d.requirement.Description, Remark: w.remark(d, result), First: d.first,
+		})
+	}
+	return r
+}
+
+func (w *witness) span() string {
+	if w.first.Time == w.latest.Time {
+		return ""
+	}
+	dated := w.clock(w.first)
+	dated.Today = time.Time{}
+	return "from " + dated.At(w.first.Moment) + " to " + w.clock(w.latest).At(w.latest.Moment)
+}
