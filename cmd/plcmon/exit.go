@@ -1,0 +1,67 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/report"
+)
+
+// exitStatus is returned by a command that has said all there is to say, and only sets the exit status.
+type exitStatus int
+
+const (
+	statusFine         exitStatus = report.StatusFine
+	statusFinding      exitStatus = report.StatusViolated
+	statusFailed       exitStatus = 2
+	statusInconclusive exitStatus = report.StatusInconclusive
+)
+
+func (s exitStatus) Error() string { return "exit status " + strconv.Itoa(int(s)) }
+
+// worse returns the graver of two statuses.
+func worse(a, b exitStatus) exitStatus {
+	order := []exitStatus{statusFine, statusInconclusive, statusFinding, statusFailed}
+	return order[max(slices.Index(order, a), slices.Index(order, b))]
+}
+
+// printError leaves faults in requirements as a compiler prints them, so that editors can jump there.
+func printError(w io.Writer, err error) {
+	text := err.Error()
+	if _, ok := errors.AsType[edtl.ErrorList](err); !ok {
+		text = "plcmon: " + text
+	}
+	for line := range strings.SplitSeq(strings.TrimRight(text, "\n"), "\n") {
+		fmt.Fprintln(w, names.Printable(line))
+	}
+}
+
+// guarded turns a panic into an error. It is the last resort.
+func guarded(work func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v; this is a fault in plcmon, please report it with the files that cause it", cause)
+		}
+	}()
+	return work()
+}
+
+// interruptible returns when work does, or as soon as ctx ends, even if work is blocked on a pipe.
+// It is for commands that have nothing to save: the work is abandoned, and ends with the process.
+func interruptible(ctx context.Context, work func() error) error {
+	done := make(chan error, 1)
+	go func() { done <- guarded(work) }()
+	select {
+	case err := <-done:
+		return err
+	case <-ctx.Done():
+		return errors.New("interrupted before the end")
+	}
+}
