@@ -55,7 +55,11 @@ func NewReader(source io.Reader) (*Reader, error) {
 		// What is left of the line is an empty row.
 		r.Separator, r.unread = separator, r.unread[len("sep=;"):]
 	} else {
-		r.Separator = detectSeparator(r.unread)
+		sample := r.unread
+		if end := bytes.LastIndexAny(sample, "\r\n"); end > 0 && !r.drained {
+			sample = sample[:end] // half a row has no vote
+		}
+		r.Separator = detectSeparator(sample)
 	}
 	return r, nil
 }

@@ -9,6 +9,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -106,7 +107,17 @@ func Read(path string, limit int) (string, error) {
 	if len(text) > limit {
 		return "", fmt.Errorf("%s: the file is larger than the limit of %d MiB; is it the right file?", path, limit>>20)
 	}
+	if !utf8.Valid(text) && isASCII(text[:min(len(text), sampleSize)]) {
+		// The sample held nothing to tell the encoding by.
+		if text, err = charmap.Windows1252.NewDecoder().Bytes(text); err != nil {
+			return "", fmt.Errorf("%s: %w", path, err)
+		}
+	}
 	return Tidy(string(text)), nil
+}
+
+func isASCII(text []byte) bool {
+	return !slices.ContainsFunc(text, func(c byte) bool { return c >= utf8.RuneSelf })
 }
 
 // Tidy makes every line end in \n, and drops a byte-order mark and the end-of-file mark of DOS.
