@@ -1,0 +1,188 @@
+package monitor
+
+// A fate is where a scan leaves an obligation: in a phase, or at an end.
+type fate uint8
+
+const (
+	waiting fate = iota
+	reacting
+	overdue // reacting, and its delay has held
+	met
+	failedInvariant
+	failedReaction
+
+	phases = overdue + 1
+)
+
+// An outcome is what one scan does to an obligation.
+type outcome struct {
+	fate fate
+	// reached says which of its moments is this scan.
+	reached [3]bool
+	// ripe is set if all the timers that matter to it have expired for good, so that its moments no longer do.
+	ripe bool
+}
+
+// obligations are the open obligations of a requirement.
+type obligations struct {
+	queues [phases]queue
+	ripe   [phases]batch
+	open   int64
+}
+
+func (o *obligations) clear() {
+	for phase := range phases {
+		o.queues[phase].clear()
+		o.ripe[phase] = batch{}
+	}
+	o.open = 0
+}
+
+// stepOpen steps every open obligation. Later phases go first, so that none is stepped twice.
+func (m *Monitor) stepOpen(r *requirement) {
+	for _, phase := range [...]fate{overdue, reacting, waiting} {
+		if ripe := &r.ripe[phase]; ripe.members > 0 {
+			if out := m.judge(r, phase, ripe.first); out.fate != phase {
+				m.settle(r, *ripe, out)
+				*ripe = batch{}
+			}
+		}
+		// Obligations whose timers read alike share an outcome, and stand together in the queue.
+		q := &r.queues[phase]
+		for at := (place{}); at.batch < len(q.batches); {
+			oldest := q.batches[at.batch].member(at.member)
+			out := m.judge(r, phase, oldest)
+			late := phase == overdue && m.isLate(oldest)
+			end := q.endOfGroup(at, func(o obligation) bool {
+				return (!late || m.isLate(o)) && m.hasExpiredAlike(r.timersOf[phase], o)
+			})
+			if out.fate == phase && !out.ripe {
+				at = end
+			} else {
+				at = q.remove(at, end, func(b batch) { m.settle(r, b, out) })
+			}
+		}
+	}
+}
+
+// judge returns the outcome of this scan for an obligation, and asks to be woken when that may change.
+func (m *Monitor) judge(r *requirement, phase fate, o obligation) outcome {
+	if phase == waiting {
+		o[sinceFinal] = m.now
+	}
+	if phase != overdue {
+		o[sinceDelay] = m.now
+	}
+	for i := range r.timers {
+		t := &r.timers[i]
+		m.cells[t.dst] = cell{word: truth(m.hasExpired(t, o)), doubt: m.cells[t.length].doubt}
+	}
+	m.run(r.judge)
+
+	out := m.lookUp(&r.program, phase, o)
+	if out.fate >= phases {
+		return out
+	}
+	out.ripe = out.fate != overdue
+	if out.fate == overdue {
+		m.wakeAt(o[sinceDelay].Time, int64(m.grace), 0)
+	}
+	for i := range r.timersOf[out.fate] {
+		t := &r.timersOf[out.fate][i]
+		out.ripe = out.ripe && t.constant && m.holds(t.dst)
+		switch length := m.cells[t.length].word; {
+		case m.holds(t.dst):
+		case t.countsScans:
+			m.wakeAtScan(o[t.clock].Scan, length)
+		default:
+			m.wakeAt(o[t.clock].Time, length, t.shift)
+		}
+	}
+	return out
+}
+
+// lookUp is the table of docs/language.md: the first line that applies decides.
+func (m *Monitor) lookUp(p *program, phase fate, o obligation) outcome {
+	out := outcome{fate: phase}
+	switch {
+	case m.holds(p.released), phase == waiting && m.holds(p.metEarly):
+		return outcome{fate: met}
+	case phase != waiting:
+	case m.holds(p.final):
+		out.fate, out.reached[sinceFinal] = reacting, true
+	case m.holds(p.mayWait):
+		return out
+	default:
+		return outcome{fate: failedInvariant}
+	}
+
+	if phase != overdue && p.asksForReaction && m.holds(p.delayPassed) {
+		out.fate, out.reached[sinceDelay] = overdue, true
+	}
+	late := phase == overdue && m.isLate(o) || out.fate == overdue && p.ltl && m.options.Header.Tolerance == 0
+	switch {
+	case m.holds(p.met):
+		out.fate = met
+	case late && !p.ltl:
+		out.fate = failedReaction
+	case !m.holds(p.mayGoOn):
+		out.fate = failedInvariant
+	case late:
+		out.fate = failedReaction
+	}
+	return out
+}
+
+func (m *Monitor) isLate(o obligation) bool { return m.now.Time-o[sinceDelay].Time >= m.grace }
+
+func (m *Monitor) hasExpired(t *timer, o obligation) bool {
+	at := m.now
+	if t.lag > 0 {
+		at.Scan = max(at.Scan-t.lag, m.firstScan)
+		at.Time = m.recent[at.Scan%int64(len(m.recent))]
+	}
+	if t.countsScans {
+		return at.Scan-o[t.clock].Scan >= m.cells[t.length].word
+	}
+	return int64(at.Time-o[t.clock].Time+t.shift) >= m.cells[t.length].word
+}
+
+// hasExpiredAlike reports whether each timer that has expired for the obligation just judged has for o too.
+func (m *Monitor) hasExpiredAlike(timers []timer, o obligation) bool {
+	for i := range timers {
+		if t := &timers[i]; m.holds(t.dst) && !m.hasExpired(t, o) {
+			return false
+		}
+	}
+	return true
+}
+
+// settle takes a batch to its fate.
+func (m *Monitor) settle(r *requirement, b batch, out outcome) {
+	for c, reached := range out.reached {
+		if reached {
+			b.first[c], b.stride[c] = m.now, Moment{}
+		}
+	}
+	r.file(&b, out)
+	if out.fate > met && (m.failure.Kind == "" || b.first[sinceTrigger].Scan < m.failure.Trigger.Scan) {
+		m.failure = Violation{
+			Requirement: r.result.ID, Kind: Invariant, First: m.now, Last: m.now,
+			Trigger: b.first[sinceTrigger], Final: b.first[sinceFinal], Delay: b.first[sinceDelay],
+		}
+		if out.fate == failedReaction {
+			m.failure.Kind = Reaction
+		}
+	}
+}
+
+func (o *obligations) file(b *batch, out outcome) {
+	switch {
+	case out.fate >= phases:
+		o.open -= b.count()
+	case out.ripe:
+		o.ripe[out.fate].absorb(b)
+	default:
+		o.queues[out.fate].push(b)
+	}
+}

@@ -1,0 +1,114 @@
+package monitor
+
+import "time"
+
+// register numbers a cell of the machine. Signals come first.
+type register int32
+
+// An instruction sets dst from its operands. One that remembers something keeps it in dst+1.
+type instruction struct {
+	op      opcode
+	epoch   epoch
+	dst     register
+	a, b, c register
+}
+
+type opcode uint8
+
+const (
+	// These stop at an operand that decides, so a fault behind it does not count.
+	opAnd opcode = iota
+	opOr
+
+	// These have a history, or read the clock.
+	opHasHistory
+	opPrevious
+	opPreviousText
+	opOnDelay // a has been true for b, counting c extra
+	opCount   // of a, with reset b
+	opTimeSinceStart
+	opScansSinceStart
+
+	opEqualText
+
+	// On integers, times and Booleans.
+	opEqual
+	opLess
+	opBitAnd
+	opBitOr
+	opBitXor
+	opMin
+	opMax
+	opAdd
+	opSubtract
+	opMultiply
+	opDivide
+	opModulo
+	opShiftLeft
+	opShiftWordLeft // may lose bits
+	opShiftRight
+	opToReal
+
+	// On reals.
+	opEqualReal
+	opLessReal
+	opMinReal
+	opMaxReal
+	opAddReal
+	opSubtractReal
+	opMultiplyReal
+	opDivideReal
+	opRound
+)
+
+// An epoch is a stretch of scans with an unbroken history. The arguments of a COUNT have their own,
+// because a reset is still evaluated, edges included, while the unknown COUNT blinds all else.
+type epoch uint8
+
+const (
+	outsideCount epoch = iota
+	insideCount
+)
+
+// A clock is the moment of an obligation from which a timer runs.
+type clock uint8
+
+const (
+	sinceTrigger clock = iota
+	sinceFinal
+	sinceDelay
+)
+
+// A timer is a passed whose value depends on the obligation.
+type timer struct {
+	clock       clock
+	countsScans bool
+	length      register
+	shift       time.Duration // the tolerance, forward or back
+	lag         int64         // how many scans back an enclosing edge or PREV reads it
+
+	dst      register
+	constant bool // in length, so that it stays expired
+}
+
+// A program is a compiled requirement.
+type program struct {
+	signals []register
+	// sense runs once a scan. judge is all that depends on the timers, and runs once for each group of obligations.
+	sense, judge []instruction
+	timers       []timer
+	// timersOf lists the timers that can change the future of an obligation in each phase.
+	timersOf [phases][]timer
+
+	// faults are the values whose fault blinds the scan. It is empty if no instruction can fault.
+	faults []register
+	counts []register
+
+	// The conditions of the obligation table, with the tolerance worked in.
+	trigger, released         register
+	metEarly, final, mayWait  register // while waiting
+	met, mayGoOn, delayPassed register // while reacting
+
+	asksForReaction bool
+	ltl             bool
+}

@@ -1,0 +1,152 @@
+package monitor
+
+import (
+	"slices"
+	"time"
+)
+
+// A requirement is a program with its state.
+//
+// It sleeps while each scan would only repeat the last one that it stepped, and accounts for those when it wakes.
+type requirement struct {
+	program
+	obligations
+	result Result
+
+	sighted   bool    // at any scan so far
+	history   [2]bool // whether each epoch goes on at the next scan
+	firstScan int64   // since the last blind one
+	failing   bool
+	violation Violation // the latest
+
+	// The last scan accounted for, and what happened at it.
+	seen      Moment
+	blind     bool
+	triggered bool
+	fresh     outcome // of the obligation that opened
+}
+
+// step takes r through the present scan. It leaves in the machine when r needs its next step.
+func (m *Monitor) step(r *requirement) {
+	r.catchUp(m.before)
+	r.seen, r.triggered = m.now, false
+	m.restless, m.due, m.failure.Kind = false, Moment{Scan: never, Time: never}, ""
+
+	history := m.look(r)
+	m.restless = m.restless || history != r.history
+	if !r.history[outsideCount] {
+		r.firstScan = m.now.Scan
+	}
+	r.history, r.blind = history, !history[outsideCount]
+	if r.blind {
+		r.result.BlindScans += truth(r.sighted)
+		r.result.Dropped += r.open
+		r.clear()
+	} else {
+		r.sighted, m.firstScan = true, r.firstScan
+		m.stepSighted(r)
+	}
+
+	switch failing := m.failure.Kind != ""; {
+	case failing && !r.failing:
+		r.failing, r.violation = true, m.failure
+		r.result.Violations++
+		if m.options.OnViolation != nil {
+			m.options.OnViolation(r.violation)
+		}
+	case !failing && r.failing:
+		m.endViolation(r, m.before)
+	}
+	m.restless = m.restless || r.failing && (!r.triggered || r.fresh.fate <= met)
+}
+
+// look evaluates all that does not depend on an obligation, and returns which epochs have seen this scan.
+func (m *Monitor) look(r *requirement) (seen [2]bool) {
+	is := func(d doubt) func(register) bool {
+		return func(at register) bool { return m.cells[at].doubt >= d }
+	}
+	if m.blind || slices.ContainsFunc(r.signals, is(faulty)) {
+		return seen
+	}
+	m.history, m.countsLost = r.history, r.sighted
+	m.run(r.sense)
+	if len(r.faults) > 0 {
+		// Whether a scan is blind must not depend on which obligations happen to be open.
+		for _, t := range r.timers {
+			m.cells[t.dst] = cell{doubt: max(maybe, m.cells[t.length].doubt)}
+		}
+		m.run(r.judge)
+		if slices.ContainsFunc(r.faults, is(faulty)) {
+			return seen
+		}
+	}
+	return [2]bool{outsideCount: !slices.ContainsFunc(r.counts, is(maybe)), insideCount: true}
+}
+
+func (m *Monitor) stepSighted(r *requirement) {
+	if r.open > 0 {
+		m.stepOpen(r)
+	}
+	if r.triggered = m.holds(r.trigger); r.triggered {
+		r.result.Triggers++
+		r.open++
+		opened := batch{first: obligation{m.now, Never(), Never()}, members: 1, weight: 1}
+		r.fresh = m.judge(r, waiting, opened.first)
+		m.settle(r, opened, r.fresh)
+	}
+	// A timer that is read before its start sees how far apart the scans are, and that changes unannounced.
+	for i := range r.timers {
+		if t := &r.timers[i]; t.lag > 0 && m.cells[t.length].word <= int64(t.shift) {
+			m.restless = true
+		}
+	}
+}
+
+// isPaced reports whether r queues an obligation at each scan that it sleeps through.
+// It can work out their times only if those scans are evenly spaced.
+func (r *requirement) isPaced() bool { return r.triggered && r.fresh.fate < phases && !r.fresh.ripe }
+
+// catchUp accounts for the scans that r has slept through.
+func (r *requirement) catchUp(to Moment) {
+	slept, from := to.Scan-r.seen.Scan, r.seen
+	if slept == 0 {
+		return
+	}
+	r.seen = to
+	if r.blind && r.sighted {
+		r.result.BlindScans += slept
+	}
+	if !r.triggered {
+		return
+	}
+	r.result.Triggers += slept
+	r.open += slept
+	stride := Moment{Scan: 1, Time: (to.Time - from.Time) / time.Duration(slept)}
+	opened := batch{members: slept, weight: 1}
+	for c, reached := range r.fresh.reached {
+		opened.first[c] = Never()
+		if reached || clock(c) == sinceTrigger {
+			opened.first[c], opened.stride[c] = Moment{Scan: from.Scan + 1, Time: from.Time + stride.Time}, stride
+		}
+	}
+	r.file(&opened, r.fresh)
+}
+
+func (m *Monitor) endViolation(r *requirement, last Moment) {
+	r.failing, r.violation.Last = false, last
+	if m.options.OnViolationEnd != nil {
+		m.options.OnViolationEnd(r.violation)
+	}
+}
+
+func (r *requirement) verdict() Verdict {
+	switch {
+	case r.result.Violations > 0:
+		return Violated
+	case r.result.BlindScans > 0 || !r.sighted:
+		return Inconclusive
+	case r.result.Triggers == 0:
+		return Untriggered
+	}
+	return Holds
+}
