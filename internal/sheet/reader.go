@@ -122,7 +122,7 @@ func (r *Reader) fill() error {
 		end += n
 	}
 	r.unread = r.buffer[:end]
-	if err == io.EOF { //nolint:errorlint // a wrapped io.EOF is a failure, not the end
+	if err == io.EOF { // a wrapped io.EOF is a failure, not the end
 		r.drained = true
 		r.unread = bytes.TrimSuffix(r.unread, []byte{0x1A})
 		return nil
