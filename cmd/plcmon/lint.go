@@ -50,11 +50,13 @@ func (c *lintCommand) run(cmd *cobra.Command, paths []string) error {
 		} else if len(findings.Warnings) > 0 {
 			status = worse(status, statusFinding)
 		}
-		write := findings.WriteText
+		var err error
 		if c.format == "json" {
-			write = findings.WriteJSON
+			err = findings.WriteJSON(cmd.OutOrStdout())
+		} else if findings.Err == nil {
+			err = findings.WriteText(cmd.OutOrStdout())
 		}
-		if err := write(cmd.OutOrStdout()); err != nil {
+		if err != nil {
 			return fmt.Errorf("cannot write the report: %w", err)
 		}
 	}

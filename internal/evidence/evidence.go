@@ -6,7 +6,6 @@ package evidence
 import (
 	"slices"
 
-	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -35,21 +34,6 @@ func (r Row) AtFailure() traces.Value { return r.Values[len(r.Values)-1] }
 type Mark struct {
 	Scan  int64
 	Label string
-}
-
-// Marks returns the scans that matter in v.
-func Marks(v monitor.Violation) []Mark {
-	var marks []Mark
-	if v.Trigger.Scan != v.First.Scan {
-		marks = append(marks, Mark{v.Trigger.Scan, "trigger"})
-	}
-	if v.Final != monitor.Never() && v.Final.Scan != v.Trigger.Scan && v.Final.Scan != v.First.Scan {
-		marks = append(marks, Mark{v.Final.Scan, "final"})
-	}
-	if v.Kind == monitor.Reaction {
-		return append(marks, Mark{v.First.Scan, "deadline"})
-	}
-	return append(marks, Mark{v.First.Scan, "failure"})
 }
 
 // A window is a few scans on each side of a mark.

@@ -19,6 +19,7 @@ type Recorder struct {
 	current   *traces.Scan
 	nothing   *traces.Scan // stands in for a blind scan, whose values mean nothing
 	changed   []int
+	begun     bool // a scan was not blind
 	inGap     bool
 	hasGap    bool
 }
@@ -60,7 +61,9 @@ func NewRecorder(signals []traces.Signal, watched []int) *Recorder {
 func (r *Recorder) Record(number int64, scan *traces.Scan) {
 	blind := scan.Blind
 	if blind {
-		scan, r.hasGap = r.nothing, true
+		scan, r.hasGap = r.nothing, r.begun
+	} else {
+		r.begun = true
 	}
 	r.changed = r.current.Update(scan, r.changed[:0])
 	for _, signal := range r.changed {
@@ -90,8 +93,23 @@ func (r *Recorder) Seen(signal int) bool { return r.histories[signal].seen }
 // Lost reports whether a watched signal has been unknown after it had a value, outside a gap.
 func (r *Recorder) Lost(signal int) bool { return r.histories[signal].lost }
 
-// HasGap reports whether a scan has been blind as a whole.
+// HasGap reports whether a scan has been blind as a whole, after one that was not.
 func (r *Recorder) HasGap() bool { return r.hasGap }
+
+// LastChange returns the latest scan, up to a given one, at which one of the signals changed.
+func (r *Recorder) LastChange(signals []int, upTo int64) int64 {
+	last := int64(0)
+	for _, signal := range signals {
+		h := &r.histories[signal]
+		for at := h.changes - 1; at >= max(0, h.changes-len(h.ring)); at-- {
+			if scan := h.ring[at%len(h.ring)].scan; scan <= upTo {
+				last = max(last, scan)
+				break
+			}
+		}
+	}
+	return last
+}
 
 // Cut returns watched signals around the marks. The last mark is the scan recorded last, or one skipped just before it.
 func (r *Recorder) Cut(signals []int, marks []Mark) Evidence {

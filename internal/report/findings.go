@@ -21,11 +21,8 @@ type Findings struct {
 	Warnings     []lint.Warning
 }
 
-// WriteText writes a line for each warning, then a count. It leaves Err to the caller.
+// WriteText writes a line for each warning, then a count. It is for a file without Err.
 func (f Findings) WriteText(w io.Writer) error {
-	if f.Err != nil {
-		return nil
-	}
 	var b strings.Builder
 	for _, warning := range f.Warnings {
 		b.WriteString(names.Printable(fmt.Sprintf("%s: warning: %s [%s]", warning.Pos, warning.Message, warning.Code)) + "\n")

@@ -99,13 +99,35 @@ func (w *witness) explain(d *dossier, v monitor.Violation) *Violation {
 	if held {
 		source = w.previous
 	}
-	marks := evidence.Marks(v)
 	if d.teller == nil {
 		d.teller = sentence.NewTeller(d.requirement, w.options.Header.Tolerance)
 	}
-	cut := w.recorder.Cut(d.signals, marks)
+	cut := w.recorder.Cut(d.signals, w.marks(d, v))
 	message := d.teller.Tell(v, sentence.Place{Line: source.line, Held: held}, w.clock(source), cut.Rows)
 	return &Violation{Violation: v, Origin: source.origin, Line: source.line, Message: message, Evidence: cut}
+}
+
+// marks returns the scans that matter in v.
+func (w *witness) marks(d *dossier, v monitor.Violation) []evidence.Mark {
+	var marks []evidence.Mark
+	markIfEarlier := func(scan int64, label string) {
+		if scan < v.First.Scan {
+			marks = append(marks, evidence.Mark{Scan: scan, Label: label})
+		}
+	}
+	if d.teller.StartMatters() {
+		markIfEarlier(v.Trigger.Scan, "trigger")
+		if v.Final.Scan > v.Trigger.Scan {
+			markIfEarlier(v.Final.Scan, "final")
+		}
+	} else {
+		// A TON runs out while nothing moves, so show where the quiet began.
+		markIfEarlier(w.recorder.LastChange(d.signals, v.First.Scan), "last change")
+	}
+	if v.Kind == monitor.Reaction {
+		return append(marks, evidence.Mark{Scan: v.First.Scan, Label: "deadline"})
+	}
+	return append(marks, evidence.Mark{Scan: v.First.Scan, Label: "failure"})
 }
 
 // clock words times by the wall clock as it stood at a row.

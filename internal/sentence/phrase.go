@@ -1,6 +1,7 @@
 package sentence
 
 import (
+	"fmt"
 	"strings"
 	"time"
 
@@ -73,6 +74,8 @@ func facts(n *formula.Node, value bool) []fact {
 		return append(facts(n.Args[0], true), facts(n.Args[1], false)...)
 	case n.Op == formula.Signal:
 		return []fact{{text: written(n) + " was " + onOff(value)}}
+	case n.Op == formula.Bit:
+		return []fact{{text: fmt.Sprintf("bit %d of %s was %s", n.Int, written(n.Args[0]), onOff(value))}}
 	case relation(n, value) != "":
 		return []fact{{text: written(n.Args[0]) + relation(n, value) + written(n.Args[1])}}
 	case value:
@@ -150,8 +153,12 @@ func due(a edtl.Attribute) string {
 	if signal, on, ok := asLevel(a.Node); ok {
 		return signal + either(on, " was due", " was due to be off")
 	}
-	if (a.Op == formula.Rise || a.Op == formula.Fall) && a.Args[0].Op == formula.Signal {
-		return written(a.Args[0]) + either(a.Op == formula.Rise, " was due to rise", " was due to fall")
+	verbs := map[formula.Op]string{
+		formula.Rise: "rise", formula.Fall: "fall",
+		formula.Changes: "change", formula.Increases: "increase", formula.Decreases: "decrease",
+	}
+	if verb, ok := verbs[a.Op]; ok && a.Args[0].Op == formula.Signal {
+		return written(a.Args[0]) + " was due to " + verb
 	}
 	return written(a.Node) + " was due"
 }

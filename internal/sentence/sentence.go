@@ -20,8 +20,9 @@ import (
 
 // Teller words the violations of one requirement.
 type Teller struct {
-	requirement *edtl.Requirement
-	tolerance   time.Duration
+	requirement  *edtl.Requirement
+	tolerance    time.Duration
+	startMatters bool
 
 	trigger, release, final, reaction, broken account
 	due, duty                                 string
@@ -33,12 +34,18 @@ type Teller struct {
 func NewTeller(r *edtl.Requirement, tolerance time.Duration) *Teller {
 	return &Teller{
 		requirement: r, tolerance: tolerance,
-		trigger: tell(r.Trigger, true), release: tell(r.Release, true), final: tell(r.Final, true),
+		startMatters: !r.Trigger.Is(true) || r.AsksForReaction() || slices.ContainsFunc(r.Formulas(), hasTimer),
+		trigger:      tell(r.Trigger, true), release: tell(r.Release, true), final: tell(r.Final, true),
 		reaction: tell(r.Reaction, true), broken: tell(r.Invariant, false),
 		due: due(r.Reaction), duty: duty(r.Invariant),
 		invariantMeasures: measures(r.Invariant), reactionMeasures: measures(r.Reaction),
 	}
 }
+
+// StartMatters reports whether it helps to know when an obligation opened. For a plain invariant it does not.
+func (t *Teller) StartMatters() bool { return t.startMatters }
+
+func hasTimer(n *formula.Node) bool { return n.Find(formula.Passed, formula.PassedScans) != nil }
 
 func measures(a edtl.Attribute) []string {
 	var keys []string
@@ -109,7 +116,7 @@ func (t *Teller) history(v monitor.Violation, clock Clock) string {
 		return either(v.Kind == monitor.Reaction, ", in which ", " when ") + t.trigger.String()
 	case hasTrigger:
 		return after(v.Trigger, v.First, clock) + t.trigger.at(clock.At(v.Trigger))
-	case v.Kind == monitor.Reaction && v.Trigger.Scan != v.First.Scan:
+	case t.startMatters && v.Trigger.Scan != v.First.Scan:
 		return ", counting from " + clock.At(v.Trigger)
 	}
 	return ""
