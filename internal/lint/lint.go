@@ -101,7 +101,7 @@ func (c *checker) metAtOnce() bool {
 func (c *checker) checkDeadline() {
 	switch {
 	// Tables fill every cell, so a literal delay beside a reaction of TRUE is no slip.
-	case !c.AsksForReaction() && c.Delay.Op != formula.Literal:
+	case !c.AsksForReaction() && (c.Delay.Op != formula.Literal || c.Delay.Is(true) && c.Reaction.Omitted):
 		c.warn(c.Delay.Pos, "delay-without-reaction", "has a DELAY but no REACTION, so the delay does nothing; add the REACTION that is due, or remove the DELAY")
 	case c.AsksForReaction() && c.Delay.Is(false):
 		c.warn(c.Reaction.Pos, "reaction-without-delay", "has a REACTION but no DELAY, so the reaction is never late; add DELAY := passed(1s), or DELAY := TRUE for the next scan")

@@ -135,7 +135,8 @@ func (s *search) lower(n *formula.Node, back int) *term {
 	case op == formula.OnDelay:
 		return both(arg(0), s.atom(s.key(n, back)))
 	case op == formula.Changes, op == formula.Increases, op == formula.Decreases:
-		return both(hasPast(), s.ranking(op, s.key(n.Args[0], back), atomKey{text: "before"}))
+		previous := &formula.Node{Op: formula.Previous, Args: n.Args}
+		return both(hasPast(), s.ranking(op, s.key(n.Args[0], back), s.key(previous, back)))
 	case op.Rank() > 0:
 		return s.comparison(n, back)
 	}

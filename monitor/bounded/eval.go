@@ -38,7 +38,7 @@ func (c clock) inside(n *formula.Node) clock {
 
 func (c clock) reaches(elapsed, length time.Duration) bool {
 	shifted := elapsed + c.shift
-	overflows := c.shift > 0 && shifted < 0
+	overflows := c.shift > 0 && shifted < elapsed
 	return overflows || shifted >= length
 }
 
@@ -148,7 +148,6 @@ func (v *view) passed(n *formula.Node, i int, c clock) value {
 	if !length.Known() || c.start == anyStart {
 		return value{fault: length.fault}
 	}
-	i = max(i, c.start) // an edge may look back to before the timer started
 	if n.Op == formula.PassedScans {
 		return boolean(int64(i-c.start) >= length.Int())
 	}
