@@ -46,7 +46,7 @@ type reading struct {
 }
 
 func (c *compiler) compile(r *edtl.Requirement) program {
-	p := &program{asksForReaction: r.AsksForReaction(), ltl: r.Semantics == edtl.LTL}
+	p := &program{ltl: r.Semantics == edtl.LTL}
 	c.program, c.canFault = p, false
 	c.emitted, c.lowered = map[instruction]register{}, map[reading]register{}
 	c.hasTimer, c.timed = map[*formula.Node]bool{}, map[register]bool{}
@@ -67,7 +67,7 @@ func (c *compiler) compile(r *edtl.Requirement) program {
 	}
 	fulfilled := func(invariant register, shift time.Duration) register {
 		switch {
-		case !p.asksForReaction:
+		case !r.AsksForReaction():
 			return invariant
 		case p.ltl:
 			return c.both(invariant, read(r.Reaction, reacting, shift))

@@ -82,26 +82,27 @@ func (c *compiler) lowerOperator(n *formula.Node, v view) register {
 	return c.lowerBinary(n, a, operand{c.lower(n.Args[1], v), n.Args[1].Type})
 }
 
-// lowerTwoScans relies on PREV being the present value at a first scan, which makes all but HIGH and LOW false there.
 func (c *compiler) lowerTwoScans(n *formula.Node, v view) register {
 	x := n.Args[0]
 	now, before := operand{c.lower(x, v), x.Type}, operand{c.before(x, v), x.Type}
+	var result register
 	switch n.Op {
 	case formula.Rise, formula.Increases:
-		return c.less(before, now)
+		result = c.less(before, now)
 	case formula.Fall, formula.Decreases:
-		return c.less(now, before)
+		result = c.less(now, before)
 	case formula.Changes:
-		return c.not(c.equal(now, before))
+		result = c.not(c.equal(now, before))
+	case formula.High:
+		result = c.both(now.register, before.register)
+	default:
+		result = c.not(c.either(now.register, before.register))
 	}
 	hasHistory := c.emit(instruction{op: opHasHistory, epoch: v.epoch, a: c.integer(0), b: c.integer(0)})
 	for range v.lag {
 		hasHistory = c.previous(hasHistory, formula.Bool, v.epoch)
 	}
-	if n.Op == formula.High {
-		return c.both(hasHistory, c.both(now.register, before.register))
-	}
-	return c.both(hasHistory, c.not(c.either(now.register, before.register)))
+	return c.apply(opAnd, result, hasHistory)
 }
 
 func (c *compiler) lowerPassed(n *formula.Node, v view) register {

@@ -116,7 +116,7 @@ func (m *Monitor) lookUp(p *program, phase fate, o obligation) outcome {
 		return outcome{fate: failedInvariant}
 	}
 
-	if phase != overdue && p.asksForReaction && m.holds(p.delayPassed) {
+	if phase != overdue && m.holds(p.delayPassed) {
 		out.fate, out.reached[sinceDelay] = overdue, true
 	}
 	late := phase == overdue && m.isLate(o) || out.fate == overdue && p.ltl && m.options.Header.Tolerance == 0

@@ -109,6 +109,5 @@ type program struct {
 	metEarly, final, mayWait  register // while waiting
 	met, mayGoOn, delayPassed register // while reacting
 
-	asksForReaction bool
-	ltl             bool
+	ltl bool
 }

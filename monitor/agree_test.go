@@ -1,0 +1,89 @@
+package monitor_test
+
+import (
+	"flag"
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/traces"
+)
+
+var seeds = flag.Uint64("seeds", 1500, "how many sets of random requirements to try")
+
+func agreeOnSeed(t *testing.T, seed uint64) (reports []monitor.Report) {
+	g := newGenerator(seed)
+	spec := parse(t, g.requirements(pick(g, 1, 4, 4, 12)))
+	for range 4 {
+		reports = append(reports, agree(t, spec, g.trace()))
+	}
+	return reports
+}
+
+func TestEnginesAgreeOnRandomRequirements(t *testing.T) {
+	t.Parallel()
+	seen, seeds := map[string]int{}, *seeds
+	if testing.Short() {
+		seeds /= 10
+	}
+	for seed := range seeds {
+		for _, report := range agreeOnSeed(t, seed) {
+			for _, result := range report.Results {
+				seen[string(result.Verdict)]++
+				seen["dropped"] += int(min(result.Dropped, 1))
+			}
+			for _, v := range report.Violations {
+				seen[string(v.Kind)]++
+			}
+		}
+	}
+	for _, outcome := range []string{"violated", "inconclusive", "untriggered", "holds", "dropped", "invariant", "reaction"} {
+		if seen[outcome] < int(seeds/10) {
+			t.Errorf("only %d cases were %q; the generator has gone dull", seen[outcome], outcome)
+		}
+	}
+}
+
+func TestEnginesAgreeOnManyRequirementsAtOnce(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(10) {
+		g := newGenerator(seed)
+		agree(t, parse(t, g.requirements(200)), g.trace())
+	}
+}
+
+func FuzzEnginesAgree(f *testing.F) {
+	f.Add(uint64(1 << 40))
+	f.Fuzz(func(t *testing.T, seed uint64) { agreeOnSeed(t, seed) })
+}
+
+// Each attribute is a signal of its own, so these traces take an obligation down every path of the table:
+// it can be triggered, reach its delay and be late within three scans.
+func TestEnginesAgreeOnEveryShortTrace(t *testing.T) {
+	t.Parallel()
+	const attributes = 6
+	length := 3
+	if testing.Short() {
+		length = 2
+	}
+	var text string
+	for _, semantics := range []string{"SCAN", "LTL"} {
+		for _, reaction := range []string{"rea", "TRUE"} {
+			text += fmt.Sprintf(`REQ %[1]s_%[2]s SEMANTICS := %[1]s; TRIGGER := tri; RELEASE := rel; FINAL := fin;
+				DELAY := del; INVARIANT := inv; REACTION := %[2]s; END_REQ `, semantics, reaction)
+		}
+	}
+	spec := parse(t, text)
+	trace := recording{header: traces.Header{Signals: monitor.TraceOptions(spec).Signals, Interval: time.Second}}
+	for i := range length {
+		trace.scans = append(trace.scans, traces.NewScan(attributes))
+		trace.scans[i].Time = time.Duration(i) * time.Second
+	}
+	for values := range 1 << (attributes * length) {
+		for bit := range attributes * length {
+			trace.scans[bit/attributes].SetBool(bit%attributes, values>>bit&1 == 1)
+		}
+		agree(t, spec, trace)
+	}
+}

@@ -1,0 +1,89 @@
+package monitor_test
+
+import (
+	"fmt"
+	"io"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/monitor/bounded"
+	"github.com/plcmon/plcmon/traces"
+)
+
+func parse(t testing.TB, text string) *edtl.Spec {
+	t.Helper()
+	spec, err := edtl.Parse("test.edtl", text)
+	if err != nil {
+		t.Fatalf("%v\nin:\n%s", err, text)
+	}
+	return spec
+}
+
+// A recording is a trace in memory. A copy of it reads from the start.
+type recording struct {
+	header traces.Header
+	scans  []*traces.Scan
+}
+
+func (r *recording) Header() traces.Header { return r.header }
+
+func (r *recording) Read() (*traces.Scan, error) {
+	if len(r.scans) == 0 {
+		return nil, io.EOF
+	}
+	scan := r.scans[0]
+	r.scans = r.scans[1:]
+	return scan, nil
+}
+
+func (r *recording) String() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "interval %s, tolerance %s\n", r.header.Interval, r.header.Tolerance)
+	number := int64(-1)
+	for _, scan := range r.scans {
+		number += scan.Held + 1
+		fmt.Fprintf(&b, "%3d at %-6s blind=%-5t", number, scan.Time, scan.Blind)
+		for i, signal := range r.header.Signals {
+			fmt.Fprintf(&b, " %s=%-7s", signal.Name, scan.Value(i))
+		}
+		b.WriteByte('\n')
+	}
+	return b.String()
+}
+
+// agree fails the test unless both engines give one report, which it returns.
+func agree(t testing.TB, spec *edtl.Spec, trace recording) monitor.Report {
+	t.Helper()
+	first, second := trace, trace
+	got, err := monitor.Check(spec, &first)
+	if err != nil {
+		t.Fatal(err)
+	}
+	want, err := bounded.Check(spec, &second)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, r := range spec.Requirements {
+		if g, w := about(got, i), about(want, i); !reflect.DeepEqual(g, w) {
+			one := edtl.Spec{Requirements: []edtl.Requirement{r}}
+			t.Fatalf("the engines differ on\n%s%s\nmonitor: %+v\nbounded: %+v", &one, &trace, g, w)
+		}
+	}
+	if len(got.Violations) > 0 && !reflect.DeepEqual(got.Violations, want.Violations) {
+		t.Fatalf("the engines order the violations differently\nmonitor: %+v\nbounded: %+v", got.Violations, want.Violations)
+	}
+	return got
+}
+
+func about(report monitor.Report, requirement int) monitor.Report {
+	part := monitor.Report{Scans: report.Scans, Results: report.Results[requirement : requirement+1]}
+	for _, v := range report.Violations {
+		if v.Requirement == part.Results[0].ID {
+			part.Violations = append(part.Violations, v)
+		}
+	}
+	return part
+}
