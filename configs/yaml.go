@@ -1,0 +1,183 @@
+package configs
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"reflect"
+	"regexp"
+	"strings"
+
+	"github.com/spf13/viper"
+	"go.yaml.in/yaml/v3"
+
+	"github.com/plcmon/plcmon/internal/names"
+)
+
+const maxNodes = 2_000_000
+
+// scalar is a value exactly as it was written.
+type scalar struct {
+	Text string
+	At   position
+}
+
+func (s scalar) given() bool { return s.Text != "" }
+
+// decode fills the entries through viper. Left to read the file itself, viper would lose every line number,
+// take "poll: 10" for 10 ns and 00017 for 15. So it is handed a tree of checked keys and untouched scalars.
+func (l *loader) decode(text string) (fileEntry, error) {
+	file := fileEntry{At: position{1, 1}}
+	decoder := yaml.NewDecoder(strings.NewReader(text))
+	var document yaml.Node
+	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
+		return file, nil
+	} else if err != nil {
+		return file, l.syntaxError(err)
+	}
+	for {
+		var further yaml.Node
+		if err := decoder.Decode(&further); errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return file, l.syntaxError(err)
+		}
+		if !isEmpty(further.Content[0]) {
+			l.fault(at(&further), `a second document starts here; remove the "---" and keep one list of PLCs`)
+		}
+	}
+
+	tree, ok := l.entry(document.Content[0], reflect.TypeFor[fileEntry](), "the file")
+	if l.nodes > maxNodes {
+		return file, fmt.Errorf("%s: the file holds more than %d values, aliases included; split it", l.path, maxNodes)
+	}
+	if !ok {
+		return file, l.err()
+	}
+	settings := viper.New()
+	if err := errors.Join(settings.MergeConfigMap(tree), settings.UnmarshalExact(&file)); err != nil {
+		return file, fmt.Errorf("%s: %w", l.path, err)
+	}
+	return file, nil
+}
+
+func (l *loader) syntaxError(err error) error {
+	place, message := l.path, strings.TrimPrefix(err.Error(), "yaml: ")
+	if match := regexp.MustCompile(`^line (\d+): (.*)`).FindStringSubmatch(message); match != nil {
+		place, message = place+":"+match[1], match[2]
+	}
+	return fmt.Errorf("%s: this is not valid YAML (%s); check the quotes, brackets and indentation near here, and use spaces, not tabs",
+		place, names.Printable(message))
+}
+
+func at(node *yaml.Node) position { return position{node.Line, node.Column} }
+
+func isEmpty(node *yaml.Node) bool {
+	return node.Kind == yaml.ScalarNode && strings.TrimSpace(node.Value) == ""
+}
+
+func resolve(node *yaml.Node) *yaml.Node {
+	if node.Kind == yaml.AliasNode {
+		return node.Alias
+	}
+	return node
+}
+
+// value returns node in the shape of typ, or reports why it has another. In messages it is called what.
+func (l *loader) value(node *yaml.Node, typ reflect.Type, what string) (any, bool) {
+	if l.nodes++; l.nodes > maxNodes {
+		return nil, false
+	}
+	switch node = resolve(node); {
+	case isEmpty(node):
+		l.fault(at(node), "%s has no value; give it one or remove it", what)
+	case typ.Kind() == reflect.Slice:
+		return l.list(node, typ.Elem(), what)
+	case typ != reflect.TypeFor[scalar]():
+		return l.entry(node, typ, what)
+	case node.Kind == yaml.ScalarNode:
+		return scalar{node.Value, at(node)}, true
+	default:
+		l.fault(at(node), "%s takes a single value; put it in quotes if it holds a colon or brackets", what)
+	}
+	return nil, false
+}
+
+func (l *loader) list(node *yaml.Node, itemType reflect.Type, what string) ([]any, bool) {
+	items := node.Content
+	switch {
+	case node.Kind == yaml.ScalarNode && itemType == reflect.TypeFor[scalar]():
+		items = []*yaml.Node{node} // One file needs no brackets.
+	case node.Kind != yaml.SequenceNode:
+		l.fault(at(node), `%s is a list; start each of its items with "- "`, what)
+		return nil, false
+	}
+	var list []any
+	for _, item := range items {
+		if value, ok := l.value(item, itemType, "an item of "+what); ok {
+			list = append(list, value)
+		}
+	}
+	return list, len(list) > 0 || len(items) == 0
+}
+
+func (l *loader) entry(node *yaml.Node, typ reflect.Type, what string) (map[string]any, bool) {
+	var keys []string
+	types := map[string]reflect.Type{}
+	for field := range typ.Fields() {
+		if key := field.Tag.Get("mapstructure"); key != "" {
+			keys, types[key] = append(keys, key), field.Type
+		}
+	}
+	if node.Kind != yaml.MappingNode {
+		l.fault(at(node), `%s must hold "key: value" pairs; its keys are %s`, what, names.List(keys))
+		return nil, false
+	}
+
+	entry := map[string]any{"at": at(node)}
+	for _, p := range l.pairs(node, 0) {
+		key := strings.ToLower(p.key.Value)
+		if types[key] == nil {
+			remedy := names.Hint(key, keys, "the keys here are "+names.List(keys))
+			l.fault(at(p.key), "unknown key %s; %s", names.Quote(p.key.Value), remedy)
+			l.muddled[at(node)] = true
+		} else if value, ok := l.value(p.value, types[key], names.Quote(key)); ok {
+			entry[key] = value
+		} else {
+			l.muddled[at(node)] = true
+		}
+	}
+	return entry, true
+}
+
+type pair struct{ key, value *yaml.Node }
+
+// pairs returns each key of a mapping once, with those that "<<" merges in.
+func (l *loader) pairs(node *yaml.Node, depth int) []pair {
+	const deepest = 16 // An anchor can be merged into itself.
+	var all, inherited []pair
+	lines := map[string]int{}
+	for i := 0; i < len(node.Content) && l.nodes <= maxNodes; i += 2 {
+		l.nodes++
+		p := pair{resolve(node.Content[i]), resolve(node.Content[i+1])}
+		key := strings.ToLower(p.key.Value)
+		switch line, repeated := lines[key]; {
+		case repeated:
+			l.fault(at(p.key), "the key %s is already on line %d; keep one of them", names.Quote(p.key.Value), line)
+			continue
+		case p.key.Tag != "!!merge":
+			all = append(all, p)
+		case p.value.Kind == yaml.MappingNode && depth < deepest:
+			inherited = l.pairs(p.value, depth+1)
+		default:
+			l.fault(at(p.key), `"<<" takes the alias of one other entry, such as *first`)
+		}
+		lines[key] = p.key.Line
+	}
+	for _, p := range inherited {
+		if _, overridden := lines[strings.ToLower(p.key.Value)]; !overridden {
+			all = append(all, p)
+		}
+	}
+	return all
+}
