@@ -1,0 +1,62 @@
+// Package simulator is a PLC in software, with plants to control and faults to switch on.
+package simulator
+
+import (
+	"context"
+	"slices"
+	"sync"
+	"time"
+)
+
+// Cycle is the scan period of every simulated PLC.
+const Cycle = 10 * time.Millisecond
+
+// Image is a PLC's process image.
+type Image struct {
+	Inputs, Outputs []bool
+}
+
+// Plant is a machine with its control program.
+type Plant interface {
+	// Scan runs the cycle that is due at now, and returns the image at its end. It must not block.
+	Scan(now time.Duration) Image
+}
+
+// PLC runs a Plant in real time.
+//
+// The plant lives on a virtual clock that advances one Cycle a scan. Scans that a busy computer has delayed
+// are made up before anyone sees the image, so a starved simulator answers late but never wrongly.
+type PLC struct {
+	mu    sync.Mutex
+	plant Plant
+	start time.Time
+	next  time.Duration
+	image Image
+}
+
+// NewPLC returns a PLC whose first scan is now.
+func NewPLC(plant Plant) *PLC { return &PLC{plant: plant, start: time.Now()} }
+
+// Run is the scan loop. It ends with ctx.
+func (p *PLC) Run(ctx context.Context) {
+	ticker := time.NewTicker(Cycle)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ticker.C:
+			p.Image()
+		case <-ctx.Done():
+			return
+		}
+	}
+}
+
+// Image runs the scans that are due, and returns the image that the last one left.
+func (p *PLC) Image() Image {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	for now := time.Since(p.start); p.next <= now; p.next += Cycle {
+		p.image = p.plant.Scan(p.next)
+	}
+	return Image{Inputs: slices.Clone(p.image.Inputs), Outputs: slices.Clone(p.image.Outputs)}
+}
