@@ -57,6 +57,8 @@ Exit status: 0 nothing wrong; 1 a violation or a finding; 2 could not do the job
 	root.SetFlagErrorFunc(usageError)
 	root.AddCommand(newCheckCommand())
 	root.AddCommand(newLintCommand())
+	root.AddCommand(newRunCommand())
+	root.AddCommand(newDemoCommand())
 	return root
 }
 

@@ -1,0 +1,125 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/internal/report"
+	"github.com/plcmon/plcmon/internal/service"
+)
+
+func newRunCommand() *cobra.Command {
+	var live liveCommand
+	cmd := &cobra.Command{
+		Use:   "run CONFIG",
+		Short: "Monitor live PLCs",
+		Long: `Run polls the PLCs that the YAML file CONFIG names, and prints each violation as it happens.
+It prints the report when it is stopped by Ctrl-C or --for. It never writes to a PLC.`,
+		Example: `  plcmon run plcmon.yaml
+  plcmon run plcmon.yaml --for 8h --format json`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			if len(args) != 1 {
+				return usageError(cmd, errors.New("run needs one configuration file"))
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			config, err := configs.Load(args[0])
+			if err != nil {
+				return err
+			}
+			stations, err := service.Load(config)
+			if err != nil {
+				return err
+			}
+			defer live.open(cmd)()
+			return live.monitor(cmd, stations)
+		},
+	}
+	live.addFlags(cmd)
+	return cmd
+}
+
+// liveCommand is what run and demo share.
+type liveCommand struct {
+	duration time.Duration
+	format   string
+
+	// ctx ends at a signal, or when standard output is gone.
+	ctx     context.Context
+	console *service.Console
+}
+
+func (l *liveCommand) addFlags(cmd *cobra.Command) {
+	cmd.Flags().Var(timeFlag{value: &l.duration}, "for", "stop after this long, such as 30s or 8h")
+	cmd.Flags().Var(oneOf(&l.format, "text", "json"), "format", "the form of the report")
+}
+
+// open starts the console, and returns what ends it.
+func (l *liveCommand) open(cmd *cobra.Command) (end func()) {
+	ctx, cancel := context.WithCancelCause(cmd.Context())
+	l.ctx, l.console = ctx, service.NewConsole(cmd.OutOrStdout(), cmd.ErrOrStderr(), cancel)
+	return func() {
+		l.console.Close()
+		cancel(nil)
+	}
+}
+
+func (l *liveCommand) monitor(cmd *cobra.Command, stations []*service.Station) error {
+	ctx := l.ctx
+	if l.duration > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, l.duration)
+		defer cancel()
+	}
+	options := service.Options{
+		Violations: l.console.Stdout(),
+		Log:        slog.New(slog.NewTextHandler(l.console.Stderr(), nil)),
+		Keep:       report.Explained,
+	}
+	if l.format == "json" {
+		options.Violations, options.Keep = l.console.Stderr(), 0
+	}
+	reports, err := service.Run(ctx, stations, options)
+	bySignal := cmd.Context().Err() != nil
+	l.console.Close()
+
+	status := statusFine
+	var writeErr error
+	if cmd.Context().Err() == nil {
+		writeErr = context.Cause(l.ctx)
+	}
+	for i, r := range reports {
+		if writeErr == nil {
+			writeErr = l.write(cmd.OutOrStdout(), r, i == 0)
+		}
+		status = worse(status, exitStatus(r.Status()))
+		r.Close()
+	}
+	switch {
+	case writeErr != nil:
+		return errors.Join(err, fmt.Errorf("cannot write the report: %w", writeErr))
+	case err != nil || bySignal:
+		return err
+	}
+	return status
+}
+
+func (l *liveCommand) write(w io.Writer, r *report.Report, isFirst bool) error {
+	if l.format == "json" {
+		return r.WriteJSON(w)
+	}
+	if !isFirst {
+		if _, err := fmt.Fprintln(w); err != nil {
+			return err
+		}
+	}
+	return r.WriteText(w)
+}

@@ -1,0 +1,168 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/edtl"
+	handdryer "github.com/plcmon/plcmon/examples/hand-dryer"
+	"github.com/plcmon/plcmon/internal/report"
+	"github.com/plcmon/plcmon/internal/simulator"
+	"github.com/plcmon/plcmon/traces"
+)
+
+func newTestStation(t *testing.T, name, requirements string, tolerance time.Duration) (*Station, error) {
+	t.Helper()
+	spec, err := edtl.Parse("test.edtl", requirements)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return NewStation(configs.PLC{
+		Name: name, URL: "modbus+tcp://127.0.0.1", Poll: simulator.Cycle, Tolerance: tolerance, Place: "c.yaml:2:5",
+		Signals: []configs.Signal{
+			{Name: "d", Address: "coil:0", Place: "c.yaml:7:9"}, {Name: "h", Address: "discrete:0"}, {Name: "Door", Address: "coil:9"},
+		},
+	}, spec)
+}
+
+// wired is a simulated PLC without a network. From the time failsAt, if that is set, fail answers in its place.
+type wired struct {
+	plc     *simulator.PLC
+	failsAt time.Time
+	fail    func(context.Context) error
+}
+
+func (wired) Connect(context.Context) error { return nil }
+func (wired) Close() error                  { return nil }
+
+func (w wired) Read(ctx context.Context, scan *traces.Scan) error {
+	if w.fail != nil && time.Now().After(w.failsAt) {
+		return w.fail(ctx)
+	}
+	image := w.plc.Image()
+	scan.SetBool(0, image.Inputs[0])
+	scan.SetBool(1, image.Outputs[0])
+	return nil
+}
+
+func dryerStation(t *testing.T, name string, fault simulator.Fault, fail func(context.Context) error) *Station {
+	t.Helper()
+	s, err := newTestStation(t, name, handdryer.Requirements, 100*time.Millisecond)
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.device = wired{simulator.NewPLC(&simulator.HandDryer{Faults: []simulator.Fault{fault}}), time.Now().Add(simulator.VisitLength), fail}
+	return s
+}
+
+type writerFunc func([]byte) (int, error)
+
+func (f writerFunc) Write(p []byte) (int, error) { return f(p) }
+
+func TestNothingDelaysAPLC(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		ctx, cancel := context.WithTimeout(t.Context(), 2*simulator.VisitLength+time.Millisecond)
+		defer cancel()
+		var shown strings.Builder
+		paused := writerFunc(func(p []byte) (int, error) {
+			<-ctx.Done()
+			return shown.Write(p)
+		})
+		console := NewConsole(paused, paused, nil)
+		reports, err := Run(ctx, []*Station{
+			dryerStation(t, "good", simulator.NoFault, nil),
+			dryerStation(t, "late", simulator.LateStart, nil),
+			dryerStation(t, "dead", simulator.NoFault, func(context.Context) error { return io.EOF }),
+			dryerStation(t, "stalled", simulator.NoFault, func(ctx context.Context) error { <-ctx.Done(); return ctx.Err() }),
+			dryerStation(t, "broken", simulator.NoFault, func(context.Context) error { panic("bug") }),
+		}, Options{Violations: console.Stdout(), Log: slog.New(slog.NewTextHandler(console.Stderr(), nil))})
+		console.Close()
+
+		if err == nil || !strings.Contains(err.Error(), `"broken" was not monitored to the end`) {
+			t.Errorf("got the error %v", err)
+		}
+		want := []int{report.StatusFine, report.StatusViolated, report.StatusInconclusive, report.StatusInconclusive}
+		if len(reports) != len(want) {
+			t.Fatalf("got %d reports", len(reports))
+		}
+		for i, r := range reports {
+			if r.Status() != want[i] || i < 2 && r.Scans != 601 {
+				t.Errorf("%s: status %d after %d scans, want status %d", r.Source, r.Status(), r.Scans, want[i])
+			}
+			r.Close()
+		}
+		if strings.Count(shown.String(), "late: R2 violated") != 2 {
+			t.Errorf("want two violations in:\n%s", &shown)
+		}
+	})
+}
+
+func TestSignalsAreCheckedBeforeConnecting(t *testing.T) {
+	_, err := newTestStation(t, "p", "REQ R INVARIANT := D > 3 AND Dor AND H; END_REQ", time.Second)
+	for _, want := range []string{
+		`c.yaml:2:5: the requirements need the signal "Dor"`, `rename "Door"`,
+		`c.yaml:7:9: coil:0 holds a BOOL, but the requirements use "D" as`,
+	} {
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %s", err, want)
+		}
+	}
+}
+
+func TestTimingWarnings(t *testing.T) {
+	for tolerance, want := range map[time.Duration]string{
+		19 * time.Millisecond: "below two polls",
+		20 * time.Millisecond: "",
+		time.Second:           "requirement=R1 timer=1s",
+	} {
+		s, err := newTestStation(t, "p", handdryer.Requirements, tolerance)
+		if err != nil {
+			t.Fatal(err)
+		}
+		var log strings.Builder
+		s.warnOfTiming(slog.New(slog.NewTextHandler(&log, nil)))
+		if got := log.String(); !strings.Contains(got, want) || strings.Count(got, "\n") != min(1, len(want)) {
+			t.Errorf("tolerance %s: got %q, want %q", tolerance, got, want)
+		}
+	}
+}
+
+func TestConsoleCountsWhatItLeavesOut(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var stderr strings.Builder
+		written, resume := 0, make(chan struct{})
+		console := NewConsole(writerFunc(func(p []byte) (int, error) {
+			<-resume
+			written++
+			return len(p), nil
+		}), &stderr, nil)
+		fmt.Fprint(console.Stdout(), "first")
+		synctest.Wait()
+		for range consoleBacklog + 7 {
+			fmt.Fprint(console.Stdout(), "more")
+		}
+		close(resume)
+		console.Close()
+		if written != consoleBacklog+1 || !strings.Contains(stderr.String(), "left out here: 7.") {
+			t.Errorf("%d written, and %q", written, &stderr)
+		}
+	})
+}
+
+func TestConsoleReportsAFailedWrite(t *testing.T) {
+	var got error
+	console := NewConsole(writerFunc(func([]byte) (int, error) { return 0, io.ErrClosedPipe }), io.Discard, func(err error) { got = err })
+	fmt.Fprint(console.Stdout(), "text")
+	console.Close()
+	if !errors.Is(got, io.ErrClosedPipe) {
+		t.Errorf("got %v", got)
+	}
+}
