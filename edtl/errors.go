@@ -20,7 +20,7 @@ type Error struct {
 
 // Error gives the position and the message, then the source line with a mark under the fault.
 func (e Error) Error() string {
-	text := e.Pos.String() + ": " + e.Message
+	text := names.Printable(e.Pos.String() + ": " + e.Message)
 	if e.Source == "" {
 		return text
 	}

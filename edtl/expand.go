@@ -138,7 +138,11 @@ func (p *parser) expand(use token, d *definition, args []*formula.Node) *formula
 	case d.expanding:
 		p.fail(use.pos, "%s is defined in terms of itself; break the circle", use)
 	case len(args) != len(d.parameters):
-		p.fail(use.pos, "%s takes %d arguments, not %d; see its definition on line %d", use, len(d.parameters), len(args), d.name.pos.Line)
+		noun := "arguments"
+		if len(d.parameters) == 1 {
+			noun = "argument"
+		}
+		p.fail(use.pos, "%s takes %d %s, not %d; see its definition on line %d", use, len(d.parameters), noun, len(args), d.name.pos.Line)
 	}
 	if p.failed {
 		return invalid(use.pos)

@@ -113,7 +113,11 @@ func (f *file) checkDefinition(d *definition) {
 	}
 	arguments := map[string]*formula.Node{}
 	for _, parameter := range d.parameters {
-		arguments[names.Key(parameter.text)] = invalid(parameter.pos)
+		key := names.Key(parameter.text)
+		if arguments[key] != nil {
+			f.add(parameter.pos, "the parameter %s is named twice; rename one", parameter)
+		}
+		arguments[key] = invalid(parameter.pos)
 	}
 	d.expanding = true
 	body := f.parseFormula(d.body, arguments)
@@ -128,10 +132,12 @@ func (f *file) checkConstant(d *definition, value *formula.Node) {
 		f.add(signal.Pos, "a constant cannot depend on the signal %q; use ABBR for that", signal.Text)
 		return
 	}
-	want, _ := formula.Declared(d.typeName)
+	want, width := formula.Declared(d.typeName)
 	got := f.checkTypes(value)
 	if got != want && got != formula.Invalid && want != formula.Invalid && (got != formula.Int || want != formula.Real) {
 		f.add(d.body[0].pos, "%s is declared %s, but its value is %s; change one of them", d.name, d.typeName, got)
+	} else if value.Op == formula.Literal && !fits(value.Int, width) {
+		f.add(d.body[0].pos, "the value of %s does not fit in %s; use a wider type", d.name, d.typeName)
 	}
 }
 

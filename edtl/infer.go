@@ -137,11 +137,12 @@ func (in *inference) visitAlike(args []*formula.Node, want guess) guess {
 	for _, arg := range args {
 		known = max(known, in.peek(arg))
 	}
+	each := known
 	if known == integer && want != integer {
-		known = number
+		each = number
 	}
 	for _, arg := range args {
-		known = max(known, in.visit(arg, known))
+		known = max(known, in.visit(arg, each))
 	}
 	return known
 }

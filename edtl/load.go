@@ -18,6 +18,7 @@ const (
 	maxDepth        = 1000      // of a formula, after macros are expanded
 	maxFormulaParts = 100_000   // operators and operands in one formula, likewise
 	maxFileParts    = 2_000_000 // and in one file
+	maxNameLength   = 1000      // in bytes
 	maxErrors       = 200
 )
 
@@ -86,6 +87,8 @@ func (s *Spec) merge(path string, other *Spec) ErrorList {
 		}
 	}
 
+	other.respell(signals)
+
 	ids := map[string]Position{}
 	for _, r := range s.Requirements {
 		ids[names.Key(r.ID)] = r.Pos
@@ -97,6 +100,22 @@ func (s *Spec) merge(path string, other *Spec) ErrorList {
 	}
 	s.Requirements = append(s.Requirements, other.Requirements...)
 	return f.list
+}
+
+// respell keeps one spelling for each signal: that of an earlier file, found by names.Key.
+func (s *Spec) respell(earlier map[string]Signal) {
+	if len(earlier) == 0 {
+		return
+	}
+	for i := range s.Requirements {
+		for _, root := range s.Requirements[i].Formulas() {
+			for n := range root.All() {
+				if signal, known := earlier[names.Key(n.Text)]; known && n.Op == formula.Signal {
+					n.Text = signal.Name
+				}
+			}
+		}
+	}
 }
 
 func sameType(a, b Signal) bool {

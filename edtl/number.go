@@ -13,6 +13,7 @@ import (
 var (
 	errNumber     = errors.New("is not a number or a time; write one such as 12, 1.5e3, 16#FF, 250ms or T#1m30s")
 	errNumberSize = errors.New("does not fit in 64 bits; use a smaller number")
+	errNumberType = errors.New("does not fit in its type; use a wider one")
 
 	realPattern = regexp.MustCompile(`^\d+(\.\d+)?(E[-+]?\d+)?$`)
 )
@@ -45,12 +46,26 @@ func parseNumber(text string) (*formula.Node, error) {
 	if !typ.IsNumber() || strings.Count(rest, "#") > 1 {
 		return nil, errNumber
 	}
-	n, err := parseNumber(rest)
-	if err == nil && !convert(n, typ, width) {
+	digits, negative := strings.CutPrefix(rest, "-")
+	n, err := parseNumber(digits)
+	switch {
+	case err != nil:
+		return nil, err
+	case !convert(n, typ, width):
 		return nil, errNumber
+	case negative && typ == formula.Real:
+		n.Real = -n.Real
+	case negative:
+		n.Int = -n.Int
 	}
-	return n, err
+	if !fits(n.Int, width) {
+		return nil, errNumberType
+	}
+	return n, nil
 }
+
+// fits reports whether a word of that width, if there is one, can hold value.
+func fits(value int64, width uint8) bool { return width == 0 || value>>width == 0 }
 
 // convert gives a literal the declared type, if it can have it.
 func convert(n *formula.Node, typ formula.Type, width uint8) bool {

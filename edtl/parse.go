@@ -181,6 +181,9 @@ func (p *parser) prefix() *formula.Node {
 	t := p.peek()
 	op, isOperator := operator(prefixOperators, t)
 	switch {
+	case t.isName() && len(t.text) > maxNameLength:
+		p.fail(t.pos, "this name is longer than %d bytes; shorten it", maxNameLength)
+		return invalid(t.pos)
 	case isOperator && (t.kind == symbolToken || t.is("NOT") || p.operandFollows()):
 		p.next()
 	case t.kind == wordToken && len(t.text) > 1 && t.text[0] == '_' && !p.isDefined(t):

@@ -116,7 +116,7 @@ func (r *textReader) readSetting(name token) {
 		r.semantics = r.parseSemantics(value)
 	case key == "INTERVAL":
 		n, err := parseNumber(value[0].text)
-		if len(value) != 2 || err != nil || n.Type != formula.Time || n.Int <= 0 {
+		if len(value) != 2 || value[0].kind != numberToken || err != nil || n.Type != formula.Time || n.Int <= 0 {
 			r.add(value[0].pos, "INTERVAL must be a time above zero; write it as T#10ms")
 			return
 		}

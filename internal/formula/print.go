@@ -134,16 +134,19 @@ func (n *Node) literal() string {
 		if !strings.ContainsAny(text, ".e") {
 			text += ".0"
 		}
+		if text[0] == '-' { // a bare sign would read back as an operator
+			return "LREAL#" + text
+		}
 		return text
 	case Time:
 		return "T#" + iectime.Format(time.Duration(n.Int))
 	case String:
 		return Quote(n.Text, '\'')
 	}
-	word := map[uint8]string{8: "BYTE#", 16: "WORD#", 32: "DWORD#"}[n.Width]
 	if n.Int < 0 {
-		return word + "16#" + strings.ToUpper(strconv.FormatUint(uint64(n.Int), 16))
+		return "16#" + strings.ToUpper(strconv.FormatUint(uint64(n.Int), 16))
 	}
+	word := map[uint8]string{8: "BYTE#", 16: "WORD#", 32: "DWORD#"}[n.Width]
 	return word + strconv.FormatInt(n.Int, 10)
 }
 
