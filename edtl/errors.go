@@ -25,10 +25,21 @@ func (e Error) Error() string {
 		return text
 	}
 	const reach = 100 // characters shown on each side of the mark
-	line := []rune(names.Printable(e.Source))
-	mark := min(max(e.Pos.Column-1, 0), len(line))
-	from, to := max(0, mark-reach), min(len(line), mark+reach)
-	return text + "\n    " + string(line[from:to]) + "\n    " + strings.Repeat(" ", mark-from) + "^"
+	mark := max(e.Pos.Column-1, 0)
+	indent := min(mark, reach)
+	line := skip(e.Source, mark-indent)
+	line = line[:len(line)-len(skip(line, indent+reach))]
+	return text + "\n    " + names.Printable(line) + "\n    " + strings.Repeat(" ", indent) + "^"
+}
+
+// skip returns text without its first characters. It copies nothing, since a line can be megabytes long.
+func skip(text string, characters int) string {
+	for at := range text {
+		if characters--; characters < 0 {
+			return text[at:]
+		}
+	}
+	return ""
 }
 
 // ErrorList is every fault found, in the order of the source.

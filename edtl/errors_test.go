@@ -61,3 +61,12 @@ func TestErrorsHoldNoControlCharacters(t *testing.T) {
 		t.Errorf("got %q", err)
 	}
 }
+
+func TestLongLineIsCutAroundTheMark(t *testing.T) {
+	side := strings.Repeat("ä", 100)
+	e := edtl.Error{Pos: edtl.Position{File: "f", Line: 1, Column: 104}, Message: "m", Source: "cut" + side + "?" + side}
+	want := "f:1:104: m\n    " + side + "?" + strings.Repeat("ä", 99) + "\n    " + strings.Repeat(" ", 100) + "^"
+	if got := e.Error(); got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}

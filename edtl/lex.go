@@ -182,13 +182,14 @@ func isWordRune(r rune) bool {
 func wordLength(text string) int {
 	for at := 0; ; {
 		r, size := utf8.DecodeRuneInString(text[at:])
-		if r == '.' {
+		switch {
+		case r == '.':
 			if next, _ := utf8.DecodeRuneInString(text[at+1:]); !isWordRune(next) {
 				return at
 			}
-		} else if r == '[' {
+		case r == '[':
 			size = len(indexPattern.FindString(text[at:]))
-		} else if !isWordRune(r) {
+		case !isWordRune(r):
 			return at
 		}
 		if size == 0 {

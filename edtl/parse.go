@@ -208,7 +208,7 @@ func (p *parser) operandFollows() bool {
 	_, isPrefix := operator(prefixOperators, after)
 	_, isInfix := infixOperator(after)
 	if isInfix {
-		return isPrefix && !p.isDefined(p.peek()) && !(after.is("-") && len(p.file.signals) == 0)
+		return isPrefix && !p.isDefined(p.peek()) && (!after.is("-") || len(p.file.signals) > 0)
 	}
 	return isPrefix || after.is("(") || after.kind != symbolToken && after.kind != endToken
 }
