@@ -44,7 +44,7 @@ func TestObligations(t *testing.T) {
 		{"release timed from the trigger", "TRIGGER := a; FINAL := c; RELEASE := passed(20ms); DELAY := TRUE; REACTION := b", "a=100 b=000 c=010", "holds 1"},
 		{"delay timed from the final", "TRIGGER := a; FINAL := c; DELAY := passed(10ms); REACTION := b", "a=1000 b=0000 c=0100", "violated 1 reaction@3-3<0"},
 		{"invariant timed anew", "TRIGGER := a; FINAL := c; INVARIANT := NOT passed(20ms); REACTION := b", "a=10000 b=00000 c=00100", "violated 1 invariant@4-4<0"},
-		{"no edge at a timer's start", "TRIGGER := a; INVARIANT := NOT RE passed(0s)", "a=010", "holds 1 pending"},
+		{"a timer is negative before its start", "TRIGGER := a; INVARIANT := NOT RE passed(0s)", "a=010", "violated 1 invariant@1-1<1"},
 		{"edge of a timer", "TRIGGER := a; INVARIANT := NOT RE passed(1 scan)", "a=0100", "violated 1 invariant@2-2<1"},
 
 		{"LTL meets", ltl, "a=1 b=1 c=1", "holds 1"},

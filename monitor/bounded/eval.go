@@ -148,7 +148,6 @@ func (v *view) passed(n *formula.Node, i int, c clock) value {
 	if !length.Known() || c.start == anyStart {
 		return value{fault: length.fault}
 	}
-	i = max(i, c.start) // an edge may look back to before the timer started
 	if n.Op == formula.PassedScans {
 		return boolean(int64(i-c.start) >= length.Int())
 	}
