@@ -1,9 +1,13 @@
 package adapters
 
 import (
+	"context"
 	"errors"
 	"log/slog"
+	"slices"
 	"time"
+
+	"github.com/plcmon/plcmon/traces"
 )
 
 // journal logs what happens to a link, each thing once.
@@ -14,8 +18,27 @@ type journal struct {
 	downSince time.Time // zero unless an outage has been logged
 	refused   bool      // a refusal has been logged in this outage
 
-	slowInARow            int
-	warnedSlow, warnedGap bool
+	signals []traces.Signal
+	// lastBad is when each signal was last unknown, or zero unless that has been logged. The scan counter is last.
+	lastBad []time.Time
+
+	slowInARow int
+	isStopped  bool
+	warned     map[string]bool
+}
+
+func newJournal(log *slog.Logger, signals []traces.Signal) *journal {
+	return &journal{
+		log: log, signals: append(slices.Clip(signals), traces.Signal{Name: "the scan counter"}),
+		lastBad: make([]time.Time, len(signals)+1), warned: map[string]bool{},
+	}
+}
+
+func (j *journal) warnOnce(message string, details ...slog.Attr) {
+	if !j.warned[message] {
+		j.warned[message] = true
+		j.log.LogAttrs(context.Background(), slog.LevelWarn, message, details...)
+	}
 }
 
 func (j *journal) up() {
@@ -53,18 +76,67 @@ func (j *journal) roundTrip(took, tolerance time.Duration) {
 		j.slowInARow = 0
 		return
 	}
-	if j.slowInARow++; j.slowInARow >= habit && !j.warnedSlow {
-		j.warnedSlow = true
-		j.log.Warn("the tolerance is below two round trips; raise it", "round_trip", roughly(took), "tolerance", tolerance)
+	if j.slowInARow++; j.slowInARow >= habit {
+		j.warnOnce("the tolerance is below two round trips; raise it",
+			slog.Duration("round_trip", roughly(took)), slog.Duration("tolerance", tolerance))
 	}
 }
 
 func (j *journal) gap(length, tolerance time.Duration) {
-	if !j.warnedGap {
-		j.warnedGap = true
-		j.log.Warn("a sample came too late, which makes a blind scan; the report counts any further ones",
-			"gap", roughly(length), "tolerance", tolerance)
+	j.warnOnce("a sample came too late, which makes a blind scan; the report counts any further ones",
+		slog.Duration("gap", roughly(length)), slog.Duration("tolerance", tolerance))
+}
+
+// quality logs each signal that turns unknown. One that comes and goes is a single piece of news until it has stayed good.
+func (j *journal) quality(scan *traces.Scan, device Device, now time.Time) {
+	const (
+		staysGood = 10 * time.Second
+		mostNamed = 10
+	)
+	bad, good := 0, 0
+	for signal := range scan.Len() {
+		switch last := &j.lastBad[signal]; {
+		case !scan.Value(signal).Known():
+			if last.IsZero() {
+				if bad++; bad <= mostNamed {
+					j.log.Warn("a signal is unknown; the requirements that use it are blind",
+						"signal", j.signals[signal].Name, "problem", device.Describe(signal).Problem)
+				}
+			}
+			*last = now
+		case !last.IsZero() && now.Sub(*last) > staysGood:
+			*last = time.Time{}
+			if good++; good <= mostNamed {
+				j.log.Info("a signal is known again", "signal", j.signals[signal].Name)
+			}
+		}
 	}
+	if bad > mostNamed {
+		j.log.Warn(`more signals are unknown; "plcmon probe" lists them`, "count", bad-mostNamed)
+	}
+	if good > mostNamed {
+		j.log.Info("more signals are known again", "count", good-mostNamed)
+	}
+}
+
+func (j *journal) stopped(is bool) {
+	switch {
+	case is && !j.isStopped:
+		j.log.Warn("the scan counter stands still; scans are blind until the PLC runs")
+	case !is && j.isStopped:
+		j.log.Info("the scan counter moves again")
+	}
+	j.isStopped = is
+}
+
+func (j *journal) skipped(from, to traces.Value) {
+	j.warnOnce("the scan counter jumped, which makes a blind scan; the report counts any further ones",
+		slog.Int64("from", from.Int()), slog.Int64("to", to.Int()))
+}
+
+func (j *journal) offPace(counted, timed time.Duration) {
+	j.warnOnce("the scan counter does not keep pace with the clock, so timers are judged at the wrong speed; check its cycle",
+		slog.Duration("by_counter", counted), slog.Duration("by_clock", roughly(timed)))
 }
 
 func roughly(d time.Duration) time.Duration { return d.Round(100 * time.Microsecond) }

@@ -21,6 +21,11 @@ type Poller struct {
 	Device Device
 	// Header gives the device's signals, the poll period as Interval, and the Tolerance. Both times are above 0.
 	Header traces.Header
+	// Counter, if set, makes scans follow the cycles of the PLC. The Device then has one more signal
+	// after those of the Header, the counter, as an integer. It must not be a Stream.
+	Counter *ScanCounter
+	// Health, if set, is kept up to date.
+	Health *Health
 	// Log is told of the link's state. If it is nil, the default logger is.
 	Log *slog.Logger
 }
@@ -33,54 +38,68 @@ type Poller struct {
 //
 // The scan is valid until emit returns. The next poll waits for emit, and polls that fall due meanwhile are skipped.
 func (p Poller) Run(ctx context.Context, emit func(*traces.Scan) error) error {
-	if p.Header.Interval <= 0 || p.Header.Tolerance <= 0 {
-		return errors.New("the poll period and the tolerance must be above 0")
+	if err := p.check(); err != nil {
+		return err
 	}
 	r := &run{
-		device:    p.Device,
-		tolerance: p.Header.Tolerance,
-		emit:      emit,
-		journal:   journal{log: cmp.Or(p.Log, slog.Default())},
-		clock:     newClock(),
-		ticker:    time.NewTicker(p.Header.Interval),
-		sample:    traces.NewScan(len(p.Header.Signals)),
-		hole:      traces.NewScan(len(p.Header.Signals)),
+		Poller:   p,
+		journal:  newJournal(cmp.Or(p.Log, slog.Default()), p.Header.Signals),
+		timeline: newTimeline(len(p.Header.Signals), emit),
+		ticker:   time.NewTicker(p.Header.Interval),
+		sample:   traces.NewScan(len(p.Header.Signals)),
 	}
 	defer r.ticker.Stop()
-	r.hole.Blind = true
+	r.Health = cmp.Or(p.Health, &Health{})
+	if p.Counter != nil {
+		r.cycles = &cycles{ScanCounter: *p.Counter, reply: traces.NewScan(r.sample.Len() + 1)}
+		r.clock.noise += p.Header.Tolerance
+	}
 
 	for r.running(ctx) {
 		err := r.connect(ctx)
 		if err == nil {
-			err = r.poll(ctx)
-			_ = r.device.Close() // The link is given up either way.
+			err = r.follow(ctx)
+			_ = r.Device.Close() // The link is given up either way.
 		}
 		if r.running(ctx) {
-			r.journal.down(err)
-			r.emitBlind(time.Now())
-			r.backoff = min(max(2*r.backoff, firstBackoff), longestBackoff)
+			r.down(err)
 		}
 	}
 	// A link that stalled just before the end has not timed out yet, but was not seen either.
 	if now := time.Now(); r.overdue(now) {
-		r.emitBlind(now)
+		r.lose(now)
 	}
+	r.publish()
 	return r.err
+}
+
+func (p Poller) check() error {
+	_, streams := p.Device.(Stream)
+	switch {
+	case p.Header.Interval <= 0 || p.Header.Tolerance <= 0:
+		return errors.New("the poll period and the tolerance must be above 0")
+	case p.Counter == nil:
+		return nil
+	case streams:
+		return errors.New("a scan counter needs polled reads")
+	case p.Counter.Cycle <= 0 || p.Counter.Bits < 8 || p.Counter.Bits > 64:
+		return errors.New("a scan counter needs a cycle above 0, and from 8 to 64 bits")
+	}
+	return nil
 }
 
 // run is the state of one call of Run.
 type run struct {
-	device    Device
-	tolerance time.Duration
-	emit      func(*traces.Scan) error
-	journal   journal
-	clock     clock
-	ticker    *time.Ticker
+	Poller
+	timeline
+	journal *journal
+	ticker  *time.Ticker
+	cycles  *cycles // nil without a counter
 
-	sample, hole *traces.Scan
-	lastSent     time.Time // when the latest scan was asked for; zero if that scan is blind
-	backoff      time.Duration
-	err          error // from emit
+	sample   *traces.Scan
+	lastSent time.Time // when the latest sample was asked for; zero after a blind scan
+	backoff  time.Duration
+	status   Status
 }
 
 func (r *run) running(ctx context.Context) bool { return r.err == nil && ctx.Err() == nil }
@@ -88,7 +107,7 @@ func (r *run) running(ctx context.Context) bool { return r.err == nil && ctx.Err
 // connect waits out the back-off and opens the link. If the link was lost, blind scans go on meanwhile.
 func (r *run) connect(ctx context.Context) error {
 	if r.backoff == 0 {
-		return r.device.Connect(ctx)
+		return r.Device.Connect(ctx)
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -96,7 +115,7 @@ func (r *run) connect(ctx context.Context) error {
 	go func() {
 		select {
 		case <-time.After(r.backoff):
-			done <- r.device.Connect(ctx)
+			done <- r.Device.Connect(ctx)
 		case <-ctx.Done():
 			done <- ctx.Err()
 		}
@@ -106,52 +125,110 @@ func (r *run) connect(ctx context.Context) error {
 		case err := <-done:
 			return err
 		case <-r.ticker.C:
-			if r.emitBlind(time.Now()); r.err != nil {
+			if r.lose(time.Now()); r.err != nil {
 				cancel()
 			}
+			r.publish()
 		}
 	}
 }
 
-// poll samples until the link fails or the run ends.
-func (r *run) poll(ctx context.Context) error {
+// follow takes scans until the link fails or the run ends.
+func (r *run) follow(ctx context.Context) error {
+	next := r.poll
+	if stream, ok := r.Device.(Stream); ok {
+		next = func(ctx context.Context) error { return r.receive(ctx, stream) }
+	}
 	for r.running(ctx) {
-		sent := time.Now()
-		if err := r.device.Read(ctx, r.sample); err != nil {
+		if err := next(ctx); err != nil {
 			return err
-		}
-		arrived := time.Now()
-		r.journal.up()
-		r.journal.roundTrip(arrived.Sub(sent), r.tolerance)
-		if r.overdue(arrived) {
-			r.journal.gap(arrived.Sub(r.lastSent), r.tolerance)
-			r.emitBlind(arrived)
-		}
-		r.emitAt(r.sample, arrived)
-		r.lastSent, r.backoff = sent, 0
-
-		select {
-		case <-r.ticker.C:
-		case <-ctx.Done():
 		}
 	}
 	return nil
 }
 
-// overdue measures from the request, because the PLC may have been read at any moment of the round trip.
-func (r *run) overdue(now time.Time) bool {
-	return !r.lastSent.IsZero() && now.Sub(r.lastSent) > r.tolerance
+func (r *run) poll(ctx context.Context) error {
+	reply := r.sample
+	if r.cycles != nil {
+		reply = r.cycles.reply
+	}
+	sent := time.Now()
+	if err := r.Device.Read(ctx, reply); err != nil {
+		return err
+	}
+	arrived := time.Now()
+	r.up(arrived)
+	r.status.RoundTrip = arrived.Sub(sent)
+	r.journal.roundTrip(r.status.RoundTrip, r.Header.Tolerance)
+	r.journal.quality(reply, r.Device, arrived)
+	if r.overdue(arrived) {
+		r.journal.gap(arrived.Sub(r.lastSent), r.Header.Tolerance)
+		r.lose(arrived)
+	}
+	if r.cycles != nil {
+		r.count(arrived)
+	} else {
+		r.emitAt(r.sample, arrived)
+	}
+	r.lastSent = sent
+	r.publish()
+
+	select {
+	case <-r.ticker.C:
+	case <-ctx.Done():
+	}
+	return nil
 }
 
-func (r *run) emitBlind(now time.Time) {
+func (r *run) receive(ctx context.Context, stream Stream) error {
+	at, err := stream.Next(ctx, r.sample)
+	if err != nil {
+		return err
+	}
+	r.lastSent = time.Now()
+	r.up(r.lastSent)
+	if !r.sample.Blind {
+		r.journal.quality(r.sample, stream, at)
+	}
+	r.emitAt(r.sample, at)
+	r.publish()
+	return nil
+}
+
+// overdue measures from the request, because the PLC may have been read at any moment of the round trip.
+func (r *run) overdue(now time.Time) bool {
+	return !r.lastSent.IsZero() && now.Sub(r.lastSent) > r.Header.Tolerance
+}
+
+// lose marks a hole.
+func (r *run) lose(now time.Time) {
 	r.lastSent = time.Time{}
 	r.emitAt(r.hole, now)
 }
 
-func (r *run) emitAt(scan *traces.Scan, now time.Time) {
-	if r.err == nil {
-		scan.Time = now.Sub(r.clock.start)
-		scan.Origin = r.clock.originAt(scan.Time, now.Round(0))
-		r.err = r.emit(scan)
+func (r *run) up(now time.Time) {
+	if !r.status.Connected {
+		r.status.Connected, r.status.Since, r.status.Problem = true, now, ""
+		r.journal.up()
 	}
+	r.status.Samples++
+	r.backoff = 0
+}
+
+func (r *run) down(err error) {
+	now := time.Now()
+	if r.status.Connected || r.status.Since.IsZero() {
+		r.status.Connected, r.status.Since = false, now
+		r.status.Outages++
+	}
+	r.status.Problem = err.Error()
+	r.journal.down(err)
+	r.lose(now)
+	r.publish()
+	r.backoff = min(max(2*r.backoff, firstBackoff), longestBackoff)
+}
+
+func (r *run) publish() {
+	r.status.BlindTime = r.blindTime
+	r.Health.set(r.status)
 }

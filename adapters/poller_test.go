@@ -24,6 +24,7 @@ type scripted struct {
 	start    time.Time
 	connects []time.Duration
 	open     bool
+	health   Health
 }
 
 func (d *scripted) Connect(context.Context) error {
@@ -52,6 +53,8 @@ func (d *scripted) Read(ctx context.Context, scan *traces.Scan) error {
 	}
 }
 
+func (d *scripted) Describe(int) Reading { return Reading{Problem: "bad sensor"} }
+
 func (d *scripted) Close() error {
 	d.open = false
 	return nil
@@ -67,7 +70,7 @@ func pollFor(t *testing.T, length time.Duration, d *scripted) (timeline, log str
 		d.start = time.Now()
 		ctx, cancel := context.WithTimeout(t.Context(), length)
 		defer cancel()
-		err := Poller{d, testHeader, slog.New(slog.NewTextHandler(&logged, nil))}.Run(ctx, func(s *traces.Scan) error {
+		err := Poller{Device: d, Header: testHeader, Health: &d.health, Log: slog.New(slog.NewTextHandler(&logged, nil))}.Run(ctx, func(s *traces.Scan) error {
 			if !s.Origin.Add(s.Time).Equal(time.Now()) || s.Value(0).Known() == s.Blind {
 				t.Errorf("wrong scan at %s: %+v", time.Since(d.start), s)
 			}
@@ -132,7 +135,11 @@ func wantOnce(t *testing.T, log string, phrases ...string) {
 }
 
 func TestOutage(t *testing.T) {
-	got, log := pollFor(t, 185*ms, downBetween(20*ms, 100*ms))
+	d := downBetween(20*ms, 100*ms)
+	got, log := pollFor(t, 185*ms, d)
+	if s := d.health.Status(); !s.Connected || s.Outages != 1 || s.Samples != 4 || s.BlindTime != 161*ms || s.RoundTrip != ms {
+		t.Errorf("status %+v", s)
+	}
 	if want := "1 11 21? 30? 40? 50? 60? 70? 71? 80? 90? 100? 110? 120? 130? 140? 150? 160? 170? 172 181"; got != want {
 		t.Errorf("got  %s\nwant %s", got, want)
 	}
@@ -151,9 +158,9 @@ func TestDownAtStart(t *testing.T) {
 
 func TestRefusalIsLoggedEvenInAnOutage(t *testing.T) {
 	d := downBetween(0, 100*ms)
-	d.read = func(time.Duration) (time.Duration, error) { return ms, fmt.Errorf("%w of x", ErrRefused) }
+	d.read = func(time.Duration) (time.Duration, error) { return ms, fmt.Errorf("the read of x is %w", ErrRefused) }
 	_, log := pollFor(t, 5*time.Second, d)
-	wantOnce(t, log, "cannot reach", "refuses the read of x")
+	wantOnce(t, log, "cannot reach", "read of x is refused")
 }
 
 func TestSlowLinkIsWarnedOfOnce(t *testing.T) {
@@ -166,7 +173,7 @@ func TestErrorOfEmitEndsTheRun(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			d.start = time.Now()
 			full, calls := errors.New("full"), 0
-			err := Poller{d, testHeader, slog.New(slog.DiscardHandler)}.Run(t.Context(), func(*traces.Scan) error {
+			err := Poller{Device: d, Header: testHeader, Log: slog.New(slog.DiscardHandler)}.Run(t.Context(), func(*traces.Scan) error {
 				if calls++; calls == 3 {
 					return full
 				}
@@ -180,7 +187,7 @@ func TestErrorOfEmitEndsTheRun(t *testing.T) {
 }
 
 func TestOriginFollowsTheWallClock(t *testing.T) {
-	c := newClock()
+	c := newClock(time.Now())
 	origin := c.origin
 	if got := c.originAt(time.Minute, origin.Add(time.Minute+time.Microsecond)); !got.Equal(origin) {
 		t.Errorf("noise moved the origin by %s", got.Sub(origin))

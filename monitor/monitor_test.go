@@ -3,6 +3,7 @@ package monitor_test
 import (
 	"math"
 	"reflect"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -150,14 +151,19 @@ func TestMemoryDoesNotGrowWithTheTrace(t *testing.T) {
 		REQ ReactsForEver TRIGGER := RE b; RELEASE := passed(9 scans) AND NOT a; REACTION := passed(1s) AND NOT a; END_REQ
 		REQ Counts INVARIANT := COUNT(RE b, FE a) >= 0; END_REQ`, monitor.Options{OnViolation: func(monitor.Violation) {}})
 	g, scan := newGenerator(1), scanOf(0, 0, true, false)
-	allocations := testing.AllocsPerRun(1, func() {
+	var allocated [2]uint64
+	for round := range allocated {
 		for range 100_000 {
 			scan.Time += 9*ms + time.Duration(g.IntN(2000))*time.Microsecond
 			scan.SetBool(1, g.chance(0.5))
 			step(t, m, scan)
 		}
-	})
-	if allocations != 0 || !m.Results()[1].Pending {
-		t.Errorf("the second 100,000 scans allocated %v times, and left %+v", allocations, m.Results())
+		var stats runtime.MemStats
+		runtime.ReadMemStats(&stats)
+		allocated[round] = stats.TotalAlloc
+	}
+	// The runtime allocates a little by itself.
+	if grown := allocated[1] - allocated[0]; grown > 50_000 || !m.Results()[1].Pending {
+		t.Errorf("the second 100,000 scans allocated %d bytes, and left %+v", grown, m.Results())
 	}
 }

@@ -1,0 +1,80 @@
+package adapters
+
+import (
+	"time"
+
+	"github.com/plcmon/plcmon/traces"
+)
+
+// ScanCounter is a variable that the PLC's program increases by one at each scan.
+//
+// With one, a scan that is read twice is one scan, and time is the count times the cycle. A blind scan marks
+// a count that skips more than the tolerance or goes back. While it stands still, as in STOP, each poll is a blind scan.
+type ScanCounter struct {
+	// Bits is its width: 8, 16, 32 or 64. It may be signed, and it wraps round.
+	Bits int
+	// Cycle is the time that one scan takes.
+	Cycle time.Duration
+}
+
+// cycles follows a ScanCounter.
+type cycles struct {
+	ScanCounter
+	reply   *traces.Scan // a sample and, last, the count
+	count   traces.Value
+	movedAt time.Time
+	running bool // the latest scan is a sighted one, with this count
+
+	// How long the present run of sighted scans has lasted, by count and by clock.
+	counted, timed time.Duration
+}
+
+// count turns the reply into a scan, a blind scan, both or neither.
+func (r *run) count(arrived time.Time) {
+	c, tolerance := r.cycles, r.Header.Tolerance
+	count, last := c.reply.Value(r.sample.Len()), c.count
+	scans := uint64(count.Int()-last.Int()) << (64 - c.Bits) >> (64 - c.Bits)
+	waited := arrived.Sub(c.movedAt)
+	c.count, c.running = count, c.running && !r.blind
+
+	switch {
+	case !count.Known():
+		r.lose(arrived)
+		return
+	case !last.Known(): // One count does not show that the PLC runs.
+		c.movedAt = arrived
+		return
+	case scans == 0:
+		if waited > tolerance+c.Cycle {
+			r.journal.stopped(true)
+			r.lose(arrived)
+		}
+		return
+	}
+	r.journal.stopped(false)
+	c.movedAt = arrived
+	// A count that has gone back, or far ahead of the clock, was set anew and tells nothing of missed scans.
+	if scans <= uint64((2*waited+tolerance)/c.Cycle)+1 {
+		r.status.MissedScans += int64(scans - 1)
+	}
+	if c.running && scans > uint64(max(tolerance/c.Cycle, 1)) {
+		r.journal.skipped(last, count)
+		r.lose(arrived)
+		c.running = false
+	}
+
+	for signal := range r.sample.Len() {
+		r.sample.Set(signal, c.reply.Value(signal))
+	}
+	if !c.running {
+		c.running, c.counted, c.timed = true, 0, 0
+		r.emitAt(r.sample, arrived)
+		return
+	}
+	elapsed := time.Duration(scans) * c.Cycle
+	c.counted, c.timed = c.counted+elapsed, c.timed+waited
+	if (c.counted - c.timed).Abs() > 2*tolerance+c.Cycle+c.timed/50 {
+		r.journal.offPace(c.counted, c.timed)
+	}
+	r.emitAfter(r.sample, elapsed, arrived)
+}
