@@ -1,15 +1,12 @@
 package modbus
 
 import (
-	"errors"
 	"fmt"
-	"net"
-	"net/url"
+	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/traces"
 )
 
 // table is one of a device's address spaces.
@@ -18,68 +15,92 @@ type table uint8
 const (
 	discreteInputs table = iota
 	coils
+	inputRegisters
+	holdingRegisters
 )
 
-func (t table) String() string { return [...]string{discreteInputs: "discrete", coils: "coil"}[t] }
+// addresses is the size of each table.
+const addresses = 1 << 16
+
+// classicDigits holds each table's first digit in the classic numbering.
+const classicDigits = "1034"
+
+func tableNames() []string { return []string{"discrete", "coil", "input", "holding"} }
+
+func (t table) String() string       { return tableNames()[t] }
+func (t table) functionCode() int    { return [...]int{2, 1, 4, 3}[t] }
+func (t table) holdsRegisters() bool { return t >= inputRegisters }
 
 // Address is where a device keeps a signal.
 type Address struct {
 	table  table
 	offset uint16 // as on the wire, from 0
+	packed bool   // the signal is one bit of a register
+	bit    uint8  // which, from the least significant
 }
 
-// ParseAddress reads an address such as coil:0 or discrete:17. The number is decimal and counts from 0.
+const addressForms = "write coil:N, discrete:N, holding:N or input:N with N counted from 0, or a classic number such as 40001"
+
+// ParseAddress reads coil:0, discrete:0, holding:10 or input:10, whose numbers are decimal and count from 0,
+// or a classic number of five or six digits such as 40001, 400001 or 00017, which counts from 1.
+// A register may be followed by one of its bits, as in holding:10.3; bit 0 is the least significant.
 func ParseAddress(text string) (Address, error) {
-	prefix, number, found := strings.Cut(text, ":")
-	const forms = "write coil:N or discrete:N, with N counted from 0"
-	if !found {
-		return Address{}, fmt.Errorf("%s is not a Modbus address; %s", names.Quote(text), forms)
+	place, bit, packed := strings.Cut(strings.TrimSpace(text), ".")
+	parse := parseClassic
+	if strings.Contains(place, ":") {
+		parse = parseNamed
 	}
-	var a Address
-	switch prefix = strings.ToLower(strings.TrimSpace(prefix)); prefix {
-	case "discrete":
-		a.table = discreteInputs
-	case "coil":
-		a.table = coils
-	default:
-		return Address{}, fmt.Errorf("cannot read the table %s; %s", names.Quote(prefix), names.Hint(prefix, []string{"coil", "discrete"}, forms))
+	a, remedy := parse(place)
+	if remedy == "" && packed {
+		n, err := strconv.ParseUint(bit, 10, 4)
+		a.packed, a.bit = true, uint8(n)
+		if !a.table.holdsRegisters() {
+			remedy = "only a register has bits, so leave out the dot and what follows"
+		} else if err != nil {
+			remedy = "write a bit from 0 to 15 after the dot"
+		}
 	}
-	offset, err := strconv.ParseUint(strings.TrimSpace(number), 10, 16)
-	if err != nil {
-		return Address{}, fmt.Errorf("%s is not a Modbus address; write a whole number from 0 to 65535 after the colon", names.Quote(text))
+	if remedy != "" {
+		return Address{}, fmt.Errorf("%s is not a Modbus address; %s", names.Quote(text), remedy)
 	}
-	a.offset = uint16(offset)
 	return a, nil
 }
 
-// String returns the form that ParseAddress reads.
-func (a Address) String() string { return fmt.Sprintf("%s:%d", a.table, a.offset) }
-
-// Type returns the type of the values at a.
-func (a Address) Type() traces.Type { return traces.Bool }
-
-// Endpoint is where a device is reached.
-type Endpoint struct{ hostPort string }
-
-// ParseURL reads modbus+tcp://HOST or modbus+tcp://HOST:PORT. The port is 502 unless given.
-// Its errors do not repeat the text, which may hold a password.
-func ParseURL(text string) (Endpoint, error) {
-	const form = "write modbus+tcp://HOST:PORT, such as modbus+tcp://192.168.0.10:502"
-	u, err := url.Parse(text)
-	switch {
-	case err != nil || u.Hostname() == "":
-		return Endpoint{}, errors.New("this is not the URL of a PLC; " + form)
-	case u.Scheme != "modbus+tcp":
-		return Endpoint{}, fmt.Errorf("the protocol %s is not supported; %s", names.Quote(u.Scheme), form)
-	case u.User != nil || strings.Trim(u.Path, "/") != "" || u.RawQuery != "" || u.Fragment != "":
-		return Endpoint{}, errors.New("a Modbus URL holds only a host and a port; " + form)
+func parseNamed(text string) (a Address, remedy string) {
+	prefix, number, _ := strings.Cut(text, ":")
+	prefix = strings.ToLower(strings.TrimSpace(prefix))
+	t := slices.Index(tableNames(), prefix)
+	if t < 0 {
+		return a, names.Hint(prefix, tableNames(), addressForms)
 	}
-	port := u.Port()
-	if port == "" {
-		port = "502"
+	offset, err := strconv.ParseUint(strings.TrimSpace(number), 10, 16)
+	if err != nil {
+		return a, "write a whole number from 0 to 65535 after the colon"
 	}
-	if n, err := strconv.ParseUint(port, 10, 16); err != nil || n == 0 {
-		return Endpoint{}, fmt.Errorf("there is no port %s; write one from 1 to 65535, usually 502", names.Quote(port))
-	}
-	return Endpoint{net.JoinHostPort(u.Hostname(), port)}, nil
+	return Address{table: table(t), offset: uint16(offset)}, ""
 }
+
+func parseClassic(text string) (a Address, remedy string) {
+	if len(text) != 5 && len(text) != 6 {
+		return a, addressForms
+	}
+	t := strings.IndexByte(classicDigits, text[0])
+	number, err := strconv.ParseUint(text[1:], 10, 32)
+	switch {
+	case t < 0 || err != nil:
+		return a, addressForms
+	case number == 0 || number > addresses:
+		return a, fmt.Sprintf("classic numbers count from 1, so this table runs from %[1]c0001 to %[1]c65536", text[0])
+	}
+	return Address{table: table(t), offset: uint16(number - 1)}, ""
+}
+
+// String returns a form that ParseAddress reads.
+func (a Address) String() string {
+	if a.packed {
+		return fmt.Sprintf("%s:%d.%d", a.table, a.offset, a.bit)
+	}
+	return fmt.Sprintf("%s:%d", a.table, a.offset)
+}
+
+func (a Address) isBit() bool { return a.packed || !a.table.holdsRegisters() }

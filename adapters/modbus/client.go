@@ -64,7 +64,7 @@ func (c *client) readBits(ctx context.Context, t table, start, count uint16) ([]
 	case errors.Is(err, library.ErrIllegalDataAddress):
 		return nil, errNoSuchAddress
 	case errors.Is(err, library.ErrIllegalFunction), errors.Is(err, library.ErrIllegalDataValue):
-		return nil, fmt.Errorf("%w of %s: %w; check that it serves this table", adapters.ErrRefused, Address{t, start}, err)
+		return nil, fmt.Errorf("%w of %s: %w; check that it serves this table", adapters.ErrRefused, Address{table: t, offset: start}, err)
 	case errors.Is(err, library.ErrRequestTimedOut):
 		return nil, fmt.Errorf("no reply within %s", c.timeout)
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):

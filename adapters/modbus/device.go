@@ -14,25 +14,28 @@ import (
 	"github.com/plcmon/plcmon/traces"
 )
 
-// Signal is a named address.
-type Signal struct {
-	Name    string
-	Address Address
-}
-
 // Options describes a device.
 type Options struct {
-	Endpoint Endpoint
-	// Signals are the signals to read. Scans hold them in this order.
-	Signals []Signal
-	// Timeout is the longest wait for one reply. It is a second if 0.
-	Timeout time.Duration
+	Endpoint                      Endpoint
+	Unit                          uint8
+	Signals                       []Signal
+	Timeout                       time.Duration
+	MaxGap, MaxRegisters, MaxBits int
 }
 
-// New returns a device that is not connected yet. It addresses unit 1.
-func New(options Options) adapters.Device {
+// New returns a device that is not connected yet.
+func New(options Options) (adapters.Device, error) {
 	timeout := cmp.Or(options.Timeout, time.Second)
-	return newDevice(options.Signals, func(ctx context.Context) (link, error) { return dial(ctx, options.Endpoint, timeout) })
+	for _, s := range options.Signals {
+		if s.Address.table.holdsRegisters() || options.Endpoint.serialPort != "" {
+			return nil, errors.New("only bits can be read, and only over TCP")
+		}
+	}
+	return newDevice(options.Signals, func(ctx context.Context) (link, error) { return dial(ctx, options.Endpoint, timeout) }), nil
+}
+
+func (d *device) Describe(signal int) adapters.Reading {
+	return adapters.Reading{Wire: d.signals[signal].Address.String()}
 }
 
 type device struct {
