@@ -1,5 +1,5 @@
 # Monitors a hand dryer over Modbus TCP: plcmon run examples/hand-dryer/plcmon.yaml
-# Set the url to that of your PLC. To try plcmon without one, use: plcmon demo
+# Set the url to that of your PLC, or start a simulated one first: plcmon simulate
 plcs:
   - name: dryer
     url: modbus+tcp://127.0.0.1:1502

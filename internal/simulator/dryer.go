@@ -2,29 +2,6 @@ package simulator
 
 import "time"
 
-// Fault is a defect of the hand dryer's program.
-type Fault uint8
-
-// The faults.
-const (
-	NoFault Fault = iota
-	LateStart
-	NeverStops
-	StopsEarly
-	StartsByItself
-)
-
-// String says what the dryer does.
-func (f Fault) String() string {
-	return [...]string{
-		NoFault:        "works correctly",
-		LateStart:      "starts late",
-		NeverStops:     "does not stop",
-		StopsEarly:     "stops early",
-		StartsByItself: "starts by itself",
-	}[f]
-}
-
 // The faults miss by far more than a poll's tolerance.
 const (
 	runOn      = time.Second // after the hands leave
@@ -81,14 +58,16 @@ type HandDryer struct {
 
 // Scan implements Plant.
 func (h *HandDryer) Scan(now time.Duration) Image {
-	fault := NoFault
-	if len(h.Faults) > 0 {
-		fault = h.Faults[int(now/VisitLength)%len(h.Faults)]
-	}
-	phase := now % VisitLength
-	if phase < Cycle && h.OnVisit != nil {
-		h.OnVisit(fault)
-	}
+	fault, phase := round(now, VisitLength, h.Faults, h.OnVisit)
 	h.program = h.program.step(now, handsCome <= phase && phase < handsGo, fault)
-	return Image{Inputs: []bool{h.program.hands}, Outputs: []bool{h.program.blowing}}
+	return Image{Inputs: []bool{h.program.hands}, Outputs: []bool{h.program.blowing}, Holding: scanCount(now)}
+}
+
+// Tags implements Plant.
+func (*HandDryer) Tags() []Tag {
+	return []Tag{
+		{Name: "H", Table: Discrete, Type: Bool, Meaning: "hands are under the dryer"},
+		{Name: "D", Table: Coil, Type: Bool, Meaning: "the dryer is blowing"},
+		ScanCounter(),
+	}
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/simonvetter/modbus"
 )
 
-// ModbusServer serves a PLC's inputs as discrete inputs and its outputs as coils. It refuses writes.
+// ModbusServer serves a PLC's image as the four Modbus tables, under any unit id. It refuses writes.
 type ModbusServer struct {
 	// URL is the server's address as a configuration gives it.
 	URL    string
@@ -17,36 +17,23 @@ type ModbusServer struct {
 }
 
 // ServeModbus serves plc on a free loopback port.
-func ServeModbus(plc *PLC) (*ModbusServer, error) {
-	// The library does not say which port it got, so one is found first. Another process may take it in between.
-	const attempts = 10
-	var err error
-	for range attempts {
-		var server *ModbusServer
-		if server, err = serveOnFreePort(plc); err == nil {
-			return server, nil
-		}
-	}
-	return nil, fmt.Errorf("cannot serve the simulated PLC on 127.0.0.1: %w", err)
-}
+func ServeModbus(plc *PLC) (*ModbusServer, error) { return ServeModbusAt(plc, FreePort) }
 
-func serveOnFreePort(plc *PLC) (*ModbusServer, error) {
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
+// ServeModbusAt serves plc at host:port. Port 0 is any free one.
+func ServeModbusAt(plc *PLC, address string) (*ModbusServer, error) {
+	var s ModbusServer
+	err := startAt(address, func(free *net.TCPAddr) (err error) {
+		s.URL = "modbus+tcp://" + reachable(free).String()
+		config := modbus.ServerConfiguration{URL: "tcp://" + free.String(), MaxClients: 100, Logger: log.New(io.Discard, "", 0)}
+		if s.server, err = modbus.NewServer(&config, handler{plc}); err != nil {
+			return err
+		}
+		return s.server.Start()
+	})
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("cannot serve Modbus at %s: %w", address, err)
 	}
-	address := listener.Addr().String()
-	if err := listener.Close(); err != nil {
-		return nil, err
-	}
-	server, err := modbus.NewServer(&modbus.ServerConfiguration{URL: "tcp://" + address, Logger: log.New(io.Discard, "", 0)}, handler{plc})
-	if err != nil {
-		return nil, err
-	}
-	if err := server.Start(); err != nil {
-		return nil, err
-	}
-	return &ModbusServer{URL: "modbus+tcp://" + address, server: server}, nil
+	return &s, nil
 }
 
 // Close stops the server and drops its clients.
@@ -65,18 +52,21 @@ func (h handler) HandleDiscreteInputs(request *modbus.DiscreteInputsRequest) ([]
 	return span(h.plc.Image().Inputs, request.Addr, request.Quantity)
 }
 
-func (handler) HandleHoldingRegisters(*modbus.HoldingRegistersRequest) ([]uint16, error) {
-	return nil, modbus.ErrIllegalFunction
+func (h handler) HandleHoldingRegisters(request *modbus.HoldingRegistersRequest) ([]uint16, error) {
+	if request.IsWrite {
+		return nil, modbus.ErrIllegalFunction
+	}
+	return span(h.plc.Image().Holding, request.Addr, request.Quantity)
 }
 
-func (handler) HandleInputRegisters(*modbus.InputRegistersRequest) ([]uint16, error) {
-	return nil, modbus.ErrIllegalFunction
+func (h handler) HandleInputRegisters(request *modbus.InputRegistersRequest) ([]uint16, error) {
+	return span(h.plc.Image().Analogue, request.Addr, request.Quantity)
 }
 
-func span(bits []bool, start, count uint16) ([]bool, error) {
+func span[T bool | uint16](table []T, start, count uint16) ([]T, error) {
 	end := int(start) + int(count)
-	if end > len(bits) {
+	if end > len(table) {
 		return nil, modbus.ErrIllegalDataAddress
 	}
-	return bits[start:end], nil
+	return table[start:end], nil
 }

@@ -3,7 +3,6 @@ package simulator
 
 import (
 	"context"
-	"slices"
 	"sync"
 	"time"
 )
@@ -11,15 +10,12 @@ import (
 // Cycle is the scan period of every simulated PLC.
 const Cycle = 10 * time.Millisecond
 
-// Image is a PLC's process image.
-type Image struct {
-	Inputs, Outputs []bool
-}
-
 // Plant is a machine with its control program.
 type Plant interface {
 	// Scan runs the cycle that is due at now, and returns the image at its end. It must not block.
 	Scan(now time.Duration) Image
+	// Tags names what the image holds.
+	Tags() []Tag
 }
 
 // PLC runs a Plant in real time.
@@ -58,5 +54,5 @@ func (p *PLC) Image() Image {
 	for now := time.Since(p.start); p.next <= now; p.next += Cycle {
 		p.image = p.plant.Scan(p.next)
 	}
-	return Image{Inputs: slices.Clone(p.image.Inputs), Outputs: slices.Clone(p.image.Outputs)}
+	return p.image.clone()
 }

@@ -1,0 +1,67 @@
+package simulator
+
+import (
+	"fmt"
+	"slices"
+	"time"
+)
+
+// Image is a PLC's process image. A 32-bit value takes two registers, the high word first.
+type Image struct {
+	Inputs, Outputs []bool
+	// Analogue holds the input registers, and Holding the program's own.
+	Analogue, Holding []uint16
+}
+
+func (i Image) clone() Image {
+	return Image{slices.Clone(i.Inputs), slices.Clone(i.Outputs), slices.Clone(i.Analogue), slices.Clone(i.Holding)}
+}
+
+// Table is a part of the image, named as in a Modbus address.
+type Table string
+
+// The tables.
+const (
+	Discrete Table = "discrete"
+	Coil     Table = "coil"
+	Input    Table = "input"
+	Holding  Table = "holding"
+)
+
+// Type is a value's type, named as in a configuration.
+type Type string
+
+// The types.
+const (
+	Bool  Type = "BOOL"
+	Int   Type = "INT"
+	Word  Type = "WORD"
+	UDInt Type = "UDINT"
+	Real  Type = "REAL"
+)
+
+// Tag is a named value in the image.
+type Tag struct {
+	Name, Meaning string
+	Table         Table
+	Offset        int
+	Type          Type
+	// Scale turns an Int into its engineering unit. OPC UA serves the value so scaled.
+	Scale float64
+}
+
+// ModbusAddress is the tag's Modbus address as a configuration gives it.
+func (t Tag) ModbusAddress() string { return fmt.Sprintf("%s:%d", t.Table, t.Offset) }
+
+// NodeID is the tag's OPC UA address as a configuration gives it.
+func (t Tag) NodeID() string { return "nsu=" + namespaceURI + ";s=" + t.Name }
+
+// ScanCounter is the tag that every plant has in its first two holding registers.
+func ScanCounter() Tag {
+	return Tag{Name: "Scans", Table: Holding, Type: UDInt, Meaning: "scan counter, up by one every " + Cycle.String()}
+}
+
+func scanCount(now time.Duration) []uint16 { return split(uint32(now / Cycle)) }
+
+func split(value uint32) []uint16    { return []uint16{uint16(value >> 16), uint16(value)} }
+func join(registers []uint16) uint32 { return uint32(registers[0])<<16 | uint32(registers[1]) }

@@ -1,0 +1,64 @@
+package simulator
+
+import (
+	"math"
+
+	"github.com/gopcua/opcua/id"
+	"github.com/gopcua/opcua/server"
+	"github.com/gopcua/opcua/ua"
+)
+
+const namespaceURI = "urn:plcmon:simulator"
+
+// addNodes puts a variable for each tag in the folder Objects/PLC, and returns the tags by node id.
+func addNodes(srv *server.Server, tags []Tag) map[string]Tag {
+	space := server.NewNodeNameSpace(srv, namespaceURI)
+	standard := func(number uint32) *server.Node { return srv.Node(ua.NewNumericNodeID(0, number)) }
+	add := func(parent *server.Node, name string, class ua.NodeClass, definition uint32, attributes server.Attributes) *server.Node {
+		attributes[ua.AttributeIDNodeClass] = server.DataValueFromValue(int32(class))
+		attributes[ua.AttributeIDBrowseName] = server.DataValueFromValue(&ua.QualifiedName{NamespaceIndex: space.ID(), Name: name})
+		node := space.AddNode(server.NewNode(ua.NewStringNodeID(space.ID(), name), attributes, nil, nil))
+		node.AddRef(standard(definition), id.HasTypeDefinition, true)
+		node.AddRef(parent, id.Organizes, false)
+		parent.AddRef(node, id.Organizes, true)
+		return node
+	}
+
+	folder := add(standard(id.ObjectsFolder), "PLC", ua.NodeClassObject, id.FolderType, server.Attributes{})
+	byNode := make(map[string]Tag, len(tags))
+	for _, tag := range tags {
+		const scalar = int32(-1)
+		readOnly := server.DataValueFromValue(byte(ua.AccessLevelTypeCurrentRead))
+		node := add(folder, tag.Name, ua.NodeClassVariable, id.BaseDataVariableType, server.Attributes{
+			ua.AttributeIDAccessLevel:     readOnly,
+			ua.AttributeIDUserAccessLevel: readOnly,
+			ua.AttributeIDValueRank:       server.DataValueFromValue(scalar),
+			ua.AttributeIDDescription:     server.DataValueFromValue(ua.NewLocalizedText(tag.Meaning)),
+		})
+		byNode[node.ID().String()] = tag
+	}
+	return byNode
+}
+
+// variant is the tag's value in image.
+func (t Tag) variant(image Image) *ua.Variant {
+	registers := image.Holding
+	switch t.Table {
+	case Discrete:
+		return ua.MustVariant(image.Inputs[t.Offset])
+	case Coil:
+		return ua.MustVariant(image.Outputs[t.Offset])
+	case Input:
+		registers = image.Analogue
+	}
+	switch registers = registers[t.Offset:]; t.Type {
+	case Int:
+		return ua.MustVariant(float64(int16(registers[0])) * t.Scale)
+	case UDInt:
+		return ua.MustVariant(join(registers))
+	case Real:
+		return ua.MustVariant(math.Float32frombits(join(registers)))
+	default:
+		return ua.MustVariant(registers[0])
+	}
+}
