@@ -1,4 +1,4 @@
-// Package modbus reads the coils and discrete inputs of a PLC over Modbus TCP. It never writes.
+// Package modbus reads the signals of a PLC over Modbus TCP or RTU. It never writes.
 package modbus
 
 import (
@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/plcmon/plcmon/adapters"
@@ -16,150 +15,122 @@ import (
 
 // Options describes a device.
 type Options struct {
-	Endpoint                      Endpoint
-	Unit                          uint8
-	Signals                       []Signal
-	Timeout                       time.Duration
-	MaxGap, MaxRegisters, MaxBits int
+	Endpoint Endpoint
+	// Unit is the unit id of signals that have none of their own. It is sent as it is: 0 is not a default.
+	Unit uint8
+	// Signals are the signals to read. Scans hold them in this order.
+	Signals []Signal
+	// Timeout is the longest wait for a connection or for one reply. It is a second if 0.
+	Timeout time.Duration
+	// MaxGap is the most unused addresses in a row that a request may read to save another.
+	MaxGap int
+	// MaxRegisters and MaxBits bound one request. If 0, they are the protocol's 125 and 2000.
+	MaxRegisters, MaxBits int
 }
 
-// New returns a device that is not connected yet.
+// New checks the options, and returns a device that is not connected yet.
 func New(options Options) (adapters.Device, error) {
-	timeout := cmp.Or(options.Timeout, time.Second)
-	for _, s := range options.Signals {
-		if s.Address.table.holdsRegisters() || options.Endpoint.serialPort != "" {
-			return nil, errors.New("only bits can be read, and only over TCP")
-		}
+	most := limits{options.MaxGap, cmp.Or(options.MaxRegisters, mostRegisters), cmp.Or(options.MaxBits, mostBits)}
+	timeout, serial := cmp.Or(options.Timeout, time.Second), options.Endpoint.serialPort != ""
+	switch {
+	case options.Endpoint == Endpoint{}:
+		return nil, errors.New("there is no endpoint; get one from ParseURL")
+	case len(options.Signals) == 0:
+		return nil, errors.New("there is no signal to read; give at least one")
+	case timeout < 0:
+		return nil, errors.New("the timeout must be above 0")
+	case most.gap < 0:
+		return nil, errors.New("max_gap must be 0 or more")
+	case most.registers < 1 || most.registers > mostRegisters:
+		return nil, fmt.Errorf("max_registers must be from 1 to %d", mostRegisters)
+	case most.bits < 1 || most.bits > mostBits:
+		return nil, fmt.Errorf("max_bits must be from 1 to %d", mostBits)
 	}
-	return newDevice(options.Signals, func(ctx context.Context) (link, error) { return dial(ctx, options.Endpoint, timeout) }), nil
+
+	d := &device{
+		line: line{
+			dial:   func(ctx context.Context) (link, error) { return dial(ctx, options.Endpoint, timeout) },
+			serial: serial,
+			memory: 10 * max(timeout, time.Second),
+		},
+		units: map[uint8]*setback{},
+	}
+	var faults []error
+	for i, signal := range options.Signals {
+		c, err := newCell(signal, *cmp.Or(signal.Unit, &options.Unit), serial, most)
+		if err != nil {
+			faults = append(faults, fmt.Errorf("signal %s: %w", names.Quote(signal.Name), err))
+			continue
+		}
+		c.index, d.units[c.unit] = i, &setback{}
+		d.cells = append(d.cells, c)
+	}
+	if len(faults) > 0 {
+		return nil, errors.Join(faults...)
+	}
+	d.groups = gather(d.cells)
+	for _, s := range plan(d.cells, most) {
+		d.blocks = append(d.blocks, newBlock(s, &s))
+	}
+	return d, nil
 }
 
-func (d *device) Describe(signal int) adapters.Reading {
-	return adapters.Reading{Wire: d.signals[signal].Address.String()}
+func newCell(s Signal, unit uint8, serial bool, most limits) (_ *cell, err error) {
+	s.Type, err = s.Check()
+	switch s.Format = s.format(); {
+	case err != nil:
+		return nil, err
+	case s.width() > most.registers:
+		return nil, fmt.Errorf("the type %s takes %d registers, which must be read together; raise max_registers", s.Format, s.width())
+	case serial && (unit < 1 || unit > 247):
+		return nil, fmt.Errorf("there is no unit %d on a serial line; write one from 1 to 247", unit)
+	}
+	return &cell{Signal: s, unit: unit, scaling: newScaling(s.Scale, s.Offset)}, nil
 }
 
 type device struct {
-	signals []Signal
-	blocks  []block
-	dial    func(context.Context) (link, error)
+	line   line
+	cells  []*cell
+	groups []*group
+	// blocks are the requests of one round: the plan, divided where the device refuses a part of it.
+	blocks []*block
+	units  map[uint8]*setback
 
-	link link
-	// bits holds each block's latest reply on this link, or nil.
-	bits [][]bool
-	// changed says whether that reply differed from the one before.
-	changed []bool
-	// settled is true if bits are one state of the PLC.
-	settled bool
+	connected bool
+	// reads counts the blocks read, and so puts them in order.
+	reads  uint64
+	buffer [mostBits]uint16
 }
 
-func newDevice(signals []Signal, dial func(context.Context) (link, error)) *device {
-	blocks := plan(signals)
-	return &device{
-		signals: slices.Clone(signals),
-		blocks:  blocks,
-		dial:    dial,
-		bits:    make([][]bool, len(blocks)),
-		changed: make([]bool, len(blocks)),
+func (d *device) Connect(ctx context.Context) error {
+	d.line.close()
+	for _, b := range d.blocks {
+		b.lose(nil)
+		b.refusal.retryAt = time.Time{} // The PLC may have a new program.
 	}
-}
-
-func (d *device) Connect(ctx context.Context) (err error) {
-	clear(d.bits)
-	d.link, err = d.dial(ctx)
+	err := d.line.open(ctx)
+	d.connected = err == nil
 	return err
 }
 
 func (d *device) Close() error {
-	if d.link == nil {
-		return nil
-	}
-	defer func() { d.link = nil }()
-	return d.link.close()
+	d.line.close()
+	d.connected = false
+	return nil
 }
 
 func (d *device) Read(ctx context.Context, scan *traces.Scan) error {
-	if d.link == nil {
+	if !d.connected {
 		return errors.New("not connected")
 	}
-	if err := d.settle(ctx); err != nil {
-		// A reply may still be on its way, and must not answer a later request.
-		_ = d.Close()
-		return err
-	}
-	for i, b := range d.blocks {
-		for _, signal := range b.signals {
-			if d.settled || !d.changed[i] {
-				scan.SetBool(signal, d.bits[i][d.signals[signal].Address.offset-b.start])
-			} else {
-				scan.Set(signal, traces.Value{})
-			}
-		}
-	}
-	return nil
-}
-
-// mostRounds bounds the requests of one poll, when signals change as fast as they are read.
-const mostRounds = 6
-
-// settle reads the blocks until they are known to show one state of the PLC.
-//
-// Each request may see another PLC scan. If a sensor is read just before it rises, and the output that answers
-// it just after, the sample shows an effect without its cause; in the other order, a cause without its effect.
-// No order is safe, so the blocks are read round and round. Once all the others have come back unchanged after
-// some read, they held those values during that read. A first round without any change needs no such proof:
-// it repeats a state that had it. Only a pulse that fits between two reads of its block can mislead this.
-//
-// If the rounds run out, the blocks that did not change in the last one still agree with each other.
-func (d *device) settle(ctx context.Context) error {
-	n := len(d.blocks)
-	unchanged := 0 // reads in a row that repeated an earlier one of this poll
-	for reads := range mostRounds * n {
-		i := reads % n
-		if err := d.readBlock(ctx, i); err != nil {
-			return err
-		}
-		if d.changed[i] {
-			d.settled, unchanged = false, 0
-		} else if reads >= n {
-			unchanged++
-		}
-		if reads >= n-1 && (d.settled || unchanged == n-1) {
-			d.settled = true
-			break
-		}
-	}
-	return nil
-}
-
-func (d *device) readBlock(ctx context.Context, i int) error {
-	b := d.blocks[i]
-	bits, err := d.link.readBits(ctx, b.table, b.start, b.count)
-	if errors.Is(err, errNoSuchAddress) {
-		return d.blame(ctx, b)
+	err := d.readRound(ctx)
+	if err == nil {
+		err = d.settle(ctx, scan)
 	}
 	if err != nil {
-		return err
+		_ = d.Close()
 	}
-	d.bits[i], d.changed[i] = bits, !slices.Equal(bits, d.bits[i])
-	return nil
+	return err
 }
 
-// blame names the first signal of a block that the device refused, by halving the read.
-func (d *device) blame(ctx context.Context, b block) error {
-	accepted, refused := uint16(0), b.count
-	for refused-accepted > 1 {
-		count := (accepted + refused) / 2
-		switch _, err := d.link.readBits(ctx, b.table, b.start, count); {
-		case err == nil:
-			accepted = count
-		case errors.Is(err, errNoSuchAddress):
-			refused = count
-		default:
-			return err
-		}
-	}
-	at := slices.IndexFunc(b.signals, func(i int) bool { return d.signals[i].Address.offset == b.start+accepted })
-	signal := d.signals[b.signals[at]]
-	return fmt.Errorf("%w of signal %s at %s (%w); check its address, which counts from 0",
-		adapters.ErrRefused, names.Quote(signal.Name), signal.Address, errNoSuchAddress)
-}
+func (d *device) Describe(signal int) adapters.Reading { return d.cells[signal].describe() }

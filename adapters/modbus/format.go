@@ -84,9 +84,16 @@ func (f Format) number(raw uint64) float64 {
 		n, _ := f.integer(raw)
 		return float64(n)
 	case f.bits == 32:
-		return float64(math.Float32frombits(uint32(raw)))
+		return widen(math.Float32frombits(uint32(raw)))
 	}
 	return math.Float64frombits(raw)
+}
+
+// widen returns the decimal that a REAL stands for. Its exact value would put 0.1 above a limit of 0.1.
+func widen(x float32) float64 {
+	var digits [24]byte
+	wide, _ := strconv.ParseFloat(string(strconv.AppendFloat(digits[:0], float64(x), 'g', -1, 32)), 64) // It reads all that was written.
+	return wide
 }
 
 // text writes a number without loss.

@@ -1,0 +1,166 @@
+package modbus
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"math/bits"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/plcmon/plcmon/adapters"
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// cell is a signal, with its Format and Type filled in, and what is known of its value.
+type cell struct {
+	Signal
+	index   int
+	unit    uint8
+	scaling scaling
+	group   *group
+	block   *block
+
+	latest sample
+	// shown is what the latest scan has. Its group may have settled before the block was last read.
+	shown sample
+	// fresh says that latest was read on this link, and since the last failure. moved says that it differs from the read before.
+	fresh, moved bool
+	// history has a bit for each recent poll, or change within one, set if the value moved.
+	history uint8
+	noisy   bool
+}
+
+type sample struct {
+	words   [4]uint16 // as sent
+	raw     uint64    // the signal's own bits, in order
+	read    bool
+	value   traces.Value
+	problem error
+}
+
+var (
+	errNotANumber = errors.New("it is not a number (NaN); check the type, the order and the sensor")
+	errTooLarge   = errors.New("it is above 9223372036854775807, the largest integer; check the order, or declare it as LREAL")
+	errTooLong    = errors.New("it is too long for a TIME; check the type, the order and the time unit")
+	errRestless   = errors.New("it changes faster than it can be read with the signals that it is judged with; " +
+		"move them to neighbouring addresses, or raise max_gap")
+)
+
+// take records the value that words begin with. first says that this is the first read of a poll.
+func (c *cell) take(words []uint16, first bool) {
+	words = words[:c.width()]
+	raw := uint64(words[0])
+	if c.Address.table.holdsRegisters() {
+		raw = c.Order.join(words)
+	}
+	if c.Address.packed {
+		raw = raw >> c.Address.bit & 1
+	}
+	if c.moved = !c.fresh || raw != c.latest.raw; c.moved {
+		c.latest = sample{raw: raw, read: true}
+		c.latest.value, c.latest.problem = c.decode(raw)
+	}
+	copy(c.latest.words[:], words)
+
+	if c.fresh && c.Type != traces.Bool && (first || c.moved) {
+		if c.history <<= 1; c.moved {
+			c.history |= 1
+		}
+		moves := bits.OnesCount8(c.history)
+		c.noisy = moves >= 6 || c.noisy && moves > 2
+	}
+	c.fresh = true
+}
+
+func (c *cell) lose(problem error) {
+	c.latest, c.fresh, c.moved = sample{problem: problem}, false, false
+}
+
+// discrete reports whether the signal moves in steps that mean something, so that two reads of it can be expected to agree.
+func (c *cell) discrete() bool { return c.Format.kind != float && !c.scaled() && !c.noisy }
+
+func (c *cell) decode(raw uint64) (traces.Value, error) {
+	if c.Type == traces.Bool {
+		return traces.BoolValue(raw != 0), nil
+	}
+	n, fits := c.Format.integer(raw)
+	switch unit := int64(c.TimeUnit); {
+	case c.Type == traces.Int && !fits:
+		return traces.Value{}, errTooLarge
+	case c.Type == traces.Int:
+		return traces.IntValue(n), nil
+	case c.Type == traces.Time && c.Format.kind != float && !c.scaled():
+		if !fits || n*unit/unit != n {
+			return traces.Value{}, errTooLong
+		}
+		return traces.TimeValue(time.Duration(n * unit)), nil
+	}
+
+	x := c.scaling.apply(c.Format.number(raw))
+	if math.IsNaN(x) {
+		return traces.Value{}, errNotANumber
+	}
+	if c.Type == traces.Real {
+		return traces.RealValue(x), nil
+	}
+	if x = math.Round(x * float64(c.TimeUnit)); math.Abs(x) >= math.MaxInt64 {
+		return traces.Value{}, errTooLong
+	}
+	return traces.TimeValue(time.Duration(x)), nil
+}
+
+// scaling is a scale and an offset as whole numbers over a power of ten, where they can be.
+// So 3 times 0.1 is 0.3, and not a little more, which would break a limit of 0.3.
+type scaling struct{ times, plus, over float64 }
+
+func newScaling(scale, offset float64) scaling {
+	scale = cmp.Or(scale, 1)
+	for over := 1.0; over <= 1e9; over *= 10 {
+		if s := (scaling{math.Round(scale * over), math.Round(offset * over), over}); s.times/over == scale && s.plus/over == offset {
+			return s
+		}
+	}
+	return scaling{scale, offset, 1}
+}
+
+func (s scaling) apply(x float64) float64 { return (x*s.times + s.plus) / s.over }
+
+func (c *cell) describe() adapters.Reading {
+	r := adapters.Reading{Wire: fmt.Sprintf("unit %d, function %d, address %d", c.unit, c.Address.table.functionCode(), c.start())}
+	switch {
+	case c.Address.packed:
+		r.Wire += fmt.Sprintf(", bit %d", c.Address.bit)
+	case c.width() > 1:
+		r.Wire += fmt.Sprintf(" to %d", c.end()-1)
+	}
+	if c.shown.problem != nil {
+		r.Problem = fmt.Sprintf("signal %s at %s: %v", names.Quote(c.Name), c.Address, c.shown.problem)
+	}
+	if !c.shown.read {
+		return r
+	}
+	if !c.Address.table.holdsRegisters() {
+		r.Raw = strconv.FormatUint(c.shown.raw, 10)
+		return r
+	}
+	words := c.shown.words[:c.width()]
+	for _, word := range words {
+		r.Raw += fmt.Sprintf(" 0x%04X", word)
+	}
+	r.Raw = strings.TrimSpace(r.Raw)
+	if len(words) > 1 {
+		for order := range orders {
+			raw := order.join(words)
+			text := c.Format.text(raw)
+			if c.scaled() {
+				text = strconv.FormatFloat(c.scaling.apply(c.Format.number(raw)), 'g', -1, 64)
+			}
+			r.Alternatives = append(r.Alternatives, order.String()+" "+text)
+		}
+	}
+	return r
+}
