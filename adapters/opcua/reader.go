@@ -1,0 +1,151 @@
+package opcua
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/gopcua/opcua/id"
+	"github.com/gopcua/opcua/ua"
+
+	"github.com/plcmon/plcmon/traces"
+)
+
+// reader reads all signals at once, and learns from the replies where each one lies.
+// The search for a lost signal rides in the same request, so that it does not slow the others.
+type reader struct {
+	signals    []Signal
+	samples    []sample
+	namespaces []string
+	searches   []search
+
+	nodes []*ua.ReadValueID // nil if they must be planned anew
+	// namespacesAt is the position in nodes of the table of namespaces, or -1.
+	namespacesAt int
+}
+
+// search is what is known of a signal's place.
+type search struct {
+	places    []place // only one, once it is found
+	positions []int   // of each place in the request
+	found     bool
+	problem   error // why there are no places
+}
+
+func newReader(signals []Signal) *reader {
+	return &reader{signals: signals, samples: make([]sample, len(signals)), searches: make([]search, len(signals))}
+}
+
+// locate starts every search afresh.
+func (r *reader) locate(namespaces []string) {
+	r.namespaces = namespaces
+	for i := range r.signals {
+		r.lose(i)
+	}
+}
+
+func (r *reader) lose(signal int) {
+	places, problem := r.signals[signal].Address.places(r.namespaces)
+	r.searches[signal], r.nodes = search{places: places, problem: problem}, nil
+}
+
+func (r *reader) found(signal int) (place, bool) {
+	if s := r.searches[signal]; s.found {
+		return s.places[0], true
+	}
+	return place{}, false
+}
+
+func (r *reader) plan() {
+	positions := map[string]int{}
+	add := func(node *ua.NodeID) int {
+		key := node.String()
+		if _, ok := positions[key]; !ok {
+			positions[key] = len(r.nodes)
+			r.nodes = append(r.nodes, attribute(node, ua.AttributeIDValue))
+		}
+		return positions[key]
+	}
+	lost := false
+	for i := range r.searches {
+		s := &r.searches[i]
+		s.positions = nil
+		for _, p := range s.places {
+			s.positions = append(s.positions, add(p.node))
+		}
+		lost = lost || !s.found && r.signals[i].Address.uri != ""
+	}
+	r.namespacesAt = -1
+	if lost || len(r.nodes) == 0 { // An empty request would not show that the link is up.
+		r.namespacesAt = add(standardNode(id.Server_NamespaceArray))
+	}
+}
+
+// read sets the samples. If the server needs several requests for them, a PLC scan can fall
+// between two, and show a state that never was. So then it reads until two passes agree.
+func (r *reader) read(ctx context.Context, s *session) error {
+	const passes = 4
+	split, err := r.pass(ctx, s)
+	for pass := 2; split && err == nil; pass++ {
+		before := slices.Clone(r.samples)
+		split, err = r.pass(ctx, s)
+		settled := true
+		for i, now := range r.samples {
+			if kind := now.value.Type(); now.value == before[i].value || kind == traces.Real || kind == traces.Time {
+				continue // Measurements and timers never stand still.
+			}
+			settled = false
+			if pass == passes && now.value.Type() == traces.Bool {
+				r.samples[i] = sample{raw: now.raw, problem: errors.New("it kept changing while the signals were read in several requests; read fewer")}
+			}
+		}
+		if settled || pass == passes {
+			break
+		}
+	}
+	return err
+}
+
+func (r *reader) pass(ctx context.Context, s *session) (split bool, err error) {
+	if r.nodes == nil {
+		r.plan()
+	}
+	results, err := s.read(ctx, r.nodes)
+	if err != nil {
+		return false, err
+	}
+	for i := range r.signals {
+		r.samples[i] = r.take(i, results)
+	}
+	if r.namespacesAt >= 0 {
+		if namespaces, ok := valueOf[[]string](results[r.namespacesAt]); ok && !slices.Equal(namespaces, r.namespaces) {
+			r.locate(namespaces)
+			for i, signal := range r.signals {
+				if signal.Address.uri != "" {
+					r.samples[i] = sample{problem: errors.New("the server's namespaces have just changed")}
+				}
+			}
+		}
+	}
+	return len(results) > s.readLimit, nil
+}
+
+func (r *reader) take(signal int, results []*ua.DataValue) sample {
+	s := &r.searches[signal]
+	if s.problem != nil {
+		return sample{problem: s.problem}
+	}
+	for i, p := range s.places {
+		if data := results[s.positions[i]]; !missing(data.Status) {
+			if !s.found {
+				s.places, s.found, r.nodes = []place{p}, true, nil
+			}
+			return r.signals[signal].decode(data, p.element)
+		}
+	}
+	status := results[s.positions[0]].Status
+	if s.found {
+		r.lose(signal)
+	}
+	return sample{problem: statusProblem(status)}
+}

@@ -1,0 +1,161 @@
+package opcua
+
+import (
+	"bytes"
+	"crypto/rsa"
+	"crypto/sha256"
+	"crypto/x509"
+	"encoding/hex"
+	"encoding/pem"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/plcmon/plcmon/internal/names"
+)
+
+// fingerprint is the SHA-256 of a certificate.
+type fingerprint [sha256.Size]byte
+
+func fingerprintOf(c *x509.Certificate) fingerprint { return sha256.Sum256(c.Raw) }
+
+func (f fingerprint) String() string { return strings.ReplaceAll(fmt.Sprintf("% X", f[:]), " ", ":") }
+
+var fingerprintDressing = regexp.MustCompile(`(?i)^\s*(sha-?256)?\s*(fingerprint)?\s*=?|[\s:-]`)
+
+func parseFingerprint(text string) (fingerprint, error) {
+	digest, err := hex.DecodeString(fingerprintDressing.ReplaceAllString(text, ""))
+	if err != nil || len(digest) != sha256.Size {
+		return fingerprint{}, errors.New("opcua: {server_fingerprint} must be a SHA-256 fingerprint, of 64 hexadecimal digits; a SHA-1 thumbprint of 40 will not do")
+	}
+	return fingerprint(digest), nil
+}
+
+// trust decides which server certificates to accept. A pin and a file must both agree, if both are set.
+type trust struct {
+	pin    *fingerprint
+	file   string
+	folder string // counts only without a pin or a file
+}
+
+func newTrust(o Options) (trust, error) {
+	t := trust{file: o.ServerCertificate}
+	if o.Folder != "" {
+		t.folder = filepath.Join(o.Folder, "trusted")
+	}
+	if o.ServerFingerprint != "" {
+		pin, err := parseFingerprint(o.ServerFingerprint)
+		if err != nil {
+			return t, err
+		}
+		t.pin = &pin
+	}
+	if t.file != "" {
+		if _, err := readCertificates(t.file); err != nil {
+			return t, fmt.Errorf("opcua: {server_certificate}: %w", err)
+		}
+	}
+	return t, nil
+}
+
+// verify returns the first certificate of a server's chain, if it is trusted.
+// The files are read each time, so that trusting a server needs no restart.
+func (t trust) verify(der []byte) (*x509.Certificate, error) {
+	chain, err := x509.ParseCertificates(der)
+	if err != nil || len(chain) == 0 {
+		return nil, refused("the server's certificate is missing or malformed; make a new one on the server")
+	}
+	server := chain[0]
+	if _, ok := server.PublicKey.(*rsa.PublicKey); !ok {
+		return nil, refused("the server's certificate has no RSA key; make one for Basic256Sha256 on the server")
+	}
+	var reason string
+	switch {
+	case t.pin != nil && *t.pin != fingerprintOf(server):
+		reason = "it is not the pinned one"
+	case t.file != "":
+		anchors, err := readCertificates(t.file)
+		if err != nil {
+			return nil, refused("opcua: {server_certificate}: %w", err)
+		}
+		reason = distrust(chain, anchors)
+	case t.pin == nil:
+		reason = distrust(chain, t.inFolder())
+	}
+	if reason == "" {
+		return server, nil
+	}
+	advice := "set opcua: {server_fingerprint} to it, or opcua: {server_certificate} to a file with the certificate or its authority's"
+	if t.pin == nil && t.file == "" && t.folder != "" {
+		advice += ", or put that file in " + t.folder
+	}
+	return nil, refused("the server's certificate %s is not trusted: %s. Its SHA-256 fingerprint is %s. If the PLC shows the same, %s",
+		names.Quote(server.Subject.CommonName), reason, fingerprintOf(server), advice)
+}
+
+// inFolder passes over what it cannot read, which can only make it trust less.
+func (t trust) inFolder() (all []*x509.Certificate) {
+	entries, _ := os.ReadDir(t.folder)
+	for _, entry := range entries {
+		certificates, _ := readCertificates(filepath.Join(t.folder, entry.Name()))
+		all = append(all, certificates...)
+	}
+	return all
+}
+
+// distrust says why the anchors do not vouch for a chain, or returns "".
+// A certificate that is itself an anchor counts whatever its dates, as a pinned one does.
+func distrust(chain, anchors []*x509.Certificate) string {
+	if slices.ContainsFunc(anchors, chain[0].Equal) {
+		return ""
+	}
+	options := x509.VerifyOptions{Roots: x509.NewCertPool(), Intermediates: x509.NewCertPool(), KeyUsages: []x509.ExtKeyUsage{x509.ExtKeyUsageServerAuth}}
+	for _, c := range anchors {
+		options.Roots.AddCert(c)
+	}
+	for _, c := range chain[1:] {
+		options.Intermediates.AddCert(c)
+	}
+	switch _, err := chain[0].Verify(options); {
+	case err == nil:
+		return ""
+	case len(anchors) == 0 || errors.As(err, new(x509.UnknownAuthorityError)):
+		return "nothing vouches for it"
+	default:
+		return names.Printable(err.Error())
+	}
+}
+
+func readCertificates(path string) ([]*x509.Certificate, error) {
+	blocks, err := readBlocks(path, "CERTIFICATE")
+	if err != nil {
+		return nil, err
+	}
+	certificates, err := x509.ParseCertificates(bytes.Join(blocks, nil))
+	if err != nil || len(certificates) == 0 {
+		return nil, fmt.Errorf("%s holds no certificate in PEM or DER form", path)
+	}
+	return certificates, nil
+}
+
+// readBlocks returns the blocks of one kind in a PEM file, or all of any other file.
+func readBlocks(path, kind string) (blocks [][]byte, err error) {
+	content, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	block, rest := pem.Decode(bytes.TrimPrefix(content, []byte("\uFEFF")))
+	if block == nil {
+		return [][]byte{content}, nil
+	}
+	for ; block != nil; block, rest = pem.Decode(rest) {
+		if strings.HasSuffix(block.Type, kind) {
+			blocks = append(blocks, block.Bytes)
+		}
+	}
+	return blocks, nil
+}
