@@ -4,13 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
+	"github.com/plcmon/plcmon/adapters/modbus"
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
-	handdryer "github.com/plcmon/plcmon/examples/hand-dryer"
 	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/service"
 	"github.com/plcmon/plcmon/internal/simulator"
@@ -18,12 +19,15 @@ import (
 
 func newDemoCommand() *cobra.Command {
 	var live liveCommand
+	var plant, protocol string
 	cmd := &cobra.Command{
 		Use:   "demo",
-		Short: "Monitor a simulated hand dryer that has occasional faults",
-		Long: `Demo starts a simulated hand dryer on a free port of this computer, and monitors it over Modbus TCP
-as "plcmon run" would. It needs no files. It prints the report when it is stopped by Ctrl-C or --for.`,
-		Example: "  plcmon demo --for 20s",
+		Short: "Monitor a simulated plant that has occasional faults",
+		Long: `Demo starts a simulated hand dryer or tank on a free port of this computer, and monitors it over Modbus TCP
+or OPC UA as "plcmon run" would. It needs no files.
+It prints the report when it is stopped by Ctrl-C or --for.`,
+		Example: `  plcmon demo --for 20s
+  plcmon demo --plant tank --protocol opcua`,
 		Args: func(cmd *cobra.Command, args []string) error {
 			if len(args) > 0 {
 				return usageError(cmd, errors.New("demo takes no arguments"))
@@ -32,37 +36,48 @@ as "plcmon run" would. It needs no files. It prints the report when it is stoppe
 		},
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			defer live.open(cmd)()
-			return demo(cmd, &live)
+			return demo(cmd, &live, plantNamed(plant), protocol)
 		},
 	}
 	live.addFlags(cmd)
+	addPlantFlag(cmd, &plant)
+	cmd.Flags().Var(oneOf(&protocol, "modbus", "opcua"), "protocol", "how to read the simulated PLC")
 	return cmd
 }
 
-func demo(cmd *cobra.Command, live *liveCommand) error {
-	spec, err := edtl.Parse("dryer.edtl", handdryer.Requirements)
+func demo(cmd *cobra.Command, live *liveCommand, example examplePlant, protocol string) error {
+	spec, err := edtl.Parse(example.name+".edtl", example.requirements)
 	if err != nil {
 		return err
 	}
 	narrator := live.console.Stderr()
-	plc := simulator.NewPLC(demoDryer(narrator))
-	server, err := simulator.ServeModbus(plc)
+	plant := demoPlant(example, narrator)
+	plc := simulator.NewPLC(plant)
+	tags := slices.DeleteFunc(plant.Tags(), func(tag simulator.Tag) bool { return tag == simulator.ScanCounter() })
+	config := configs.PLC{
+		Name:      example.name,
+		Poll:      simulator.Cycle,
+		Tolerance: 200 * time.Millisecond, // roomy, for a computer that is busy with other things
+	}
+	serve := serveDemoModbus
+	if protocol == "opcua" {
+		serve = serveDemoOPCUA
+	}
+	server, err := serve(plc, tags, &config)
 	if err != nil {
 		return err
 	}
 	defer server.Close()
-	station, err := service.NewStation(configs.PLC{
-		Name:      "dryer",
-		URL:       server.URL,
-		Poll:      simulator.Cycle,
-		Tolerance: 200 * time.Millisecond, // roomy, for a computer that is busy with other things
-		Signals:   []configs.Signal{{Name: "H", Address: "discrete:0"}, {Name: "D", Address: "coil:0"}},
-	}, spec)
+	station, err := service.NewStation(config, spec)
 	if err != nil {
 		return err
 	}
 
-	fmt.Fprintf(narrator, "A simulated hand dryer runs at %s. H is its hand sensor and D its blower.\nplcmon polls it and checks that:\n", server.URL)
+	fmt.Fprintf(narrator, "A simulated %s runs at %s. Its signals are:\n", example.title, config.URL)
+	for _, tag := range tags {
+		fmt.Fprintf(narrator, "  %s: %s\n", tag.Name, tag.Meaning)
+	}
+	fmt.Fprintln(narrator, "plcmon polls it and checks that:")
 	for _, r := range spec.Requirements {
 		fmt.Fprintf(narrator, "  %s  %s\n", r.ID, names.Printable(r.Description))
 	}
@@ -71,18 +86,47 @@ func demo(cmd *cobra.Command, live *liveCommand) error {
 	return live.monitor(cmd, []*service.Station{station})
 }
 
-func demoDryer(narrator io.Writer) *simulator.HandDryer {
-	return &simulator.HandDryer{
-		Faults: []simulator.Fault{
-			simulator.NoFault, simulator.LateStart, simulator.StopsEarly,
-			simulator.NoFault, simulator.NeverStops, simulator.StartsByItself,
-		},
-		OnVisit: func(fault simulator.Fault) {
-			if fault == simulator.NoFault {
-				fmt.Fprintf(narrator, "demo: a visitor comes, and the dryer %s.\n", fault)
-			} else {
-				fmt.Fprintf(narrator, "demo: a visitor comes, with a fault injected: the dryer %s.\n", fault)
-			}
-		},
+// serveDemoModbus serves plc on a free port, and points config at its tags.
+func serveDemoModbus(plc *simulator.PLC, tags []simulator.Tag, config *configs.PLC) (io.Closer, error) {
+	server, err := simulator.ServeModbus(plc)
+	if err != nil {
+		return nil, err
 	}
+	config.URL = server.URL
+	for _, tag := range tags {
+		format, err := modbus.ParseFormat(string(tag.Type))
+		if err != nil {
+			return nil, errors.Join(err, server.Close())
+		}
+		config.Signals = append(config.Signals, configs.Signal{Name: tag.Name, Address: tag.ModbusAddress(), Format: format, Scale: tag.Scale})
+	}
+	return server, nil
+}
+
+// serveDemoOPCUA is serveDemoModbus for OPC UA.
+func serveDemoOPCUA(plc *simulator.PLC, tags []simulator.Tag, config *configs.PLC) (io.Closer, error) {
+	server, err := simulator.ServeOPCUAAt(plc, simulator.FreePort)
+	if err != nil {
+		return nil, err
+	}
+	config.URL = server.URL
+	for _, tag := range tags {
+		config.Signals = append(config.Signals, configs.Signal{Name: tag.Name, Address: tag.NodeID()})
+	}
+	return server, nil
+}
+
+// demoPlant shows a correct round, then two faulty ones, and so on through all the faults.
+func demoPlant(example examplePlant, narrator io.Writer) simulator.Plant {
+	var rounds []simulator.Fault
+	for pair := range slices.Chunk(example.faults, 2) {
+		rounds = append(append(rounds, simulator.NoFault), pair...)
+	}
+	return example.build(rounds, func(fault simulator.Fault) {
+		if fault == simulator.NoFault {
+			fmt.Fprintf(narrator, "demo: %s, and the %s %s.\n", example.round, example.name, fault)
+		} else {
+			fmt.Fprintf(narrator, "demo: %s, with a fault injected: the %s %s.\n", example.round, example.name, fault)
+		}
+	})
 }

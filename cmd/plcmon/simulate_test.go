@@ -1,0 +1,115 @@
+package main
+
+import (
+	"context"
+	"net"
+	"os"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/simulator"
+)
+
+// simulated runs simulate on free ports until the test ends, and returns what it printed.
+func simulated(t *testing.T, args ...string) string {
+	t.Helper()
+	ready, ended := make(chan struct{}), make(chan struct{})
+	stdout := &watchedOutput{awaited: "Ctrl-C", then: func() { close(ready) }}
+	var stderr strings.Builder
+	go func() {
+		defer close(ended)
+		args = append([]string{"simulate", "--modbus", simulator.FreePort, "--opcua", simulator.FreePort}, args...)
+		if status := run(t.Context(), args, nil, stdout, &stderr); status != 0 || stderr.Len() > 0 {
+			t.Errorf("status %d: %s", status, &stderr)
+		}
+	}()
+	t.Cleanup(func() { <-ended })
+	select {
+	case <-ready:
+	case <-ended:
+		t.FailNow()
+	}
+	return stdout.text.String()
+}
+
+func TestExampleConfigurationsMatchSimulate(t *testing.T) {
+	t.Parallel()
+	for _, example := range []struct{ plant, folder string }{{"dryer", exampleFolder}, {"tank", "../../examples/tank"}} {
+		banner := simulated(t, "--plant", example.plant)
+		for _, c := range []struct{ file, flag, scheme string }{{"plcmon.yaml", "modbus", "modbus+tcp://"}, {"plcmon-opcua.yaml", "opcua", "opc.tcp://"}} {
+			t.Run(example.plant+"/"+c.flag, func(t *testing.T) {
+				dir := t.TempDir()
+				if err := os.CopyFS(dir, os.DirFS(example.folder)); err != nil {
+					t.Fatal(err)
+				}
+				path := filepath.Join(dir, c.file)
+				config, err := os.ReadFile(path)
+				defaultURL := c.scheme + newSimulateCommand().Flag(c.flag).DefValue
+				if err != nil || !strings.Contains(string(config), defaultURL) {
+					t.Fatalf("%s does not name %s: %v", c.file, defaultURL, err)
+				}
+				// The requirement fails as soon as every signal has been read with a plausible value.
+				seen := map[string]string{
+					"dryer": "H OR NOT H OR D",
+					"tank":  "Level > 20.0 AND Level < 80.0 AND Temperature > 39.0 AND Temperature < 66.0 AND NOT Full AND Status.0 = Pump AND Status.1 = Valve",
+				}[example.plant]
+				url := regexp.MustCompile(regexp.QuoteMeta(c.scheme) + `\S+`).FindString(banner)
+				declarations, _, _ := strings.Cut(plantNamed(example.plant).requirements, "\nREQ ")
+				for name, text := range map[string]string{
+					c.file:                  strings.Replace(string(config), defaultURL, url, 1),
+					example.plant + ".edtl": declarations + "\nREQ Seen INVARIANT := NOT (" + seen + "); END_REQ",
+				} {
+					if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
+						t.Fatal(err)
+					}
+				}
+				ctx, stop := context.WithTimeout(t.Context(), time.Minute)
+				defer stop()
+				stdout := &watchedOutput{awaited: "Seen violated", then: stop}
+				var stderr strings.Builder
+				if status := run(ctx, []string{"run", path}, nil, stdout, &stderr); status != 0 || !strings.Contains(stdout.text.String(), stdout.awaited) {
+					t.Errorf("status %d:\n%s%s", status, &stderr, &stdout.text)
+				}
+			})
+		}
+	}
+}
+
+func TestSimulateListsItsSignalsAndStopsByItself(t *testing.T) {
+	var stdout, stderr strings.Builder
+	args := strings.Fields("simulate --plant tank --modbus 127.0.0.1:0 --opcua off --fault overfills --fault runs-dry --for 1ms")
+	status := run(t.Context(), args, nil, &stdout, &stderr)
+	for _, want := range []string{"modbus+tcp://127.0.0.1:", "input:2 INT, scale 0.1", "overfills, then runs-dry"} {
+		if got := stdout.String(); status != 0 || !strings.Contains(got, want) || strings.Contains(got, "nsu=") {
+			t.Errorf("want %q and no node ids, got status %d:\n%s%s", want, status, &stderr, got)
+		}
+	}
+}
+
+func TestSimulateExplainsBadFlags(t *testing.T) {
+	listener, err := net.Listen("tcp", simulator.FreePort)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	busy := listener.Addr().String()
+	for flags, want := range map[string]string{
+		"":                                       "both off",
+		"--modbus " + busy:                       "give --modbus another address",
+		"--opcua " + busy:                        "cannot serve OPC UA at " + busy,
+		"--modbus 1502":                          "write a host and a port",
+		"--opcua 127.0.0.1:65536":                "write a host and a port",
+		"--plant boiler":                         "choose dryer or tank",
+		"--opcua 127.0.0.1:0 --fault late-strat": `did you mean "late-start"?`,
+		"--opcua 127.0.0.1:0 --fault overfills":  "or another --plant",
+	} {
+		var stdout, stderr strings.Builder
+		args := strings.Fields("simulate --for 1ms --modbus off --opcua off " + flags)
+		if status := run(t.Context(), args, nil, &stdout, &stderr); status != 2 || stdout.Len() > 0 || !strings.Contains(stderr.String(), want) {
+			t.Errorf("%s: want %q, got status %d:\n%s%s", flags, want, status, &stderr, &stdout)
+		}
+	}
+}
