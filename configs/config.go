@@ -2,27 +2,29 @@
 package configs
 
 import (
-	"fmt"
-	"path/filepath"
+	"log/slog"
+	"strings"
 	"time"
 
 	"github.com/plcmon/plcmon/adapters/modbus"
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/textfile"
+	"github.com/plcmon/plcmon/adapters/opcua"
+	"github.com/plcmon/plcmon/traces"
 )
 
-const (
-	maxFileSize = 16 << 20
-
-	defaultPoll  = 20 * time.Millisecond
-	shortestTime = time.Millisecond
-	longestTime  = 24 * time.Hour
-)
-
-// Config is a valid configuration, with its defaults filled in.
+// Config is a valid configuration, with its defaults filled in. Its paths can be opened from the working directory.
 type Config struct {
+	// Data is the folder for what plcmon keeps. It may not exist yet.
+	Data string
+	Log  Log
 	PLCs []PLC
+
+	redactor *strings.Replacer
+}
+
+// Log says what is logged, and how.
+type Log struct {
+	Level slog.Level
+	JSON  bool
 }
 
 // PLC is a controller to monitor.
@@ -31,130 +33,65 @@ type PLC struct {
 	URL  string
 	// Poll is the time between samples, and Tolerance the error in timing that is forgiven.
 	Poll, Tolerance time.Duration
-	// Requirements are paths that can be opened from the working directory.
+	// Timeout is the longest wait for a reply. If it is 0, the protocol's default applies.
+	Timeout time.Duration
+	// Requirements are the paths of their files.
 	Requirements []string
 	Signals      []Signal
+	// ScanCounter is nil if there is none.
+	ScanCounter *ScanCounter
+	// Only the settings of the URL's protocol count.
+	Modbus Modbus
+	OPCUA  OPCUA
 	// Place is where the entry stands, as file:line:column.
 	Place string
 }
 
-// Signal says where a PLC keeps a signal.
+// IsOPCUA reports whether p speaks OPC UA. If not, it speaks Modbus.
+func (p PLC) IsOPCUA() bool {
+	return strings.HasPrefix(strings.ToLower(strings.TrimSpace(p.URL)), "opc.")
+}
+
+// Modbus holds the settings of a Modbus device. They are those of modbus.Options.
+type Modbus struct {
+	Unit                          uint8
+	MaxGap, MaxRegisters, MaxBits int
+}
+
+// OPCUA holds the settings of an OPC UA server. They are those of opcua.Options.
+type OPCUA struct {
+	Subscribe                            bool
+	Security                             opcua.Security
+	User                                 string
+	Password                             Secret
+	ServerFingerprint, ServerCertificate string
+	Certificate, Key                     string
+	// Folder holds the client certificate that plcmon makes for itself.
+	Folder string
+}
+
+// Signal says where a PLC keeps a signal, and how to read it.
 type Signal struct {
 	Name, Address string
+	// Type is what the "type" key says of an OPC UA signal, or 0.
+	Type traces.Type
+	// Format and Order say how Modbus registers hold the value. Unit, if set, replaces that of the PLC.
+	Format modbus.Format
+	Order  modbus.Order
+	Unit   *uint8
+	// The value is the raw one times Scale, plus Offset. A Scale of 0 stands for none.
+	Scale, Offset float64
+	// TimeUnit, if set, makes a number a time.
+	TimeUnit time.Duration
 	// Place is where the entry stands, as file:line:column.
 	Place string
 }
 
-// The file as it is written. A key is a field with a mapstructure tag; nothing else needs to know of it.
-type (
-	fileEntry struct {
-		At   position
-		PLCs []plcEntry `mapstructure:"plcs"`
-	}
-	plcEntry struct {
-		At           position
-		Name         scalar        `mapstructure:"name"`
-		URL          scalar        `mapstructure:"url"`
-		Poll         scalar        `mapstructure:"poll"`
-		Tolerance    scalar        `mapstructure:"tolerance"`
-		Requirements []scalar      `mapstructure:"requirements"`
-		Signals      []signalEntry `mapstructure:"signals"`
-	}
-	signalEntry struct {
-		At      position
-		Name    scalar `mapstructure:"name"`
-		Address scalar `mapstructure:"address"`
-	}
-)
-
-// Load reads a configuration file. Its error lists every fault found, one a line, each with its place.
-// It opens no other file and no connection.
-func Load(path string) (*Config, error) {
-	text, err := textfile.Read(path, maxFileSize)
-	if err != nil {
-		return nil, err
-	}
-	l := &loader{path: path, muddled: map[position]bool{}}
-	file, err := l.decode(text)
-	if err != nil {
-		return nil, err
-	}
-	config := &Config{}
-	l.require(file.At, len(file.PLCs) > 0, `there is no PLC to monitor; list at least one under "plcs"`)
-	taken := map[string]position{}
-	for _, entry := range file.PLCs {
-		l.name(entry.At, entry.Name, "PLC", taken)
-		config.PLCs = append(config.PLCs, l.plc(entry))
-	}
-	if err := l.err(); err != nil {
-		return nil, err
-	}
-	return config, nil
-}
-
-func (l *loader) plc(entry plcEntry) PLC {
-	plc := PLC{Name: entry.Name.Text, URL: entry.URL.Text, Place: l.place(entry.At)}
-	if l.require(entry.At, entry.URL.given(), `this PLC has no "url"; add one, such as modbus+tcp://192.168.0.10:502`) {
-		if _, err := modbus.ParseURL(plc.URL); err != nil {
-			l.fault(entry.URL.At, "%v", err)
-		}
-	}
-	plc.Poll = l.duration(entry.Poll, defaultPoll)
-	plc.Tolerance = l.duration(entry.Tolerance, max(5*plc.Poll, 100*time.Millisecond))
-
-	l.require(entry.At, len(entry.Requirements) > 0, `this PLC has no "requirements"; name their files, such as [dryer.edtl]`)
-	for _, file := range entry.Requirements {
-		plc.Requirements = append(plc.Requirements, l.beside(file.Text))
-	}
-
-	l.require(entry.At, len(entry.Signals) > 0, `this PLC has no "signals"; list each as - {name: H, address: "discrete:0"}`)
-	taken := map[string]position{}
-	for _, signal := range entry.Signals {
-		l.name(signal.At, signal.Name, "signal", taken)
-		if l.require(signal.At, signal.Address.given(), `this signal has no "address"; add one, such as "coil:0"`) {
-			if _, err := modbus.ParseAddress(signal.Address.Text); err != nil {
-				l.fault(signal.Address.At, "%v", err)
-			}
-		}
-		plc.Signals = append(plc.Signals, Signal{Name: signal.Name.Text, Address: signal.Address.Text, Place: l.place(signal.At)})
-	}
-	return plc
-}
-
-// name checks that an entry has a name of its own.
-func (l *loader) name(entry position, name scalar, what string, taken map[string]position) {
-	if !l.require(entry, name.given(), fmt.Sprintf(`this %s has no "name"; give it one`, what)) {
-		return
-	}
-	key := names.Key(name.Text)
-	if earlier, ok := taken[key]; ok {
-		l.fault(name.At, "there is already a %s %s, on line %d; give each its own name", what, names.Quote(name.Text), earlier.Line)
-		return
-	}
-	taken[key] = name.At
-}
-
-func (l *loader) duration(value scalar, otherwise time.Duration) time.Duration {
-	if !value.given() {
-		return otherwise
-	}
-	d, err := iectime.Parse(value.Text)
-	switch {
-	case err != nil:
-		l.fault(value.At, "%s %v", names.Quote(value.Text), err)
-	case d < shortestTime || d > longestTime:
-		l.fault(value.At, "%s is out of range; write a time from %s to %s",
-			names.Quote(value.Text), iectime.Format(shortestTime), iectime.Format(longestTime))
-	default:
-		return d
-	}
-	return otherwise
-}
-
-// beside resolves a path against the configuration file's folder.
-func (l *loader) beside(path string) string {
-	if filepath.IsAbs(path) {
-		return path
-	}
-	return filepath.Join(filepath.Dir(l.path), path)
+// ScanCounter is a variable that the PLC's program increases by one at each scan.
+type ScanCounter struct {
+	Signal Signal
+	// Bits is the width at which it wraps round.
+	Bits int
+	// Cycle is the time that one scan takes. If it is 0, the requirements' INTERVAL applies.
+	Cycle time.Duration
 }

@@ -11,6 +11,9 @@ const maxFaults = 100
 
 type position struct{ Line, Column int }
 
+// given reports whether an entry at p stands in the file at all.
+func (p position) given() bool { return p.Line > 0 }
+
 type fault struct {
 	at      position
 	message string
@@ -18,12 +21,22 @@ type fault struct {
 
 // loader collects the faults of one file.
 type loader struct {
-	path   string
-	faults []fault
+	path    string
+	isDraft bool
+	faults  []fault
+	// found counts the faults, repeated ones included.
+	found int
 	// muddled holds the entries with a key that was rejected, and that may be the very one they seem to lack.
 	muddled map[position]bool
 	// nodes counts the values walked, which aliases can multiply.
 	nodes int
+	// expanded holds the ${NAME} behind each value that came from the environment.
+	expanded    map[string]string
+	serialPorts map[string]position
+}
+
+func newLoader(path string) *loader {
+	return &loader{path: path, muddled: map[position]bool{}, expanded: map[string]string{}, serialPorts: map[string]position{}}
 }
 
 func (l *loader) place(at position) string {
@@ -31,6 +44,7 @@ func (l *loader) place(at position) string {
 }
 
 func (l *loader) fault(at position, format string, args ...any) {
+	l.found++
 	// What an alias stands for is met once for each use.
 	if f := (fault{at, fmt.Sprintf(format, args...)}); len(l.faults) < maxFaults && !slices.Contains(l.faults, f) {
 		l.faults = append(l.faults, f)

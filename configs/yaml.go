@@ -1,6 +1,7 @@
 package configs
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -16,13 +17,19 @@ import (
 
 const maxNodes = 2_000_000
 
-// scalar is a value exactly as it was written.
+// scalar is a value exactly as it was written, but for what the environment fills in.
 type scalar struct {
 	Text string
-	At   position
+	// Written is the text with its ${NAME}s, if it has any.
+	Written string
+	At      position
 }
 
-func (s scalar) given() bool { return s.Text != "" }
+func (s scalar) given() bool      { return s.Text != "" }
+func (s scalar) isExpanded() bool { return s.Written != "" }
+
+// quoted is how a message shows s. What came from the environment may be secret.
+func (s scalar) quoted() string { return names.Quote(cmp.Or(s.Written, s.Text)) }
 
 // decode fills the entries through viper. Left to read the file itself, viper would lose every line number,
 // take "poll: 10" for 10 ns and 00017 for 15. So it is handed a tree of checked keys and untouched scalars.
@@ -66,7 +73,10 @@ func (l *loader) syntaxError(err error) error {
 	if match := regexp.MustCompile(`^line (\d+): (.*)`).FindStringSubmatch(message); match != nil {
 		place, message = place+":"+match[1], match[2]
 	}
-	return fmt.Errorf("%s: this is not valid YAML (%s); check the quotes, brackets and indentation near here, and use spaces, not tabs",
+	if strings.HasPrefix(message, "unknown anchor") {
+		message = "unknown anchor" // What follows may be a password that starts with a star.
+	}
+	return fmt.Errorf("%s: this is not valid YAML (%s); check the quotes, brackets and indentation near here, put ${NAME} in quotes, and use spaces, not tabs",
 		place, names.Printable(message))
 }
 
@@ -96,7 +106,7 @@ func (l *loader) value(node *yaml.Node, typ reflect.Type, what string) (any, boo
 	case typ != reflect.TypeFor[scalar]():
 		return l.entry(node, typ, what)
 	case node.Kind == yaml.ScalarNode:
-		return scalar{node.Value, at(node)}, true
+		return l.expand(node)
 	default:
 		l.fault(at(node), "%s takes a single value; put it in quotes if it holds a colon or brackets", what)
 	}

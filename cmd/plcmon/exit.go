@@ -34,12 +34,12 @@ func worse(a, b exitStatus) exitStatus {
 
 // printError leaves faults in requirements as a compiler prints them, so that editors can jump there.
 func printError(w io.Writer, err error) {
-	text := err.Error()
-	if _, ok := errors.AsType[edtl.ErrorList](err); !ok {
-		text = "plcmon: " + text
+	prefix := "plcmon: "
+	if _, ok := errors.AsType[edtl.ErrorList](err); ok {
+		prefix = ""
 	}
-	for line := range strings.SplitSeq(strings.TrimRight(text, "\n"), "\n") {
-		fmt.Fprintln(w, names.Printable(line))
+	for line := range strings.SplitSeq(strings.TrimRight(err.Error(), "\n"), "\n") {
+		fmt.Fprintln(w, prefix+names.Printable(line))
 	}
 }
 

@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"log/slog"
+	"os"
+	"os/signal"
+	"syscall"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -15,13 +17,17 @@ import (
 	"github.com/plcmon/plcmon/internal/service"
 )
 
+// listedInJSON caps the violations that the JSON report lists for each requirement, so that a run can last for years.
+const listedInJSON = 1000
+
 func newRunCommand() *cobra.Command {
 	var live liveCommand
 	cmd := &cobra.Command{
 		Use:   "run CONFIG",
 		Short: "Monitor live PLCs",
 		Long: `Run polls the PLCs that the YAML file CONFIG names, and prints each violation as it happens.
-It prints the report when it is stopped by Ctrl-C or --for. It never writes to a PLC.`,
+It prints the report when it is stopped by Ctrl-C, SIGTERM or --for. SIGHUP reloads the requirements.
+It never writes to a PLC.`,
 		Example: `  plcmon run plcmon.yaml
   plcmon run plcmon.yaml --for 8h --format json`,
 		Args: func(cmd *cobra.Command, args []string) error {
@@ -31,16 +37,22 @@ It prints the report when it is stopped by Ctrl-C or --for. It never writes to a
 			return nil
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
+			// SIGHUP ends a process that does not listen for it, so listen from the start.
+			reload := make(chan os.Signal, 1)
+			signal.Notify(reload, syscall.SIGHUP)
+			defer signal.Stop(reload)
+
 			config, err := configs.Load(args[0])
 			if err != nil {
 				return err
 			}
 			stations, err := service.Load(config)
 			if err != nil {
-				return err
+				return redacted(config, err)
 			}
+			live.config, live.reload = *config, reload
 			defer live.open(cmd)()
-			return live.monitor(cmd, stations)
+			return redacted(config, live.monitor(cmd, stations))
 		},
 	}
 	live.addFlags(cmd)
@@ -51,6 +63,9 @@ It prints the report when it is stopped by Ctrl-C or --for. It never writes to a
 type liveCommand struct {
 	duration time.Duration
 	format   string
+	// The zero values suit a run without a file.
+	config configs.Config
+	reload <-chan os.Signal
 
 	// ctx ends at a signal, or when standard output is gone.
 	ctx     context.Context
@@ -81,11 +96,12 @@ func (l *liveCommand) monitor(cmd *cobra.Command, stations []*service.Station) e
 	}
 	options := service.Options{
 		Violations: l.console.Stdout(),
-		Log:        slog.New(slog.NewTextHandler(l.console.Stderr(), nil)),
+		Log:        newLog(&l.config, l.console.Stderr()),
+		Reload:     l.reload,
 		Keep:       report.Explained,
 	}
 	if l.format == "json" {
-		options.Violations, options.Keep = l.console.Stderr(), 0
+		options.Violations, options.Keep = l.console.Stderr(), listedInJSON
 	}
 	reports, err := service.Run(ctx, stations, options)
 	bySignal := cmd.Context().Err() != nil
@@ -112,7 +128,7 @@ func (l *liveCommand) monitor(cmd *cobra.Command, stations []*service.Station) e
 	return status
 }
 
-func (l *liveCommand) write(w io.Writer, r *report.Report, isFirst bool) error {
+func (l *liveCommand) write(w io.Writer, r *service.Report, isFirst bool) error {
 	if l.format == "json" {
 		return r.WriteJSON(w)
 	}

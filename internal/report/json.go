@@ -18,6 +18,7 @@ import (
 type reportJSON struct {
 	Source string `json:"source"`
 	Scans  int64  `json:"scans"`
+	Link   *Link  `json:"link,omitempty"`
 }
 
 // requirementJSON goes on with "violations".
@@ -86,7 +87,7 @@ func (r *Report) WriteJSON(w io.Writer) error {
 		return r.spool.err
 	}
 	out := bufio.NewWriter(w) // it remembers a failure until Flush
-	if err := openList(out, reportJSON{Source: r.Source, Scans: r.Scans}, "requirements"); err != nil {
+	if err := openList(out, reportJSON{Source: r.Source, Scans: r.Scans, Link: r.Link}, "requirements"); err != nil {
 		return err
 	}
 	for i, q := range r.Requirements {

@@ -27,6 +27,8 @@ type Report struct {
 	// Span says in words when the scans began and ended. It is empty if they have no times.
 	Span         string
 	Requirements []Requirement
+	// Link is nil unless the scans came from a live PLC.
+	Link *Link
 
 	spool *spool // each kept violation as JSON, in a list for each requirement
 }

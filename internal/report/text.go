@@ -28,7 +28,7 @@ func (v *Violation) text() string {
 
 // WriteText writes a table of verdicts, then explains the first violations of each requirement.
 func (r *Report) WriteText(w io.Writer) error {
-	paragraphs := []string{r.heading(), r.table(), r.remarks()}
+	paragraphs := []string{r.heading() + r.Link.text(), r.table(), r.remarks()}
 	for _, q := range r.Requirements {
 		paragraphs = append(paragraphs, q.explanations()...)
 	}

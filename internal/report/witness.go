@@ -21,6 +21,11 @@ type witness struct {
 	indexOf  map[string]int // of a dossier, by its requirement's id
 
 	first, previous, latest row
+	zones                   []sentence.Zone
+
+	signals   []edtl.Signal
+	lookout   *monitor.Monitor // nil once every requirement has seen a scan
+	unsighted int              // requirements that the lookout still waits for
 }
 
 // row is a scan that was read, as opposed to a held one.
@@ -38,10 +43,13 @@ type dossier struct {
 	kept        int
 	first       []*Violation
 	open        *Violation // kept, and not yet ended
+
+	sighted       monitor.Moment // the first scan that it saw, or Never
+	unknownBefore int64          // the recorder's UnknownScans at that scan
 }
 
 func newWitness(spec *edtl.Spec, options Options) (*witness, error) {
-	w := &witness{options: options, spool: newSpool(len(spec.Requirements)), indexOf: map[string]int{}}
+	w := &witness{options: options, signals: spec.Signals, spool: newSpool(len(spec.Requirements)), indexOf: map[string]int{}}
 	w.latest.Scan = -1
 	numbers := map[string]int{}
 	for number, signal := range options.Header.Signals {
@@ -49,7 +57,7 @@ func newWitness(spec *edtl.Spec, options Options) (*witness, error) {
 	}
 	var watched []int
 	for i := range spec.Requirements {
-		d := dossier{requirement: &spec.Requirements[i]}
+		d := dossier{requirement: &spec.Requirements[i], sighted: monitor.Never()}
 		for _, name := range d.requirement.Mentions() {
 			number, ok := numbers[names.Key(name)]
 			if !ok {
@@ -73,8 +81,27 @@ func (w *witness) see(scan *traces.Scan) error {
 	if w.previous.Scan < 0 {
 		w.first = w.latest
 	}
+	w.noteZone()
 	w.recorder.Record(w.latest.Scan, scan)
-	return nil
+	return w.lookOut(scan)
+}
+
+// noteZone remembers the last few changes of the offset from UTC.
+func (w *witness) noteZone() {
+	const mostZones = 64
+	origin := w.latest.origin
+	if n := len(w.zones); n > 0 {
+		last := w.zones[n-1].Location
+		if last == origin.Location() || offset(origin.In(last)) == offset(origin) {
+			return
+		}
+	}
+	w.zones = append(w.zones[max(0, len(w.zones)-mostZones):], sentence.Zone{From: w.latest.Scan, Location: origin.Location()})
+}
+
+func offset(t time.Time) int {
+	_, seconds := t.Zone()
+	return seconds
 }
 
 func (w *witness) begin(v monitor.Violation) {
@@ -132,7 +159,10 @@ func (w *witness) marks(d *dossier, v monitor.Violation) []evidence.Mark {
 
 // clock words times by the wall clock as it stood at a row.
 func (w *witness) clock(at row) sentence.Clock {
-	return sentence.Clock{Origin: at.origin, Interval: w.options.Header.Interval, Today: w.first.origin.Add(w.first.Time)}
+	return sentence.Clock{
+		Origin: at.origin, Interval: w.options.Header.Interval, Today: w.first.origin.Add(w.first.Time),
+		Timed: w.first.Time != w.latest.Time, Zones: w.zones,
+	}
 }
 
 func (w *witness) end(v monitor.Violation) {

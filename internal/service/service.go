@@ -7,13 +7,17 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
+	"os"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/plcmon/plcmon/adapters"
+	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/report"
+	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/traces"
 )
 
 // Options says where a run speaks. Both outputs are used between two polls, from many goroutines,
@@ -24,62 +28,80 @@ type Options struct {
 	Log        *slog.Logger
 	// Keep caps the violations of each requirement that a report lists. 0 keeps all.
 	Keep int
+	// Reload has every PLC read its requirements again, each time that it delivers.
+	Reload <-chan os.Signal
+	// Observe, if set, is asked once for each PLC's Observer. Any goroutine may call link, at any time.
+	Observe func(plc string, link func() adapters.Status) Observer
+
+	// newDevice replaces NewDevice in tests.
+	newDevice func(configs.PLC, []Wanted, *slog.Logger) (adapters.Device, error)
+}
+
+// Observer follows the scan loop of one PLC. It is called from within that loop, one call at a time, and must not block.
+// Scans are numbered and timed from the start of the run, across reloads and reconnections.
+type Observer interface {
+	// Requirements comes before the first scan and after each change. The header describes the scans that follow.
+	Requirements(spec *edtl.Spec, header traces.Header)
+	// Scan comes before the violations that it begins or ends. The scan is valid until it returns.
+	Scan(number int64, scan *traces.Scan)
+	ViolationBegan(*report.Violation)
+	// ViolationEnded comes for each that began, at the latest when its requirement is replaced or the run ends.
+	ViolationEnded(monitor.Violation)
 }
 
 // Run monitors the stations until ctx ends, and returns their reports in order. The caller closes them.
 // A station that fails does not stop the others: its error is returned beside the reports.
-func Run(ctx context.Context, stations []*Station, options Options) ([]*report.Report, error) {
-	checkers := make([]*report.Checker, len(stations))
-	for i, s := range stations {
-		var err error
-		if checkers[i], err = s.newChecker(options, len(stations) > 1); err != nil {
-			return nil, fmt.Errorf("PLC %s: %w", names.Quote(s.name), err)
-		}
+func Run(ctx context.Context, stations []*Station, options Options) ([]*Report, error) {
+	if options.newDevice == nil {
+		options.newDevice = NewDevice
 	}
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
 
-	reports := make([]*report.Report, len(stations))
+	watches := make([]*watch, len(stations))
+	reports := make([]*Report, len(stations))
 	faults := make([]error, len(stations))
 	var running sync.WaitGroup
 	for i, s := range stations {
+		w := newWatch(s.plc, options, len(stations) > 1)
+		watches[i] = w
 		running.Go(func() {
-			log := options.Log.With("plc", s.name)
-			var err error
-			if reports[i], err = s.watch(ctx, checkers[i], log); err != nil {
-				log.Error("monitoring has stopped", "error", err)
-				faults[i] = fmt.Errorf("PLC %s was not monitored to the end: %w", names.Quote(s.name), err)
+			err := guarded(func() error { return w.run(ctx, s) })
+			err = errors.Join(err, guarded(func() error { reports[i] = w.finish(); return nil }))
+			if err != nil {
+				w.log.Error("monitoring has stopped", "error", err)
+				faults[i] = fmt.Errorf("PLC %s was not monitored to the end: %w", names.Quote(s.plc.Name), err)
 			}
 		})
 	}
+	go relay(ctx, options.Reload, watches)
 	running.Wait()
-	return slices.DeleteFunc(reports, func(r *report.Report) bool { return r == nil }), errors.Join(faults...)
+	return slices.DeleteFunc(reports, func(r *Report) bool { return r == nil }), errors.Join(faults...)
 }
 
-func (s *Station) newChecker(options Options, isOneOfMany bool) (*report.Checker, error) {
-	prefix := ""
-	if isOneOfMany {
-		prefix = names.Printable(s.name) + ": "
+// relay passes each request to reload on to every watch. One that is still waiting covers the next.
+func relay(ctx context.Context, requests <-chan os.Signal, watches []*watch) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-requests:
+		}
+		for _, w := range watches {
+			select {
+			case w.reload <- struct{}{}:
+			default:
+			}
+		}
 	}
-	return report.NewChecker(s.spec, report.Options{
-		Source: s.name,
-		Header: s.header,
-		Keep:   options.Keep,
-		OnViolation: func(v *report.Violation) {
-			// One write, so that two PLCs cannot interleave.
-			var text strings.Builder
-			_ = v.WriteText(&text)
-			fmt.Fprintf(options.Violations, "%s%s\n", prefix, text.String())
-		},
-	})
 }
 
-// watch is the scan loop of one PLC.
-func (s *Station) watch(ctx context.Context, checker *report.Checker, log *slog.Logger) (r *report.Report, err error) {
+// guarded keeps a panic in one PLC's work from ending the others.
+func guarded(work func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			r, err = nil, fmt.Errorf("internal error: %v; this is a fault in plcmon, please report it", cause)
+			err = fmt.Errorf("internal error: %v; this is a fault in plcmon, please report it", cause)
 		}
 	}()
-	s.warnOfTiming(log)
-	err = adapters.Poller{Device: s.device, Header: s.header, Log: log}.Run(ctx, checker.Step)
-	return checker.Finish(), err
+	return work()
 }

@@ -1,0 +1,191 @@
+package configs
+
+import (
+	"cmp"
+	"fmt"
+	"log/slog"
+	"path/filepath"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/textfile"
+)
+
+const (
+	maxFileSize = 16 << 20
+
+	defaultData = "plcmon-data"
+	defaultPoll = 20 * time.Millisecond
+)
+
+// The file as it is written. A key is a field with a mapstructure tag; nothing else needs to know of it.
+type (
+	fileEntry struct {
+		At   position
+		Data scalar     `mapstructure:"data"`
+		Log  logEntry   `mapstructure:"log"`
+		PLCs []plcEntry `mapstructure:"plcs"`
+	}
+	logEntry struct {
+		At     position
+		Level  scalar `mapstructure:"level"`
+		Format scalar `mapstructure:"format"`
+	}
+	plcEntry struct {
+		At           position
+		Name         scalar        `mapstructure:"name"`
+		URL          scalar        `mapstructure:"url"`
+		Poll         scalar        `mapstructure:"poll"`
+		Tolerance    scalar        `mapstructure:"tolerance"`
+		Timeout      scalar        `mapstructure:"timeout"`
+		Requirements []scalar      `mapstructure:"requirements"`
+		Signals      []signalEntry `mapstructure:"signals"`
+		ScanCounter  counterEntry  `mapstructure:"scan_counter"`
+		Modbus       modbusEntry   `mapstructure:"modbus"`
+		OPCUA        opcuaEntry    `mapstructure:"opcua"`
+	}
+	signalEntry struct {
+		At       position
+		Name     scalar `mapstructure:"name"`
+		Address  scalar `mapstructure:"address"`
+		Type     scalar `mapstructure:"type"`
+		Order    scalar `mapstructure:"order"`
+		Scale    scalar `mapstructure:"scale"`
+		Offset   scalar `mapstructure:"offset"`
+		Unit     scalar `mapstructure:"unit"`
+		TimeUnit scalar `mapstructure:"time_unit"`
+	}
+	counterEntry struct {
+		At      position
+		Address scalar `mapstructure:"address"`
+		Type    scalar `mapstructure:"type"`
+		Cycle   scalar `mapstructure:"cycle"`
+	}
+)
+
+// Load reads a configuration file. Its error lists every fault found, one a line, each with its place.
+// It reads password files and looks for certificates, but opens no requirements and no connection.
+func Load(path string) (*Config, error) { return newLoader(path).load() }
+
+// LoadDraft is like Load, but a PLC may still lack its requirements and signals.
+func LoadDraft(path string) (*Config, error) {
+	l := newLoader(path)
+	l.isDraft = true
+	return l.load()
+}
+
+func (l *loader) load() (*Config, error) {
+	text, err := textfile.Read(l.path, maxFileSize)
+	if err != nil {
+		return nil, err
+	}
+	file, err := l.decode(text)
+	if err != nil {
+		return nil, err
+	}
+	config := &Config{Data: l.beside(cmp.Or(file.Data.Text, defaultData)), Log: l.log(file.Log)}
+	l.require(file.At, len(file.PLCs) > 0, `there is no PLC to monitor; list at least one under "plcs"`)
+	taken := map[string]position{}
+	for _, entry := range file.PLCs {
+		l.name(entry.At, entry.Name, "PLC", taken)
+		config.PLCs = append(config.PLCs, l.plc(entry, config.Data))
+	}
+	if err := l.err(); err != nil {
+		return nil, err
+	}
+	config.redactor = l.redactor()
+	return config, nil
+}
+
+func (l *loader) log(entry logEntry) Log {
+	levels := map[string]slog.Level{"debug": slog.LevelDebug, "warn": slog.LevelWarn, "error": slog.LevelError}
+	return Log{
+		Level: levels[l.choice(entry.Level, "info", "debug", "warn", "error")],
+		JSON:  l.choice(entry.Format, "text", "json") == "json",
+	}
+}
+
+func (l *loader) plc(entry plcEntry, data string) PLC {
+	plc := PLC{Name: entry.Name.Text, URL: entry.URL.Text, Place: l.place(entry.At)}
+	l.require(entry.At, entry.URL.given(), `this PLC has no "url"; add one, such as modbus+tcp://192.168.0.10:502`)
+	plc.Poll = cmp.Or(l.duration(entry.Poll), defaultPoll)
+	plc.Tolerance = cmp.Or(l.duration(entry.Tolerance), max(5*plc.Poll, 100*time.Millisecond))
+	plc.Timeout = l.duration(entry.Timeout)
+
+	if !l.isDraft {
+		l.require(entry.At, len(entry.Requirements) > 0, `this PLC has no "requirements"; name their files, such as [dryer.edtl]`)
+		l.require(entry.At, len(entry.Signals) > 0, `this PLC has no "signals"; list each as - {name: H, address: "discrete:0"}`)
+	}
+	for _, file := range entry.Requirements {
+		plc.Requirements = append(plc.Requirements, l.beside(file.Text))
+	}
+
+	var p protocol
+	switch {
+	case plc.IsOPCUA():
+		plc.OPCUA, p = l.opcua(entry, filepath.Join(data, "opcua")), opcuaSignals{l}
+	case l.isModbus(entry.URL):
+		plc.Modbus, p = l.modbus(entry)
+	default:
+		p = unknownProtocol{}
+	}
+	taken := map[string]position{}
+	for _, signal := range entry.Signals {
+		l.name(signal.At, signal.Name, "signal", taken)
+		l.require(signal.At, signal.Address.given(), `this signal has no "address"; add one, such as "coil:0" or "ns=2;s=Motor"`)
+		plc.Signals = append(plc.Signals, p.signal(signal, l.signal(signal)))
+	}
+	if entry.ScanCounter.At.given() {
+		plc.ScanCounter = l.counter(entry.ScanCounter, p)
+	}
+	return plc
+}
+
+// A protocol adds to a signal what depends on it.
+type protocol interface {
+	signal(entry signalEntry, common Signal) Signal
+	// counterBits returns the width of a scan counter.
+	counterBits(entry counterEntry, signal Signal) int
+}
+
+// unknownProtocol stands in when the URL is wrong, so that its signals do not seem wrong too.
+type unknownProtocol struct{}
+
+func (unknownProtocol) signal(_ signalEntry, common Signal) Signal { return common }
+func (unknownProtocol) counterBits(counterEntry, Signal) int       { return 0 }
+
+func (l *loader) signal(entry signalEntry) Signal {
+	signal := Signal{
+		Name: entry.Name.Text, Address: entry.Address.Text, Place: l.place(entry.At),
+		Offset: l.real(entry.Offset), TimeUnit: l.timeUnit(entry.TimeUnit),
+	}
+	before := l.found
+	if signal.Scale = l.real(entry.Scale); entry.Scale.given() && signal.Scale == 0 && l.found == before {
+		l.fault(entry.Scale.At, "a scale of 0 would make every value the same; remove it, or give another")
+	}
+	return signal
+}
+
+func (l *loader) counter(entry counterEntry, p protocol) *ScanCounter {
+	l.require(entry.At, entry.Address.given(), `the scan counter has no "address"; add one, such as "holding:0"`)
+	asSignal := signalEntry{At: entry.At, Name: scalar{Text: "scan_counter"}, Address: entry.Address, Type: entry.Type}
+	counter := &ScanCounter{Cycle: l.duration(entry.Cycle)}
+	before := l.found
+	if counter.Signal = p.signal(asSignal, l.signal(asSignal)); l.found == before && entry.Address.given() {
+		counter.Bits = p.counterBits(entry, counter.Signal)
+	}
+	return counter
+}
+
+// name checks that an entry has a name of its own.
+func (l *loader) name(entry position, name scalar, what string, taken map[string]position) {
+	if !l.require(entry, name.given(), fmt.Sprintf(`this %s has no "name"; give it one`, what)) {
+		return
+	}
+	key := names.Key(name.Text)
+	if earlier, ok := taken[key]; ok {
+		l.fault(name.At, "there is already a %s %s, on line %d; give each its own name", what, name.quoted(), earlier.Line)
+		return
+	}
+	taken[key] = name.At
+}

@@ -1,0 +1,71 @@
+package service
+
+import (
+	"log/slog"
+	"time"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/formula"
+)
+
+// warn says what this poll and tolerance cannot check.
+func (s *Station) warn(log *slog.Logger) {
+	poll, tolerance := s.plc.Poll, s.plc.Tolerance
+	if tolerance < 2*poll {
+		log.Warn("the tolerance is below two polls, so many scans will be blind; raise it", "poll", poll, "tolerance", tolerance)
+	}
+	for _, name := range s.plan.untyped {
+		log.Warn(`the signal is not read, since no requirement uses it and it has no "type"; give it one`, "signal", name)
+	}
+	for i := range s.spec.Requirements {
+		r := &s.spec.Requirements[i]
+		t := timersOf(r)
+		if t.shortest > 0 && t.shortest < 2*poll {
+			log.Warn("the requirement has a time below two polls, which is too short to see; poll faster, or lengthen it",
+				"requirement", r.ID, "timer", t.shortest, "poll", poll)
+		}
+		if t.longest > 0 && !t.computed && tolerance >= t.longest {
+			log.Warn("the tolerance is not below the requirement's longest timer, so its timing goes unchecked",
+				"requirement", r.ID, "timer", t.longest, "tolerance", tolerance)
+		}
+		switch counter := s.plan.counter; {
+		case !t.countsScans:
+		case counter == nil:
+			log.Warn("the requirement counts scans, but without a scan_counter a scan is a poll; add one, or write a time",
+				"requirement", r.ID, "poll", poll)
+		case poll > counter.Cycle:
+			log.Warn("the requirement counts scans, but the poll is too slow to see each one; poll faster, or write a time",
+				"requirement", r.ID, "poll", poll, "cycle", counter.Cycle)
+		}
+	}
+}
+
+// timers sums up how a requirement measures time. The lengths are those of its fixed timers, or 0.
+type timers struct {
+	shortest, longest     time.Duration
+	computed, countsScans bool
+}
+
+func timersOf(r *edtl.Requirement) (t timers) {
+	for _, f := range r.Formulas() {
+		for node := range f.All() {
+			switch length := node.TimerLength(); {
+			case node.Op == formula.PassedScans:
+				t.countsScans = true
+			case node.Op == formula.Count:
+				// An edge is counted once at any pace, but a level once for each scan.
+				counted := node.Args[0]
+				t.countsScans = t.countsScans || counted.Find(formula.Rise, formula.Fall, formula.Changes, formula.Increases, formula.Decreases) == nil
+			case length == nil:
+			case length.Op != formula.Literal:
+				t.computed = true
+			case length.Int > 0:
+				d := time.Duration(length.Int)
+				if t.longest = max(t.longest, d); t.shortest == 0 || d < t.shortest {
+					t.shortest = d
+				}
+			}
+		}
+	}
+	return t
+}
