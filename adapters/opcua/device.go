@@ -78,6 +78,9 @@ func New(options Options) (adapters.Device, error) {
 		return nil, err
 	}
 	d := &device{options: options, open: dialer.open, reader: newReader(options.Signals)}
+	if options.Subscribe {
+		return &stream{device: d}, nil
+	}
 	return d, nil
 }
 
