@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"io"
+	"io/fs"
 	"net"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -39,8 +41,8 @@ func serve(t *testing.T, options Options, answer func(pdu []byte) []byte) (d *de
 			}
 		}
 	}()
-	options.Endpoint = Endpoint{listener.Addr().String()}
-	d = New(options).(*device)
+	options.Endpoint = Endpoint{hostPort: listener.Addr().String()}
+	d = unconnected(options)
 	if err := d.Connect(t.Context()); err != nil {
 		t.Fatal(err)
 	}
@@ -49,19 +51,23 @@ func serve(t *testing.T, options Options, answer func(pdu []byte) []byte) (d *de
 }
 
 func TestOnlyReadsGoOnTheWire(t *testing.T) {
-	signals := signalsAt(t, "coil:257", "discrete:7", "coil:256")
+	signals := signalsAt(t, "coil:257", "discrete:7", "coil:256", "40002 DINT", "30003")
 	d, _ := serve(t, Options{Signals: signals, Timeout: time.Minute}, func(pdu []byte) []byte {
 		switch string(pdu) {
 		case "\x01\x01\x00\x00\x02":
 			return []byte{1, 1, 0b10}
 		case "\x02\x00\x07\x00\x01":
 			return []byte{2, 1, 1}
+		case "\x03\x00\x01\x00\x02":
+			return []byte{3, 4, 0, 1, 0, 2}
+		case "\x04\x00\x02\x00\x01":
+			return []byte{0x84, 99}
 		}
 		t.Errorf("unexpected request % x", pdu)
 		return []byte{pdu[0] | 0x80, 1}
 	})
-	if got := sample(t, d); got != "110" {
-		t.Errorf("got %s, want 110", got)
+	if got := poll(t, d); got != "1 1 0 65538 ?" {
+		t.Errorf("got %s, want 1 1 0 65538 ?", got)
 	}
 }
 
@@ -72,12 +78,15 @@ func TestBadRepliesEndTheLink(t *testing.T) {
 		want    string
 		refused bool
 	}{
-		{nil, 20 * time.Millisecond, "no reply within 20ms", false},
-		{[]byte{1, 2, 0, 0}, time.Minute, "protocol error", false},
-		{[]byte{0x81, 1}, time.Minute, "illegal function", true},
-		{[]byte{0x81, 2}, time.Minute, `signal "s0" at coil:3 (exception 2`, true},
+		{nil, 250 * time.Millisecond, "no reply within 250ms", false},
+		{[]byte{3, 2, 0, 0}, time.Minute, "damaged", false},
+		{[]byte{3, 4, 0, 0}, time.Minute, "damaged", false},
+		{[]byte{3, 6, 0, 0, 0, 0, 0, 0}, time.Minute, "damaged", false},
+		{[]byte{4, 4, 0, 0, 0, 0}, time.Minute, "damaged", false},
+		{[]byte{0x83, 10}, time.Minute, "unit 1: exception 10", true},
+		{[]byte{0x83, 11}, time.Minute, "unit 1: exception 11", false},
 	} {
-		d, hungUp := serve(t, Options{Signals: signalsAt(t, "coil:3"), Timeout: c.timeout}, func([]byte) []byte { return c.reply })
+		d, hungUp := serve(t, Options{Signals: signalsAt(t, "holding:3 DINT"), Timeout: c.timeout}, func([]byte) []byte { return c.reply })
 		err := d.Read(t.Context(), traces.NewScan(1))
 		if err == nil || !strings.Contains(err.Error(), c.want) || errors.Is(err, adapters.ErrRefused) != c.refused {
 			t.Fatalf("got %v, want %s", err, c.want)
@@ -99,4 +108,12 @@ func TestReadEndsWithItsContext(t *testing.T) {
 	}
 	close(release)
 	<-hungUp
+}
+
+func TestMissingSerialPortIsNamed(t *testing.T) {
+	endpoint := Endpoint{serialPort: filepath.Join(t.TempDir(), "tty"), baud: 19200, stopBits: 1, parity: "even"}
+	err := unconnected(Options{Endpoint: endpoint, Signals: signalsAt(t, "coil:0"), Timeout: time.Minute}).Connect(t.Context())
+	if !errors.Is(err, fs.ErrNotExist) || !strings.Contains(err.Error(), "check the name of the serial port") {
+		t.Errorf("got %v", err)
+	}
 }

@@ -1,0 +1,136 @@
+package modbus
+
+import (
+	"slices"
+	"strings"
+	"testing"
+)
+
+// The PLC steps through its states before every possible pair of requests, with the signals in every order.
+func TestSampleIsNeverTorn(t *testing.T) {
+	places := []string{"discrete:0", "coil:0", "holding:9"}
+	// The value is the fewest requests that the middle state lasts: a pulse must outlast a round to be seen at all.
+	for states, shortest := range map[[3]string]int{
+		{"00", "11", "11"}: 0, {"00", "10", "11"}: 0, {"11", "01", "00"}: 0, {"000", "110", "111"}: 0,
+		{"00", "11", "00"}: 2, {"000", "110", "101"}: 3, {"010", "101", "111"}: 3,
+	} {
+		for _, order := range [][]int{{0, 1, 2}, {0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}} {
+			signals := signalsAt(t, places[order[0]], places[order[1]], places[order[2]])[:len(states[0])]
+			for first := range 10 {
+				for second := first + shortest; second < 14; second++ {
+					requests, state := 0, 0
+					var during []string
+					r := connected(t, Options{Signals: signals}, func(q request, into []uint16) error {
+						if requests >= second {
+							state = 2
+						} else if requests >= first {
+							state = 1
+						}
+						requests++
+						during = append(during, states[state])
+						into[0] = uint16(states[state][slices.IndexFunc(signals, func(s Signal) bool { return s.Address.table == q.table })] - '0')
+						return nil
+					})
+					got := ""
+					for range 9 {
+						// Until the next poll, a sample may repeat the one before.
+						during = []string{got}
+						if got = strings.ReplaceAll(poll(t, r.device), " ", ""); !slices.Contains(during, got) {
+							t.Fatalf("states %v, order %v, changes at %d and %d: sampled %s", states, order, first, second, got)
+						}
+					}
+					if got != states[2] {
+						t.Fatalf("ended at %s, want %s", got, states[2])
+					}
+				}
+			}
+		}
+	}
+}
+
+// plant has a value at each offset, which goes up at each read if it is restless.
+type plant struct {
+	values   [16]uint16
+	restless [16]bool
+}
+
+func (p *plant) read(q request, into []uint16) error {
+	for i := range into {
+		if p.restless[q.start+i] {
+			p.values[q.start+i]++
+		}
+		if into[i] = p.values[q.start+i]; q.table == coils {
+			into[i] &= 1
+		}
+	}
+	return nil
+}
+
+func TestRestlessBooleanIsUnknownAlone(t *testing.T) {
+	var p plant
+	r := connected(t, Options{Signals: signalsAt(t, "coil:0", "coil:1", "coil:3", "coil:5")}, p.read)
+	r.expect(t, "0 0 0 0", 5)
+	r.expect(t, "0 0 0 0", 3)
+	p.restless[5] = true
+	r.expect(t, "0 0 0 1", 5)
+	p.restless[0] = true
+	r.expect(t, "? 0 0 ?", 3*mostRounds)
+	r.expectProblem(t, 0, "faster than it can be read")
+	r.expectProblem(t, 1, "")
+	clear(p.restless[:])
+	r.expect(t, "0 0 0 1", 5)
+	r.expect(t, "0 0 0 1", 3)
+}
+
+func TestEachGroupSettlesForItself(t *testing.T) {
+	signals := signalsAt(t, "coil:0", "coil:2", "coil:4", "coil:5", "coil:7", "coil:9")
+	for i, group := range []int{1, 1, 2, 2, 0, 0} {
+		signals[i].Group = group
+	}
+	var p plant
+	r := connected(t, Options{Signals: signals}, p.read)
+	r.expect(t, "0 0 0 0 0 0", 6)
+	p.restless = [16]bool{4: true, 5: true, 7: true, 9: true}
+	r.expect(t, "0 0 1 1 1 1", 5)
+	p.values[0] = 1
+	r.expect(t, "1 0 0 0 0 0", 6)
+}
+
+// One group's reads see a change in another, which has settled already.
+func TestChangeSeenForAnotherGroupIsNotLost(t *testing.T) {
+	signals := signalsAt(t, "coil:0", "coil:5", "coil:1", "coil:9")
+	signals[2].Group, signals[3].Group = 2, 2
+	var p plant
+	var r *rig
+	changeAt := -1
+	r = connected(t, Options{Signals: signals}, func(q request, into []uint16) error {
+		if r.requests == changeAt {
+			p.values[0], p.values[5] = 1, 1
+		}
+		return p.read(q, into)
+	})
+	r.expect(t, "0 0 0 0", -1)
+	p.values[9], changeAt = 1, 4
+	r.expect(t, "0 0 0 1", 4)
+	r.expect(t, "1 1 0 1", 4)
+}
+
+func TestNoisyNumbersCauseNoReads(t *testing.T) {
+	var p plant
+	p.restless = [16]bool{0: true, 2: true, 5: true}
+	r := connected(t, Options{Signals: signalsAt(t, "input:0", "input:2", "input:4 REAL", "coil:9")}, p.read)
+	for i := range 20 {
+		r.requests = 0
+		if got := poll(t, r.device); strings.Contains(got, "?") || i > 0 && r.requests != 4 {
+			t.Fatalf("poll %d: got %s in %d requests", i, got, r.requests)
+		}
+	}
+
+	// Once they are calm, they are watched again.
+	clear(p.restless[:])
+	for range 8 {
+		poll(t, r.device)
+	}
+	p.values = [16]uint16{0: 7, 2: 8}
+	r.expect(t, "7 8 0 0", 7)
+}
