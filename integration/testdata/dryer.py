@@ -1,15 +1,16 @@
-"""A hand dryer served by pymodbus: dryer.py FAULT. Prints its port, and runs until standard input closes.
+"""A hand dryer served by pymodbus as unit 1: dryer.py WHERE FAULT. A line of standard input sets the fault of later visits.
 
 Discrete input 0 is the hand sensor and coil 0 the blower. Both are functions of the time,
 so a server that is short of CPU answers late but never wrongly.
 """
 
-import asyncio
 import sys
 import time
 
-from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
-from pymodbus.server.async_io import ModbusTcpServer
+sys.dont_write_bytecode = True
+
+from pymodbus.datastore import ModbusSequentialDataBlock, ModbusSlaveContext
+from serving import serve
 
 # In seconds from the start of a visit. Edges that differ lie more than the tests' tolerance of 0.3 apart,
 # so that no poll can merge them, and a fault always violates the same requirement.
@@ -24,27 +25,29 @@ BLOWER = {
 }
 
 
-class Bit(ModbusSequentialDataBlock):
-    """One bit that is on during the given spans of each visit."""
+start = time.monotonic()
+faults = {0: sys.argv[2]}  # by the visit with which each begins
 
-    def __init__(self, start, spans):
+
+def now():
+    return divmod(time.monotonic() - start, VISIT)
+
+
+class Bit(ModbusSequentialDataBlock):
+    """One bit that is on during the spans that a function gives for each fault."""
+
+    def __init__(self, spans):
         super().__init__(0, [False])
-        self.start, self.spans = start, spans
+        self.spans = spans
 
     def getValues(self, address, count=1):
-        phase = (time.monotonic() - self.start) % VISIT
-        return [any(on <= phase < off for on, off in self.spans)]
+        visit, phase = now()
+        fault = faults[max(first for first in faults if first <= visit)]
+        return [any(on <= phase < off for on, off in self.spans(fault))]
 
 
-async def main(fault):
-    start = time.monotonic()
-    unit = ModbusSlaveContext(di=Bit(start, HANDS), co=Bit(start, BLOWER[fault]), zero_mode=True)
-    server = ModbusTcpServer(ModbusServerContext(slaves=unit, single=True), address=("127.0.0.1", 0))
-    serving = asyncio.create_task(server.serve_forever())
-    await server.serving
-    print(server.server.sockets[0].getsockname()[1], flush=True)
-    await asyncio.to_thread(sys.stdin.read)
-    serving.cancel()
+def inject(fault):
+    faults[now()[0] + 1] = fault
 
 
-asyncio.run(main(sys.argv[1]))
+serve({1: ModbusSlaveContext(di=Bit(lambda _: HANDS), co=Bit(BLOWER.get), zero_mode=True)}, sys.argv[1], inject)
