@@ -11,10 +11,11 @@ import (
 
 // TraceOptions returns the options that read from a file what spec needs.
 func TraceOptions(spec *edtl.Spec) traces.Options {
-	options := traces.Options{Interval: spec.Interval, Signals: []traces.Signal{}}
+	options := traces.Options{Interval: spec.Interval, Signals: []traces.Signal{}, Declared: map[string]string{}}
 	for _, signal := range spec.UsedSignals() {
 		typ, _ := formula.Declared(signal.Type)
 		options.Signals = append(options.Signals, traces.Signal{Name: signal.Name, Type: traceType(typ)})
+		options.Declared[signal.Name] = signal.Type
 	}
 	for i := range spec.Requirements {
 		for _, f := range spec.Requirements[i].Formulas() {

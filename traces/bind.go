@@ -77,7 +77,7 @@ func (in *input) bind(offered []string, line int) ([]int, error) {
 			continue
 		}
 		if name := in.Signals[signal].Name; len(matches) == 0 {
-			faults = append(faults, in.errorf(line, "%s", missing(name, w, short)))
+			faults = append(faults, in.errorf(line, "%s", missing(in.Signals[signal], w, short)))
 		} else {
 			faults = append(faults, in.errorf(line, "%s", ambiguous(name, matches, offered)))
 		}
@@ -97,7 +97,23 @@ func exactMatches(name string, matches []int, offered []string) []int {
 	return exact
 }
 
-func missing(signal string, w wish, offered []string) string {
+// bitLike returns an offered name that reads as a bit of word, as I0.3 does of I0, or "".
+func bitLike(word string, offered []string) string {
+	for _, name := range offered {
+		digits, ok := strings.CutPrefix(names.Key(name), names.Key(word)+".")
+		if ok && digits != "" && strings.Trim(digits, "0123456789") == "" {
+			return name
+		}
+	}
+	return ""
+}
+
+func missing(s Signal, w wish, offered []string) string {
+	signal := s.Name
+	if whole := bitLike(signal, offered); whole != "" && s.Type == Int && !w.mapped {
+		return fmt.Sprintf("the trace has no word %s, but it has %s; in the requirements such a name means a bit of the word, "+
+			"so put it in double quotes there, or declare it as a BOOL", names.Quote(signal), names.Quote(whole))
+	}
 	has := "it has " + names.List(offered)
 	if near := names.Near(w.name, offered); len(near) > 0 {
 		has = "the nearest it has: " + names.List(near)

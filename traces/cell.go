@@ -14,8 +14,6 @@ import (
 // Each of these reads on after the offending cell.
 var (
 	errBool     = errors.New("is not a Boolean; write 0, 1, TRUE or FALSE, or declare the signal with another type")
-	errInt      = errors.New("is not an integer; write one such as 12 or 16#FF, or declare the signal with another type")
-	errIntRange = errors.New("does not fit a 64-bit integer; write a bit pattern in hexadecimal, or declare the signal LREAL")
 	errReal     = errors.New("is not a number; write one such as 1.5 or 2e-3, or declare the signal with another type")
 	errBareTime = errors.New("has no unit; write a time such as 250ms, or declare the signal as a number")
 	errEncoding = errors.New("is not UTF-8, as the start of the file is; save the file as UTF-8")
@@ -23,9 +21,18 @@ var (
 
 // cellParser turns the text of cells into values.
 type cellParser struct {
-	input *input
+	input    *input
+	integers []integerType // by signal
 	// texts are strings seen lately. A PLC's are mostly a few states, which then cost no allocation.
 	texts map[string]string
+}
+
+func newCellParser(in *input) cellParser {
+	p := cellParser{input: in, integers: make([]integerType, len(in.Signals))}
+	for i, signal := range in.Signals {
+		p.integers[i] = integerCalled(in.Declared[signal.Name])
+	}
+	return p
 }
 
 // set gives a signal of the row the value of a cell on that line.
@@ -35,7 +42,7 @@ func (p *cellParser) set(row *Scan, signal int, cell []byte, line int) error {
 		row.SetBool(signal, cell[0] == '1')
 		return nil
 	}
-	value, err := p.parse(s.Type, cell)
+	value, err := p.parse(s.Type, &p.integers[signal], cell)
 	if err != nil {
 		return p.input.errorf(line, "%s for signal %s %w", names.Quote(string(cell)), names.Quote(s.Name), err)
 	}
@@ -43,7 +50,7 @@ func (p *cellParser) set(row *Scan, signal int, cell []byte, line int) error {
 	return nil
 }
 
-func (p *cellParser) parse(typ Type, cell []byte) (Value, error) {
+func (p *cellParser) parse(typ Type, integer *integerType, cell []byte) (Value, error) {
 	if len(cell) == 0 || isWord(cell, "null") || isWord(cell, "nan") || typ != String && isWord(cell, "x") {
 		return Value{}, nil
 	}
@@ -51,7 +58,7 @@ func (p *cellParser) parse(typ Type, cell []byte) (Value, error) {
 	case Bool:
 		return parseBool(cell)
 	case Int:
-		return parseInt(cell)
+		return integer.parse(cell)
 	case Real:
 		return parseReal(cell)
 	case Time:
@@ -71,42 +78,14 @@ func parseBool(cell []byte) (Value, error) {
 	return Value{}, errBool
 }
 
-func parseInt(cell []byte) (Value, error) {
-	if digits, base := cutBase(cell); base != 10 {
-		pattern, err := strconv.ParseUint(string(digits), base, 64)
-		if errors.Is(err, strconv.ErrRange) {
-			return Value{}, errIntRange
-		} else if err != nil {
-			return Value{}, errInt
-		}
-		return IntValue(int64(pattern)), nil
-	}
-	n, exact, err := decimal.Scale(cell, 1)
-	if errors.Is(err, decimal.ErrRange) {
-		return Value{}, errIntRange
-	} else if err != nil || !exact {
-		return Value{}, errInt
-	}
-	return IntValue(n), nil
-}
-
-func cutBase(cell []byte) (digits []byte, base int) {
-	switch {
-	case startsWith(cell, "0x"):
-		return cell[2:], 16
-	case startsWith(cell, "16#"):
-		return cell[3:], 16
-	case startsWith(cell, "8#"):
-		return cell[2:], 8
-	case startsWith(cell, "2#"):
-		return cell[2:], 2
-	}
-	return cell, 10
-}
-
 func parseReal(cell []byte) (Value, error) {
 	if isWord(cell, "-nan") { // as C prints it
 		return Value{}, nil
+	}
+	for _, c := range cell {
+		if c == '_' || c == 'x' || c == 'X' { // Go's own spellings, which no PLC tool writes
+			return Value{}, errReal
+		}
 	}
 	x, err := strconv.ParseFloat(string(cell), 64)
 	if err != nil {

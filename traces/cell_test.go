@@ -23,7 +23,7 @@ func TestCells(t *testing.T) {
 	} {
 		var p cellParser
 		for _, cell := range cells {
-			if got, err := p.parse(want.Type(), []byte(cell)); got != want || err != nil {
+			if got, err := p.parse(want.Type(), &integerType{width: 64}, []byte(cell)); got != want || err != nil {
 				t.Errorf("%q as %v: got %v, %v; want %v", cell, want.Type(), got, err, want)
 			}
 		}
@@ -33,7 +33,7 @@ func TestCells(t *testing.T) {
 func TestUnknownCells(t *testing.T) {
 	for typ := Bool; typ <= String; typ++ {
 		for _, cell := range []string{"", "null", "NULL", "NaN", "X", "x"} {
-			got, err := new(cellParser).parse(typ, []byte(cell))
+			got, err := new(cellParser).parse(typ, &integerType{width: 64}, []byte(cell))
 			if err != nil || got.Known() != (typ == String && len(cell) == 1) {
 				t.Errorf("%q as %v: got %v, %v", cell, typ, got, err)
 			}
@@ -50,14 +50,14 @@ func TestBadCells(t *testing.T) {
 		{Bool, errBool, []string{"2", "0.5", "tru", "-"}},
 		{Int, errInt, []string{"1.5", "1,000", "TRUE", "0x", "0x-1", "2#2"}},
 		{Int, errIntRange, []string{"9223372036854775808", "1e19", "0x10000000000000000"}},
-		{Real, errReal, []string{"1,5", "1e999", "1.5 bar"}},
+		{Real, errReal, []string{"1,5", "1e999", "1.5 bar", "1_0", "0x1p2", "0X_1P2"}},
 		{Time, errBareTime, []string{"250", "0", "T#5", "1.5"}},
 		{Time, iectime.ErrSyntax, []string{"soon", "5 weeks", "ms"}},
 		{Time, iectime.ErrRange, []string{"40000d"}},
 		{String, errEncoding, []string{"T\xFCr"}},
 	} {
 		for _, cell := range c.cells {
-			if got, err := new(cellParser).parse(c.typ, []byte(cell)); !errors.Is(err, c.want) {
+			if got, err := new(cellParser).parse(c.typ, &integerType{width: 64}, []byte(cell)); !errors.Is(err, c.want) {
 				t.Errorf("%q as %v: got %v, %v; want %v", cell, c.typ, got, err, c.want)
 			}
 		}

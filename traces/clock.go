@@ -25,10 +25,17 @@ type clock struct {
 	// A dated trace counts from its earliest row.
 	origin time.Time
 	zero   time.Duration
+	offset int // of origin
 }
 
-// read returns the time of the table's current row: its number, or its date counted from 1970.
-func (c *clock) read(cells [][]byte) (time.Duration, error) {
+// instant is a row's number, or its date counted from 1970.
+type instant struct {
+	at     time.Duration
+	offset int // the seconds east of UTC in which the date is written
+}
+
+// read returns the time of the table's current row.
+func (c *clock) read(cells [][]byte) (instant, error) {
 	cell := cells[c.column]
 	if !c.started {
 		c.started = true
@@ -40,38 +47,38 @@ func (c *clock) read(cells [][]byte) (time.Duration, error) {
 	n, _, err := decimal.Scale(cell, int64(max(c.unit, 1)))
 	switch {
 	case errors.Is(err, decimal.ErrSyntax):
-		return 0, c.fault(cell, "is not a time; write all times as numbers, such as 1.25, or all as dates, such as 2024-03-01T08:14:03.120Z")
+		return instant{}, c.fault(cell, "is not a time; write all times as numbers, such as 1.25, or all as dates, such as 2024-03-01T08:14:03.120Z")
 	case c.unit == 0:
-		return 0, c.fault(cell, "has no unit; give --time-unit (s, ms, us or ns), or put the unit in the heading, as in time_ms")
+		return instant{}, c.fault(cell, "has no unit; give --time-unit (s, ms, us or ns), or put the unit in the heading, as in time_ms")
 	case err != nil || n > latest || n < -latest:
-		return 0, c.fault(cell, "is too large a time; is the unit right? --time-unit sets it")
+		return instant{}, c.fault(cell, "is too large a time; is the unit right? --time-unit sets it")
 	}
-	return time.Duration(n), nil
+	return instant{at: time.Duration(n)}, nil
 }
 
-func (c *clock) readDate(cell []byte) (time.Duration, error) {
+func (c *clock) readDate(cell []byte) (instant, error) {
 	date, ok := isodate.Parse(cell)
 	seconds := date.UTC.Unix()
 	switch {
 	case !ok:
-		return 0, c.fault(cell, "is not a date like the first row's; write it as 2024-03-01T08:14:03.120Z")
+		return instant{}, c.fault(cell, "is not a date like the first row's; write it as 2024-03-01T08:14:03.120Z")
 	case date.Zoned != c.firstDate.Zoned:
-		return 0, c.fault(cell, "cannot be compared with the first row's date, since only one has a time zone; give all dates a zone, or none")
+		return instant{}, c.fault(cell, "cannot be compared with the first row's date, since only one has a time zone; give all dates a zone, or none")
 	case max(seconds, -seconds) >= int64(latest/time.Second):
-		return 0, c.fault(cell, "is outside the years 1824 to 2115; correct or remove the row")
+		return instant{}, c.fault(cell, "is outside the years 1824 to 2115; correct or remove the row")
 	}
-	return time.Duration(date.UTC.UnixNano()), nil
+	return instant{time.Duration(date.UTC.UnixNano()), date.Offset}, nil
 }
 
 // stamp gives a row a time that read returned. Rows come in order.
-func (c *clock) stamp(row *Scan, at time.Duration) {
+func (c *clock) stamp(row *Scan, when instant) {
 	if c.dated && c.origin.IsZero() {
-		c.zero, c.origin = at, time.Unix(0, int64(at)).UTC()
-		if c.firstDate.Offset != 0 {
-			c.origin = c.origin.In(time.FixedZone("", c.firstDate.Offset))
-		}
+		c.zero, c.origin = when.at, time.Unix(0, int64(when.at)).UTC()
 	}
-	row.Time, row.Origin = at-c.zero, c.origin
+	if when.offset != c.offset {
+		c.offset, c.origin = when.offset, c.origin.In(time.FixedZone("", when.offset))
+	}
+	row.Time, row.Origin = when.at-c.zero, c.origin
 }
 
 func (c *clock) fault(cell []byte, what string) error {

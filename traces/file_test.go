@@ -132,7 +132,7 @@ func TestErrors(t *testing.T) {
 		{"time_s,a|2,0|1,0", timed, "t.csv:3: time goes backwards"},
 		{"time_s,a|0,0|1,0|2.001,0", timed, "t.csv:4: the rows are not evenly spaced…--interval"},
 		{"time_s,a|0,0|0,1", timed, "t.csv:3: …--interval"},
-		{"Uptime,a|0,0", timed, `t.csv:1: …--interval…--time-column (is it "Uptime"?)`},
+		{"Uptime,a|0,0", timed, `t.csv:1: …--time-column "Uptime"…--interval`},
 		{"a|0", Options{TimeUnit: ms}, "no time column"},
 		{"time,a|0,0", Options{}, "t.csv:2: …no unit; give --time-unit"},
 		{"time [ticks],a|0,0", Options{}, "no unit"},
@@ -171,7 +171,7 @@ func TestWarnings(t *testing.T) {
 		"time_ms,a|0,0|20,0|30,0":  "",
 		"time_ms,a|0,0|20,0|40,0":  "t.csv: the rows are 20ms apart but the interval is 10ms; if each row is one scan, give --interval 20ms",
 		"a|0":                      "t.csv: there is no time column",
-		"time_s,a,Quality|0,0,Bad": `t.csv: column "Quality" is not applied`,
+		"time_s,a,Quality|0,0,192": `t.csv: column "Quality" is not applied`,
 	} {
 		var got []string
 		_, err := describe(open(rows, Options{Interval: 10 * ms, Warn: func(m string) { got = append(got, m) }}))

@@ -60,7 +60,7 @@ func (l longLayout) collect(t *table, clock *clock, samples *samples) error {
 			return err
 		}
 		s := sample{line: t.sheet.Line, cell: cells[l.value]}
-		if s.at, err = clock.read(cells); err != nil {
+		if s.instant, err = clock.read(cells); err != nil {
 			return err
 		}
 		var seen bool

@@ -17,6 +17,9 @@ const defaultMaxGap = 24 * time.Hour
 type Options struct {
 	// Signals are the signals to read. Scans hold them in this order.
 	Signals []Signal
+	// Declared gives, by a signal's name as in Signals, its IEC type, such as WORD or INT. It decides which
+	// integers a cell may hold, and which bit is the sign. A signal without an entry is a LINT.
+	Declared map[string]string
 	// Interval is the scan period. Values are held between rows that lie further apart.
 	Interval time.Duration
 	// NeedsTime says that the requirements mention time, so that an interval must be found.
@@ -29,6 +32,7 @@ type Options struct {
 	// Map gives, by a signal's name, what the file calls that signal.
 	Map map[string]string
 	// TimeColumn is the heading of the column of times. If empty, the usual headings are looked for.
+	// "none" says that the file has no times.
 	TimeColumn string
 	// TimeUnit is the unit of times that are plain numbers. If zero, their heading must give it.
 	TimeUnit time.Duration

@@ -18,7 +18,7 @@ const (
 
 // sample is one value of one channel. An empty cell is an unknown value.
 type sample struct {
-	at      time.Duration
+	instant
 	channel int
 	line    int
 	cell    []byte
@@ -37,7 +37,7 @@ type channel struct {
 type samples struct {
 	input    *input
 	parser   cellParser
-	stamp    func(row *Scan, at time.Duration)
+	stamp    func(row *Scan, when instant)
 	wanted   func(name string) bool
 	channels []channel
 	sorter   *extsort.Sorter
@@ -48,8 +48,8 @@ type samples struct {
 	done bool
 }
 
-func newSamples(in *input, stamp func(*Scan, time.Duration)) *samples {
-	return &samples{input: in, parser: cellParser{input: in}, stamp: stamp, wanted: in.wanted(), sorter: extsort.New(sortBudget)}
+func newSamples(in *input, stamp func(*Scan, instant)) *samples {
+	return &samples{input: in, parser: newCellParser(in), stamp: stamp, wanted: in.wanted(), sorter: extsort.New(sortBudget)}
 }
 
 func (s *samples) addChannel(name string) (int, error) {
@@ -66,6 +66,7 @@ func (s *samples) addChannel(name string) (int, error) {
 func (s *samples) add(one sample) error {
 	s.record = binary.AppendUvarint(s.record[:0], uint64(one.channel))
 	s.record = binary.AppendUvarint(s.record, uint64(one.line))
+	s.record = binary.AppendVarint(s.record, int64(one.offset/60))
 	if s.channels[one.channel].wanted {
 		s.record = append(s.record, one.cell...)
 	}
@@ -103,7 +104,8 @@ func (s *samples) advance() error {
 	}
 	channel, n := binary.Uvarint(record)
 	line, m := binary.Uvarint(record[n:])
-	s.head = sample{time.Duration(at), int(channel), int(line), record[n+m:]}
+	minutes, k := binary.Varint(record[n+m:])
+	s.head = sample{instant{time.Duration(at), 60 * int(minutes)}, int(channel), int(line), record[n+m+k:]}
 	return nil
 }
 
@@ -114,7 +116,7 @@ func (s *samples) next(row *Scan) error {
 	}
 	s.rows++
 	at := s.head.at
-	s.stamp(row, at)
+	s.stamp(row, s.head.instant)
 	row.Line = s.head.line
 	for !s.done && s.head.at == at && s.channels[s.head.channel].lastRow != s.rows {
 		c := &s.channels[s.head.channel]

@@ -9,10 +9,15 @@ import (
 	"github.com/plcmon/plcmon/internal/names"
 )
 
+// noTimeColumn, as Options.TimeColumn, says that a file has no times.
+const noTimeColumn = "none"
+
 // How well a heading suits the time column, the worst first.
 const (
 	notTime = iota
 	alsoSignal
+	dateOnly
+	likelyTime
 	serverTime
 	letterT
 	plainTime
@@ -21,6 +26,9 @@ const (
 
 // findClock returns the clock of the table's time column, or nil if it has none.
 func (t *table) findClock() (*clock, error) {
+	if t.TimeColumn == noTimeColumn {
+		return nil, nil
+	}
 	var columns []int
 	if t.TimeColumn == "" {
 		columns = t.likelyTimeColumns()
@@ -94,7 +102,22 @@ func timeRank(heading string) int {
 			return letterT
 		}
 	}
+	switch withoutZone(strings.TrimLeft(plain(base), "#@")) {
+	case "time", "timestamp", "datetime", "dateandtime", "sourcetime", "sourcetimestamp", "ts",
+		"epoch", "epochtime", "unixtime", "unixtimestamp", "reltime", "relativetime", "zeit", "zeitstempel":
+		return likelyTime
+	case "date":
+		return dateOnly
+	}
 	return notTime
+}
+
+// withoutZone makes the plain forms of timestamp_utc and "Local time" those of timestamp and time.
+func withoutZone(heading string) string {
+	for _, zone := range []string{"utc", "gmt", "local", "iso8601", "iso"} {
+		heading = strings.TrimPrefix(strings.TrimSuffix(heading, zone), zone)
+	}
+	return heading
 }
 
 // splitUnit parts headings such as time_s, Time [ms], t/s and t (us). The unit is 0 if none is given.

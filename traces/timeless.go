@@ -1,0 +1,83 @@
+package traces
+
+import (
+	"cmp"
+	"io"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/names"
+)
+
+// timelessRows is a wide table without times. There an empty row is a scan of unknown values.
+type timelessRows struct {
+	*wideRows
+	now    time.Duration
+	cells  [][]byte // a row that was read but not yet given
+	blanks int      // empty lines before that row, in a table of one column
+
+	suspects []suspect // unused columns that may yet turn out to hold the time
+	examined int       // rows
+}
+
+func openTimeless(w *wideRows) (rowSource, error) {
+	remedy := "if a column holds the time, name it with --time-column"
+	rows := &timelessRows{wideRows: w}
+	saysNone := w.TimeColumn == noTimeColumn
+	named := w.namedLikeTime()
+	if named >= 0 {
+		remedy += " (is it " + names.Quote(w.headings[named]) + "?)"
+	}
+	switch {
+	case w.TimeUnit != 0:
+		return nil, w.errorf(w.headingLine, "--time-unit is given but no time column was found; %s", remedy)
+	case w.NeedsTime && !saysNone && named >= 0:
+		return nil, w.unclaimedTime(named, "is named like one")
+	case w.NeedsTime && w.Interval == 0:
+		return nil, w.errorf(w.headingLine, "the requirements mention time but there is no time column; %s; %s", askForInterval, remedy)
+	case saysNone:
+	case w.Interval > 0:
+		w.warnf("there is no time column, so each row is one scan of %s; %s", iectime.Format(w.Interval), remedy)
+	default:
+		w.warnf("there is no time column, so each row is one scan; %s", remedy)
+	}
+	if w.NeedsTime && !saysNone {
+		for _, column := range w.unusedColumns() {
+			rows.suspects = append(rows.suspects, suspect{column: column})
+		}
+	}
+	w.timeless, w.sheet.KeepEmpty = true, true
+	return rows, nil
+}
+
+func (t *timelessRows) next(row *Scan) error {
+	for t.cells == nil {
+		cells, err := t.sheet.Next()
+		switch {
+		case err == io.EOF: //nolint:errorlint // a wrapped io.EOF is a failure, not the end
+			return cmp.Or(t.judgeSuspects(), err)
+		case err != nil:
+			return t.locate(err)
+		case !t.sheet.IsBlank():
+			t.cells = cells
+		case len(t.headings) == 1:
+			t.blanks++ // an empty cell, unless only such lines follow
+		}
+	}
+	row.Time, t.now = t.now, t.now+t.Interval
+	if t.blanks > 0 {
+		row.Line = t.sheet.Line - t.blanks
+		t.blanks--
+		clear(row.marks)
+		return nil
+	}
+	cells := t.cells
+	t.cells = nil
+	if err := t.checkWidth(cells); err != nil {
+		return err
+	}
+	if err := t.examine(cells); err != nil {
+		return err
+	}
+	return t.setValues(row, cells)
+}
