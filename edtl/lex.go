@@ -104,21 +104,37 @@ func (l *lexer) skipSpace() {
 			line, _, _ := strings.Cut(l.rest, "\n")
 			l.take(len(line))
 		case strings.HasPrefix(l.rest, "(*"):
-			l.skipComment("*)")
+			l.skipComment("(*", "*)")
 		case strings.HasPrefix(l.rest, "/*"):
-			l.skipComment("*/")
+			l.skipComment("/*", "*/")
 		default:
 			return
 		}
 	}
 }
 
-func (l *lexer) skipComment(closing string) {
-	_, after, closed := strings.Cut(l.rest[2:], closing)
-	if !closed {
-		l.faults.add(l.pos, "this comment never ends; close it with %s", closing)
+// skipComment lets comments of one kind nest, so that one left open cannot end at the next and swallow what lies between.
+func (l *lexer) skipComment(opening, closing string) {
+	start, depth := l.pos, 0
+	remedy := "close it with " + closing
+	for l.rest != "" {
+		switch {
+		case strings.HasPrefix(l.rest, opening):
+			if depth++; depth == 2 {
+				remedy = "comments nest, so close it and each " + opening + " inside it with " + closing
+			}
+			l.take(len(opening))
+		case strings.HasPrefix(l.rest, closing):
+			l.take(len(closing))
+			if depth--; depth == 0 {
+				return
+			}
+		default:
+			_, size := utf8.DecodeRuneInString(l.rest)
+			l.take(size)
+		}
 	}
-	l.take(len(l.rest) - len(after))
+	l.faults.add(start, "this comment never ends; %s", remedy)
 }
 
 func (l *lexer) scan() (tokenKind, string) {

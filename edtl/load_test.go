@@ -103,17 +103,24 @@ then stops";plant
 
 func TestTableErrors(t *testing.T) {
 	for text, want := range map[string]string{
-		"time,a\n0,1":                       "1:1: this is not a table of requirements",
-		"trigger,reaction\na,b":             "1:1: the table has no column for ids",
-		"id,trigger,Trigger event\nR,a,b":   `1:12: the column "Trigger event" repeats`,
-		"id,trigger,reactoin\nR,a,b":        `1:12: unknown heading "reactoin"; did you mean "reaction"?`,
-		"id,trigger\nR,TON(a, 1s)":          "2:10: this cell has no heading",
-		"id,trigger\n,a":                    "2:1: this requirement has no id",
-		"id,trigger\nR,a\nr,b":              `3:1: requirement "r" is already defined on line 2`,
-		"id,trigger\nÄ,\"a AND\n  b c\"":    "3:5: expected an operator",
-		"id,trigger\nR,\"a":                 "2:1: a quote",
-		"id,trigger\n":                      "there is no requirement",
-		"id,trigger,final\nR,a AND b,1s + ": "2:15: expected a signal",
+		"time,a\n0,1":                              "1:1: this is not a table of requirements",
+		"trigger,reaction\na,b":                    "1:1: the table has no column for ids",
+		"id,trigger,Trigger event\nR,a,b":          `1:12: the column "Trigger event" repeats`,
+		"id,trigger,reactoin\nR,a,b":               `1:12: unknown heading "reactoin"; did you mean "reaction"?`,
+		"id,trigger\nR,TON(a, 1s)":                 "2:10: this cell has no heading",
+		"id,trigger\n,a":                           "2:1: this requirement has no id",
+		"id,trigger\nR,a\nr,b":                     `3:1: requirement "r" is already defined on line 2`,
+		"id,trigger\nÄ,\"a AND\n  b c\"":           "3:5: expected an operator",
+		"id,trigger\nR,\"a":                        "2:1: a quote",
+		"id,trigger,reaction,timeout\nR,a,b,200":   `1:21: unknown heading "timeout"`,
+		"id,trigger,reaction,max\nR,a,b,2s":        `unknown heading "max"`,
+		"id,trigger,response\nR,a,b":               `unknown heading "response"`,
+		"id,trigger,outcome\nR,a,b":                `unknown heading "outcome"`,
+		"id,invariant,unless\nR,a,NOT b\nS,b,":     `unknown heading "unless"`,
+		"id,invariant,\nR,a,RE b":                  `unknown heading ""`,
+		"id,description,invariant\nR,,a\nS,To do,": "3:1: this row has no formula",
+		"id,trigger\n":                             "there is no requirement",
+		"id,trigger,final\nR,a AND b,1s + ":        "2:15: expected a signal",
 	} {
 		if _, err := edtl.Parse("f.csv", text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)
@@ -203,4 +210,24 @@ func TestLimits(t *testing.T) {
 		})
 	}
 	checkRoundTrip(t, parse(t, "f.edtl", trigger(strings.Repeat("a AND (", 999)+"a"+strings.Repeat(")", 999))))
+}
+
+func TestTableCommentary(t *testing.T) {
+	got := parse(t, "f.csv", "id,invariant,Trigger notes,Werk,Stand\nSafety\nR,a,a,Hall-2,2026-03-01\nS,b,RE b,not yet seen here,N/K")
+	if want := parse(t, "f.csv", "id,invariant\nR,a\nS,b"); got.String() != want.String() {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}
+
+func TestCommentsNest(t *testing.T) {
+	const a, b = "REQ A INVARIANT := a; END_REQ\n", "\nREQ B INVARIANT := b; END_REQ "
+	for opening, closing := range map[string]string{"(*": "*)", "/*": "*/"} {
+		text := a + opening + " note" + b + opening + " other " + closing
+		if _, err := edtl.Parse("f.edtl", text); err == nil || !strings.Contains(err.Error(), "2:1: this comment never ends; comments nest") {
+			t.Errorf("%s: got %v", text, err)
+		}
+		if spec := parse(t, "f.edtl", text+closing); len(spec.Requirements) != 1 {
+			t.Errorf("got %s", spec)
+		}
+	}
 }

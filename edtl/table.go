@@ -41,13 +41,14 @@ func headingWords(cell []byte) string {
 // tableReader reads the table form: a row for each requirement.
 type tableReader struct {
 	*file
-	rows    *sheet.Reader
-	columns []int // nil until the headings are found
+	rows      *sheet.Reader
+	columns   []int             // nil until the headings are found
+	strangers map[int]*stranger // by column
 }
 
 func (f *file) readTable() {
 	rows, err := sheet.NewReader(strings.NewReader(f.source))
-	t := tableReader{file: f, rows: rows}
+	t := tableReader{file: f, rows: rows, strangers: map[int]*stranger{}}
 	for err == nil && !f.full() {
 		var cells [][]byte
 		if cells, err = rows.Next(); err != nil {
@@ -59,6 +60,7 @@ func (f *file) readTable() {
 			t.readRow(cells)
 		}
 	}
+	t.checkStrangers()
 	if fault, ok := errors.AsType[*sheet.Error](err); ok {
 		f.add(Position{File: f.file, Line: fault.Line, Column: 1}, "%s", fault.Message)
 	} else if errors.Is(err, io.EOF) && t.columns == nil {
@@ -101,7 +103,11 @@ func (t *tableReader) readHeadings(cells [][]byte) {
 }
 
 // checkOtherHeading refuses a misspelt attribute, which would otherwise be omitted from every requirement.
+// Other unknown columns are judged by their cells.
 func (t *tableReader) checkOtherHeading(cell int, heading []byte) {
+	if isCommentary(headingWords(heading)) {
+		return
+	}
 	var missing []string
 	for _, name := range slices.Sorted(maps.Keys(headings)) {
 		if column := headings[name]; column < idColumn && !slices.Contains(t.columns, column) {
@@ -111,13 +117,17 @@ func (t *tableReader) checkOtherHeading(cell int, heading []byte) {
 	if near := names.Near(headingWords(heading), missing); len(near) > 0 {
 		t.add(t.position(cell), "unknown heading %s; did you mean %q? If not, add an empty column of that name", names.Quote(string(heading)), near[0])
 	}
+	t.strangers[cell] = &stranger{heading: string(heading), pos: t.position(cell)}
 }
 
 func (t *tableReader) readRow(cells [][]byte) {
 	d := &draft{Requirement: Requirement{Pos: t.position(0)}}
-	hasFormula := false
+	hasFormula, filled := false, 0
 	for i, cell := range cells {
 		text := string(cell)
+		if text != "" {
+			filled++
+		}
 		switch {
 		case text == "" || text == "*":
 		case i >= len(t.columns):
@@ -129,13 +139,17 @@ func (t *tableReader) readRow(cells [][]byte) {
 			d.Description = oneLine(text)
 		case t.columns[i] != otherColumn:
 			d.formulas[t.columns[i]], hasFormula = lex(&t.faults, text, t.position(i)), true
+		case t.strangers[i] != nil:
+			t.strangers[i].cells = append(t.strangers[i].cells, strangeCell{text, d})
 		}
 	}
-	if d.ID == "" && hasFormula && slices.Contains(t.columns, idColumn) {
-		t.add(d.Pos, "this requirement has no id; give it one, such as R1")
-	}
-	// A row without any formula is a caption or a total.
-	if d.ID != "" && hasFormula {
+	switch {
+	case !hasFormula && filled > 1:
+		t.add(d.Pos, "this row has no formula, so nothing would be checked; add one, remove the row, or leave one cell to make it a caption")
+	case !hasFormula:
+	case d.ID != "":
 		t.drafts = append(t.drafts, d)
+	case slices.Contains(t.columns, idColumn):
+		t.add(d.Pos, "this requirement has no id; give it one, such as R1")
 	}
 }
