@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/lint"
 	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/report"
 	"github.com/plcmon/plcmon/monitor"
@@ -24,13 +25,14 @@ const standardInput = "-"
 type checkCommand struct {
 	reading        traces.Options
 	engine, format string
+	warned         map[lint.Warning]bool
 
 	stdin          io.Reader
 	stdout, stderr io.Writer
 }
 
 func newCheckCommand() *cobra.Command {
-	c := &checkCommand{reading: traces.Options{Map: map[string]string{}}}
+	c := &checkCommand{reading: traces.Options{Map: map[string]string{}}, warned: map[lint.Warning]bool{}}
 	cmd := &cobra.Command{
 		Use:   "check SPEC TRACE...",
 		Short: "Check recorded traces against requirements",
@@ -50,7 +52,7 @@ A TRACE is a CSV file, or - for standard input.`,
 	flags.Var(timeFlag{value: &c.reading.MaxGap}, "max-gap", "rows further apart have a blind scan between them (default 24h)")
 	flags.Var(mapFlag(c.reading.Map), "map", "read a signal from a column of another name; may be repeated")
 	flags.Var(unitFlag{&c.reading.TimeUnit}, "time-unit", "the unit of the time column: ns, us, ms, s, min, h or d")
-	flags.StringVar(&c.reading.TimeColumn, "time-column", "", "the `heading` of the time column")
+	flags.StringVar(&c.reading.TimeColumn, "time-column", "", "the `heading` of the time column, or none if there is none")
 	flags.Var(oneOf(&c.engine, "incremental", "bounded"), "engine", "bounded is a slow second opinion")
 	flags.Var(oneOf(&c.format, "text", "json"), "format", "the form of the report")
 	return cmd
@@ -74,10 +76,11 @@ func (c *checkCommand) run(specPath string, tracePaths []string) error {
 		return explainSwap(err, specPath, tracePaths)
 	}
 	needs := monitor.TraceOptions(spec)
-	c.reading.Signals, c.reading.NeedsTime = needs.Signals, needs.NeedsTime
+	c.reading.Signals, c.reading.Declared, c.reading.NeedsTime = needs.Signals, needs.Declared, needs.NeedsTime
 	if c.reading.Interval == 0 {
 		c.reading.Interval = needs.Interval
 	}
+	c.warnOnce(lint.Toothless(spec))
 
 	status, isFirst := statusFine, true
 	for _, path := range tracePaths {
@@ -121,7 +124,7 @@ func isRegularFile(path string) bool {
 
 func (c *checkCommand) check(spec *edtl.Spec, path string) (*report.Report, error) {
 	reading := c.reading
-	reading.Warn = func(message string) { fmt.Fprintln(c.stderr, "plcmon: warning:", names.Printable(message)) }
+	reading.Warn = c.warn
 	var file *traces.File
 	var err error
 	if path == standardInput {
@@ -133,6 +136,7 @@ func (c *checkCommand) check(spec *edtl.Spec, path string) (*report.Report, erro
 		return nil, err
 	}
 	defer file.Close()
+	c.warnOnce(lint.Timing(spec, file.Header().Interval, reading.Tolerance))
 
 	options := report.Options{Source: path}
 	if c.format == "text" {
@@ -142,6 +146,24 @@ func (c *checkCommand) check(spec *edtl.Spec, path string) (*report.Report, erro
 		return report.Engine(bounded.Check).Check(spec, file, options)
 	}
 	return report.Check(spec, file, options)
+}
+
+func (c *checkCommand) warn(message string) {
+	fmt.Fprintln(c.stderr, "plcmon: warning:", names.Printable(message))
+}
+
+// warnOnce leaves out the warnings that an earlier trace brought up.
+func (c *checkCommand) warnOnce(warnings []lint.Warning) {
+	for _, w := range warnings {
+		switch {
+		case c.warned[w]:
+		case w.Requirement == "":
+			c.warn(w.Message)
+		default:
+			c.warn(w.Pos.String() + ": " + w.Message)
+		}
+		c.warned[w] = true
+	}
 }
 
 func (c *checkCommand) write(r *report.Report, isFirst bool) error {

@@ -40,6 +40,20 @@ func Check(spec *edtl.Spec) []Warning {
 	return warnings
 }
 
+// Toothless returns those warnings of Check that make a verdict of "holds" worth less than it seems.
+func Toothless(spec *edtl.Spec) []Warning {
+	var warnings []Warning
+	for i := range spec.Requirements {
+		c := checker{Requirement: &spec.Requirements[i]}
+		c.checkVacuity()
+		if c.AsksForReaction() {
+			c.checkDeadline()
+		}
+		warnings = append(warnings, c.warnings...)
+	}
+	return warnings
+}
+
 func unusedSignals(spec *edtl.Spec) []Warning {
 	used := map[string]bool{}
 	for _, signal := range spec.UsedSignals() {
