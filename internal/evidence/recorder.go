@@ -19,16 +19,18 @@ type Recorder struct {
 	current   *traces.Scan
 	nothing   *traces.Scan // stands in for a blind scan, whose values mean nothing
 	changed   []int
-	begun     bool // a scan was not blind
 	inGap     bool
-	hasGap    bool
+	lastGap   int64
 }
 
 type history struct {
 	ring    []change
-	changes int // so far, forgotten ones included
-	seen    bool
-	lost    bool
+	changes int   // so far, forgotten ones included
+	lostAt  int64 // the last scan, outside a gap, at which it turned out to be unknown
+
+	known        bool
+	unknownSince int64
+	unknownScans int64 // in stretches that have ended
 }
 
 type change struct {
@@ -61,9 +63,7 @@ func NewRecorder(signals []traces.Signal, watched []int) *Recorder {
 func (r *Recorder) Record(number int64, scan *traces.Scan) {
 	blind := scan.Blind
 	if blind {
-		scan, r.hasGap = r.nothing, r.begun
-	} else {
-		r.begun = true
+		scan, r.lastGap = r.nothing, number
 	}
 	r.changed = r.current.Update(scan, r.changed[:0])
 	for _, signal := range r.changed {
@@ -74,27 +74,49 @@ func (r *Recorder) Record(number int64, scan *traces.Scan) {
 		value := scan.Value(signal)
 		h.ring[h.changes%len(h.ring)] = change{number, value}
 		h.changes++
-		h.seen = true // a signal starts unknown, so its first change is to a value
-		h.lost = h.lost || !blind && !value.Known()
+		switch {
+		case !value.Known():
+			h.unknownSince = number
+			if !blind {
+				h.lostAt = number
+			}
+		case !h.known:
+			h.unknownScans += number - h.unknownSince
+		}
+		h.known = value.Known()
 	}
 	if r.inGap && !blind {
 		// A signal that does not come back after a gap shows no change.
 		for signal := range r.histories {
-			h := &r.histories[signal]
-			h.lost = h.lost || h.seen && !scan.Value(signal).Known()
+			if h := &r.histories[signal]; !h.known {
+				h.lostAt = number
+			}
 		}
 	}
 	r.inGap = blind
 }
 
 // Seen reports whether a watched signal has ever had a value.
-func (r *Recorder) Seen(signal int) bool { return r.histories[signal].seen }
+func (r *Recorder) Seen(signal int) bool { return r.histories[signal].changes > 0 }
 
-// Lost reports whether a watched signal has been unknown after it had a value, outside a gap.
-func (r *Recorder) Lost(signal int) bool { return r.histories[signal].lost }
+// LostAfter reports whether a watched signal that was known at a scan has been unknown since, outside a gap.
+func (r *Recorder) LostAfter(signal int, scan int64) bool { return r.histories[signal].lostAt > scan }
 
-// HasGap reports whether a scan has been blind as a whole, after one that was not.
-func (r *Recorder) HasGap() bool { return r.hasGap }
+// GapAfter reports whether a later scan than this has been blind as a whole.
+func (r *Recorder) GapAfter(scan int64) bool { return r.lastGap > scan }
+
+// UnknownScans adds up, for each of the watched signals, the scans before end at which it was unknown.
+// No signal has become known since end.
+func (r *Recorder) UnknownScans(signals []int, end int64) (sum int64) {
+	for _, signal := range signals {
+		h := &r.histories[signal]
+		sum += h.unknownScans
+		if !h.known {
+			sum += max(0, end-h.unknownSince)
+		}
+	}
+	return sum
+}
 
 // LastChange returns the latest scan, up to a given one, at which one of the signals changed.
 func (r *Recorder) LastChange(signals []int, upTo int64) int64 {

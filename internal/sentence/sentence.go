@@ -24,8 +24,8 @@ type Teller struct {
 	tolerance    time.Duration
 	startMatters bool
 
-	trigger, release, final, reaction, broken account
-	due, duty                                 string
+	trigger, release, final, delay, reaction, broken account
+	due, duty                                        string
 	// The names, as keys, of the signals other than Booleans in the invariant and in the reaction.
 	invariantMeasures, reactionMeasures []string
 }
@@ -36,7 +36,7 @@ func NewTeller(r *edtl.Requirement, tolerance time.Duration) *Teller {
 		requirement: r, tolerance: tolerance,
 		startMatters: !r.Trigger.Is(true) || r.AsksForReaction() || slices.ContainsFunc(r.Formulas(), hasTimer),
 		trigger:      tell(r.Trigger, true), release: tell(r.Release, true), final: tell(r.Final, true),
-		reaction: tell(r.Reaction, true), broken: tell(r.Invariant, false),
+		delay: tell(r.Delay, true), reaction: tell(r.Reaction, true), broken: tell(r.Invariant, false),
 		due: due(r.Reaction), duty: duty(r.Invariant),
 		invariantMeasures: measures(r.Invariant), reactionMeasures: measures(r.Reaction),
 	}
@@ -79,7 +79,7 @@ func (t *Teller) Tell(v monitor.Violation, place Place, clock Clock, rows []evid
 	if v.Kind == monitor.Invariant {
 		return head + t.broken.String() + readings(rows, t.invariantMeasures) + t.history(v, clock) + t.term(v) + "."
 	}
-	text := head + t.due + " by this scan" + readings(rows, t.reactionMeasures) + t.history(v, clock)
+	text := head + t.due + " by this scan" + readings(rows, t.reactionMeasures) + t.history(v, clock) + t.deadline(v, clock)
 	if t.tolerance > 0 {
 		text += "; the tolerance is " + iectime.Format(t.tolerance)
 	}
@@ -104,9 +104,7 @@ func readings(rows []evidence.Row, keys []string) string {
 func (t *Teller) history(v monitor.Violation, clock Clock) string {
 	r := t.requirement
 	hasTrigger := !r.Trigger.Is(true)
-	// A final that is only a timer is told by the time that has gone by.
-	hasFinal := r.AsksForReaction() && v.Final != monitor.Never() &&
-		!slices.Contains([]formula.Op{formula.Literal, formula.Passed, formula.PassedScans}, r.Final.Op)
+	hasFinal := r.AsksForReaction() && v.Final != monitor.Never() && isEvent(r.Final)
 	switch {
 	case hasTrigger && hasFinal:
 		return ", after " + t.trigger.at(clock.At(v.Trigger)) + ", and then " + t.final.at(clock.At(v.Final))
@@ -120,6 +118,19 @@ func (t *Teller) history(v monitor.Violation, clock Clock) string {
 		return ", counting from " + clock.At(v.Trigger)
 	}
 	return ""
+}
+
+// isEvent is false for a constant or a bare timer, which the time that has gone by tells well enough.
+func isEvent(a edtl.Attribute) bool {
+	return !slices.Contains([]formula.Op{formula.Literal, formula.Passed, formula.PassedScans}, a.Op)
+}
+
+// deadline says what ended the time for a reaction.
+func (t *Teller) deadline(v monitor.Violation, clock Clock) string {
+	if v.Delay == monitor.Never() || !isEvent(t.requirement.Delay) {
+		return ""
+	}
+	return "; it became due when " + t.delay.at(clock.At(v.Delay))
 }
 
 func after(cause, failure monitor.Moment, clock Clock) string {
