@@ -58,6 +58,7 @@ Exit status: 0 nothing wrong; 1 a violation or a finding; 2 could not do the job
 	root.AddCommand(newCheckCommand())
 	root.AddCommand(newLintCommand())
 	root.AddCommand(newRunCommand())
+	root.AddCommand(newProbeCommand())
 	root.AddCommand(newDemoCommand())
 	root.AddCommand(newSimulateCommand())
 	return root

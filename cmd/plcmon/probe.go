@@ -1,0 +1,138 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plcmon/plcmon/adapters/opcua"
+	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/probe"
+)
+
+type probeCommand struct {
+	plc, format, root string
+	duration          time.Duration
+	browse            bool
+}
+
+func newProbeCommand() *cobra.Command {
+	c := &probeCommand{duration: time.Second}
+	cmd := &cobra.Command{
+		Use:   "probe CONFIG",
+		Short: "Show what a PLC answers for each signal",
+		Long: `Probe connects once to each PLC in CONFIG, and shows each signal's wire address, value and quality,
+and how fast the PLC answers. CONFIG needs no requirements yet. It never writes to a PLC.
+It exits with 1 if a signal is bad, and 2 if it cannot connect.
+
+With --browse it lists the variables of an OPC UA server as "signals:" lines. A URL can then stand for CONFIG.`,
+		Example: `  plcmon probe plcmon.yaml
+  plcmon probe opc.tcp://192.168.0.10 --browse`,
+		Args: func(cmd *cobra.Command, args []string) error {
+			switch {
+			case len(args) != 1:
+				return usageError(cmd, errors.New("probe needs one configuration file"))
+			case c.root != "" && !c.browse:
+				return usageError(cmd, errors.New("--root needs --browse"))
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			config, err := c.load(args[0])
+			if err != nil {
+				return err
+			}
+			return c.run(cmd, config)
+		},
+	}
+	flags := cmd.Flags()
+	flags.StringVar(&c.plc, "plc", "", "probe only the PLC of this `name`")
+	flags.Var(timeFlag{value: &c.duration}, "for", "how long to poll each PLC")
+	flags.BoolVar(&c.browse, "browse", false, "list the variables of an OPC UA server")
+	flags.StringVar(&c.root, "root", "", "browse only below this `node`")
+	flags.Var(oneOf(&c.format, "text", "json"), "format", "the form of the report")
+	return cmd
+}
+
+// load returns a configuration with just the PLCs to probe.
+func (c *probeCommand) load(source string) (*configs.Config, error) {
+	if strings.Contains(source, "://") {
+		plc := configs.PLC{URL: source}
+		if !c.browse || !plc.IsOPCUA() {
+			return nil, errors.New("a URL can stand for the configuration only in probe opc.tcp://HOST --browse; name a file that lists the signals")
+		}
+		endpoint, err := opcua.ParseURL(source)
+		plc.Name = endpoint.String()
+		return &configs.Config{PLCs: []configs.PLC{plc}}, err
+	}
+	config, err := configs.LoadDraft(source)
+	if err != nil {
+		return nil, err
+	}
+	var all []string
+	for _, plc := range config.PLCs {
+		all = append(all, plc.Name)
+	}
+	config.PLCs = slices.DeleteFunc(config.PLCs, func(plc configs.PLC) bool { return c.plc != "" && names.Key(plc.Name) != names.Key(c.plc) })
+	if len(config.PLCs) == 0 {
+		return nil, fmt.Errorf("%s has no PLC %s; %s", source, names.Quote(c.plc), names.Hint(c.plc, all, "it has "+names.List(all)))
+	}
+	config.PLCs = slices.DeleteFunc(config.PLCs, func(plc configs.PLC) bool { return c.browse && !plc.IsOPCUA() })
+	if len(config.PLCs) == 0 {
+		return nil, errors.New("only an OPC UA server can be browsed; take a Modbus device's addresses from its manual")
+	}
+	return config, nil
+}
+
+// answer is what a PLC has said.
+type answer interface {
+	WriteText(io.Writer) error
+	WriteJSON(io.Writer) error
+}
+
+func (c *probeCommand) run(cmd *cobra.Command, config *configs.Config) error {
+	status, gap := statusFine, ""
+	log := newLog(config, cmd.ErrOrStderr())
+	for _, plc := range config.PLCs {
+		a, found, err := c.ask(cmd.Context(), config, plc, log.With("plc", plc.Name))
+		if status = worse(status, found); err != nil {
+			printError(cmd.ErrOrStderr(), fmt.Errorf("PLC %s: %w", names.Quote(plc.Name), redacted(config, err)))
+			continue
+		}
+		if c.format == "json" {
+			err = a.WriteJSON(cmd.OutOrStdout())
+		} else if _, err = io.WriteString(cmd.OutOrStdout(), gap); err == nil {
+			gap, err = "\n", a.WriteText(cmd.OutOrStdout())
+		}
+		if err != nil {
+			return fmt.Errorf("cannot write the report: %w", err)
+		}
+	}
+	return status
+}
+
+func (c *probeCommand) ask(ctx context.Context, config *configs.Config, plc configs.PLC, log *slog.Logger) (answer, exitStatus, error) {
+	if c.browse {
+		listing, err := probe.Browse(ctx, plc, c.root, log)
+		if err != nil {
+			return nil, statusFailed, err
+		}
+		return listing, statusFine, nil
+	}
+	result, err := probe.Run(ctx, plc, c.duration, log)
+	if err != nil {
+		return nil, statusFailed, err
+	}
+	if result.Redact(config.Redact); !result.IsGood() {
+		return result, statusFinding, nil
+	}
+	return result, statusFine, nil
+}
