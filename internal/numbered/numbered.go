@@ -1,0 +1,66 @@
+// Package numbered works on the scans of a recording by their numbers, which show where some are missing.
+package numbered
+
+import (
+	"time"
+
+	"github.com/plcmon/plcmon/traces"
+)
+
+// Next returns the next scan and its number, which is above the last one's, or io.EOF.
+// The scan is valid until the next call.
+type Next func() (*traces.Scan, int64, error)
+
+// Fill puts a blind scan, evenly spaced, in the place of each that is missing between two others.
+func Fill(next Next) Next {
+	var (
+		ahead, hole         *traces.Scan
+		aheadNumber, number int64
+		at                  time.Duration
+		origin              time.Time
+		begun               bool
+	)
+	return func() (*traces.Scan, int64, error) {
+		if ahead == nil {
+			var err error
+			if ahead, aheadNumber, err = next(); err != nil {
+				return nil, 0, err
+			}
+		}
+		if steps := aheadNumber - number; begun && steps > 1 {
+			if hole == nil {
+				hole = traces.NewScan(ahead.Len())
+			}
+			number, at = number+1, at+(ahead.Time-at)/time.Duration(steps)
+			hole.Time, hole.Origin, hole.Blind = at, origin, true
+			return hole, number, nil
+		}
+		scan := ahead
+		ahead, number, at, origin, begun = nil, aheadNumber, scan.Time, scan.Origin, true
+		return scan, number, nil
+	}
+}
+
+// Within leaves out the scans that by the wall clock are before from or after to. A zero time sets no limit.
+// Where the clock was set back, scans can be left out between two that are kept; those turn blind.
+func Within(from, to time.Time, next Next) Next {
+	if from.IsZero() && to.IsZero() {
+		return next
+	}
+	var origin time.Time
+	var earliest, latest time.Duration
+	return Fill(func() (*traces.Scan, int64, error) {
+		for {
+			scan, number, err := next()
+			if err != nil {
+				return nil, 0, err
+			}
+			if !scan.Origin.Equal(origin) {
+				origin, earliest, latest = scan.Origin, from.Sub(scan.Origin), to.Sub(scan.Origin)
+			}
+			if (from.IsZero() || scan.Time >= earliest) && (to.IsZero() || scan.Time <= latest) {
+				return scan, number, nil
+			}
+		}
+	})
+}

@@ -1,0 +1,177 @@
+package store
+
+import (
+	"encoding/binary"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/plcmon/plcmon/traces"
+)
+
+// A chunk is a run of scans that can be read by itself. It starts from time 0, no origin and all values unknown.
+// Each scan is then, in varints:
+//
+//	changes<<2 | flags
+//	its time less the last one's and the interval
+//	its origin, if that moved
+//	for each change: (signals skipped since the last change)<<3 | tag, and what the tag calls for
+const (
+	flagBlind = 1 << iota
+	flagOrigin
+)
+
+const (
+	tagUnknown = iota
+	tagFalse
+	tagTrue
+	tagInt // the difference from the signal's last integer or time
+	tagTime
+	tagReal32 // 4 bytes, little-endian
+	tagReal64
+	tagString // its length, then its bytes
+)
+
+// codec is the state that writing and reading a chunk both keep.
+type codec struct {
+	interval time.Duration
+	scan     *traces.Scan
+	words    []int64
+	changed  []int
+}
+
+func newCodec(header traces.Header) *codec {
+	return &codec{interval: header.Interval, scan: traces.NewScan(len(header.Signals)), words: make([]int64, len(header.Signals))}
+}
+
+func (c *codec) restart() {
+	c.scan.Time, c.scan.Origin = 0, time.Time{}
+	clear(c.words)
+	for signal := range c.words {
+		c.scan.Set(signal, traces.Value{})
+	}
+}
+
+func (c *codec) encode(data []byte, scan *traces.Scan) []byte {
+	c.changed = c.scan.Update(scan, c.changed[:0])
+	slices.Sort(c.changed)
+	head := uint64(len(c.changed)) << 2
+	if scan.Blind {
+		head |= flagBlind
+	}
+	if !scan.Origin.Equal(c.scan.Origin) {
+		head |= flagOrigin
+	}
+	data = binary.AppendVarint(binary.AppendUvarint(data, head), int64(scan.Time-c.scan.Time-c.interval))
+	if head&flagOrigin != 0 {
+		data = binary.AppendVarint(data, nanoseconds(scan.Origin))
+	}
+	c.scan.Time, c.scan.Origin = scan.Time, scan.Origin
+	next := 0
+	for _, signal := range c.changed {
+		data, next = c.encodeValue(data, uint64(signal-next)<<3, signal), signal+1
+	}
+	return data
+}
+
+func (c *codec) encodeValue(data []byte, skip uint64, signal int) []byte {
+	tag := func(t uint64) []byte { return binary.AppendUvarint(data, skip|t) }
+	word := func(t uint64, n int64) []byte {
+		difference := n - c.words[signal]
+		c.words[signal] = n
+		return binary.AppendVarint(tag(t), difference)
+	}
+	switch v := c.scan.Value(signal); v.Type() {
+	case traces.Bool:
+		if v.Bool() {
+			return tag(tagTrue)
+		}
+		return tag(tagFalse)
+	case traces.Int:
+		return word(tagInt, v.Int())
+	case traces.Time:
+		return word(tagTime, int64(v.Time()))
+	case traces.Real:
+		if short := float32(v.Real()); float64(short) == v.Real() {
+			return binary.LittleEndian.AppendUint32(tag(tagReal32), math.Float32bits(short))
+		}
+		return binary.LittleEndian.AppendUint64(tag(tagReal64), math.Float64bits(v.Real()))
+	case traces.String:
+		return append(binary.AppendUvarint(tag(tagString), uint64(len(v.String()))), v.String()...)
+	}
+	return tag(tagUnknown)
+}
+
+var errDamaged = errors.New("a chunk of scans is damaged")
+
+// input is the unread part of a chunk. Reading past its end sets short.
+type input struct {
+	data  []byte
+	short bool
+}
+
+func (in *input) unsigned() uint64 {
+	n, length := binary.Uvarint(in.data)
+	in.data, in.short = in.data[max(length, 0):], in.short || length <= 0
+	return n
+}
+
+func (in *input) signed() int64 {
+	n := in.unsigned()
+	return int64(n>>1) ^ -int64(n&1)
+}
+
+func (in *input) bytes(n uint64) []byte {
+	if n > uint64(len(in.data)) {
+		in.short = true
+		return make([]byte, 8)
+	}
+	taken := in.data[:n]
+	in.data = in.data[n:]
+	return taken
+}
+
+// decode reads the next scan into c.scan.
+func (c *codec) decode(in *input) error {
+	head := in.unsigned()
+	c.scan.Blind = head&flagBlind != 0
+	c.scan.Time += c.interval + time.Duration(in.signed())
+	if head&flagOrigin != 0 {
+		c.scan.Origin = wallTime(in.signed())
+	}
+	next := uint64(0)
+	for range head >> 2 {
+		change := in.unsigned()
+		signal := next + change>>3
+		if in.short || signal >= uint64(len(c.words)) {
+			return errDamaged
+		}
+		c.scan.Set(int(signal), c.decodeValue(in, change&7, &c.words[signal]))
+		next = signal + 1
+	}
+	if in.short {
+		return errDamaged
+	}
+	return nil
+}
+
+func (c *codec) decodeValue(in *input, tag uint64, word *int64) traces.Value {
+	switch tag {
+	case tagFalse, tagTrue:
+		return traces.BoolValue(tag == tagTrue)
+	case tagInt:
+		*word += in.signed()
+		return traces.IntValue(*word)
+	case tagTime:
+		*word += in.signed()
+		return traces.TimeValue(time.Duration(*word))
+	case tagReal32:
+		return traces.RealValue(float64(math.Float32frombits(binary.LittleEndian.Uint32(in.bytes(4)))))
+	case tagReal64:
+		return traces.RealValue(math.Float64frombits(binary.LittleEndian.Uint64(in.bytes(8))))
+	case tagString:
+		return traces.StringValue(string(in.bytes(in.unsigned())))
+	}
+	return traces.Value{}
+}

@@ -1,0 +1,118 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/plcmon/plcmon/internal/numbered"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// Scans reads the scans of a recording that lie in a window, as far as they are recorded now.
+// It holds one minute of them in memory at a time.
+func (s *Store) Scans(ctx context.Context, recording Recording, window Window) (Reader, error) {
+	c, err := newCursor(ctx, s.db, recording.Header)
+	if err != nil {
+		return nil, err
+	}
+	// A chunk is added on each side, so that a window that ends in a hole ends blind.
+	from, to := window.bounds()
+	var origin int64
+	err = s.db.QueryRowContext(ctx, `SELECT r.number, e.scans - 1, e.last_time, e.last_origin,
+			coalesce((SELECT max(first_scan) FROM chunks WHERE recording = r.number AND first_scan <
+				(SELECT coalesce(min(first_scan), e.scans) FROM chunks WHERE recording = r.number AND latest >= ?2)), 0),
+			coalesce((SELECT min(first_scan) FROM chunks WHERE recording = r.number AND first_scan >
+				(SELECT coalesce(max(first_scan), -1) FROM chunks WHERE recording = r.number AND earliest <= ?3)), e.scans)
+		FROM recordings r JOIN extents e ON e.recording = r.number WHERE r.id = ?1`, recording.ID, from, to).
+		Scan(&c.recording, &c.lastScan, &c.end.Time, &origin, &c.nextChunk, &c.lastChunk)
+	if errors.Is(err, sql.ErrNoRows) {
+		err = notFound{"recording", recording.ID}
+	}
+	if err != nil {
+		return nil, err
+	}
+	c.end.Origin = wallTime(origin)
+	return &reader{header: recording.Header, next: numbered.Within(window.From, window.To, numbered.Fill(c.next))}, nil
+}
+
+type reader struct {
+	header traces.Header
+	next   numbered.Next
+	number int64
+}
+
+func (r *reader) Header() traces.Header { return r.header }
+
+func (r *reader) Read() (scan *traces.Scan, err error) {
+	scan, r.number, err = r.next()
+	return scan, err
+}
+
+func (r *reader) Number() int64 { return r.number }
+
+// Close has nothing to free: no query stays open between two chunks.
+func (r *reader) Close() error { return nil }
+
+// A cursor goes through the chunks of a recording. A damaged one is a hole, unless nothing before it would show that.
+type cursor struct {
+	ctx context.Context
+	*unpacker
+	*codec
+	recording            int64
+	nextChunk, lastChunk int64 // by their first scans
+	lastScan             int64
+	end                  *traces.Scan // stands in for the last scan, if that was lost
+
+	in     input
+	number int64 // of the next scan
+	begun  bool
+}
+
+func newCursor(ctx context.Context, db *sql.DB, header traces.Header) (*cursor, error) {
+	u, err := newUnpacker(db)
+	c := &cursor{ctx: ctx, unpacker: u, codec: newCodec(header), end: traces.NewScan(len(header.Signals))}
+	c.end.Blind = true
+	return c, err
+}
+
+func (c *cursor) next() (*traces.Scan, int64, error) {
+	for c.number <= c.lastScan {
+		if len(c.in.data) > 0 && c.decode(&c.in) == nil {
+			c.number, c.begun = c.number+1, true
+			return c.scan, c.number - 1, nil
+		}
+		err := c.nextInput()
+		if errors.Is(err, sql.ErrNoRows) && c.lastChunk > c.lastScan {
+			c.number = c.lastScan + 1
+			return c.end, c.lastScan, nil
+		}
+		if errors.Is(err, sql.ErrNoRows) {
+			break
+		}
+		if errors.Is(err, errDamaged) && !c.begun {
+			return nil, 0, fmt.Errorf("%w, and it is the first; choose a window that starts two minutes later", err)
+		}
+		if err != nil && !errors.Is(err, errDamaged) {
+			return nil, 0, err
+		}
+	}
+	return nil, 0, io.EOF
+}
+
+func (c *cursor) nextInput() error {
+	var chunk, firstScan int64
+	c.in = input{}
+	err := c.db.QueryRowContext(c.ctx, `SELECT number, first_scan FROM chunks
+		WHERE recording = ? AND first_scan BETWEEN ? AND ? ORDER BY first_scan LIMIT 1`,
+		c.recording, c.nextChunk, min(c.lastChunk, c.lastScan)).Scan(&chunk, &firstScan)
+	if err != nil {
+		return err
+	}
+	c.number, c.nextChunk = firstScan, firstScan+1
+	c.restart()
+	c.in.data, err = c.fetch(c.ctx, chunk)
+	return err
+}

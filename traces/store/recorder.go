@@ -1,0 +1,191 @@
+package store
+
+import (
+	"crypto/rand"
+	"database/sql"
+	"strconv"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/klauspost/compress/zstd"
+
+	"github.com/plcmon/plcmon/traces"
+)
+
+const (
+	// A chunk is complete at either of these.
+	chunkLength = time.Minute
+	chunkSize   = 1 << 20
+
+	// While the disk takes nothing, each recorder keeps this much in memory, and loses what comes after.
+	backlogSize       = 16 << 20
+	backlogViolations = 20_000
+)
+
+// Recorder adds to one Recording. Its methods never wait for the disk, and are called one at a time.
+type Recorder struct {
+	recording  Recording
+	codec      *codec
+	violations int64
+	sizeLimit  int // of the backlog
+
+	mu      sync.Mutex
+	backlog backlog
+	chunk   piece // the one being filled, without its data; upTo is 0 if there is none
+	began   time.Duration
+	size    int // of the chunk
+}
+
+// backlog is what a Recorder has that the disk has not.
+type backlog struct {
+	extent     extent
+	pieces     []piece
+	violations []Violation
+	closed     bool
+
+	offered                   int // how many pieces the writer has been handed; those no longer change
+	size                      int
+	lostScans, lostViolations int64
+}
+
+// extent is how far a recording has come, lost scans included.
+type extent struct {
+	scans int64
+	span
+	lastTime   time.Duration
+	lastOrigin int64
+}
+
+// Record begins a Recording. The requirements are in the text form.
+func (w *Writer) Record(plc string, header traces.Header, requirements string) *Recorder {
+	const idLength = 10
+	r := &Recorder{codec: newCodec(header), sizeLimit: w.backlogSize, recording: Recording{
+		ID: strings.ToLower(rand.Text()[:idLength]), PLC: plc, Started: time.Now(), Header: header, Requirements: requirements,
+	}}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.recorders = append(w.recorders, r)
+	return r
+}
+
+// Scan records the next scan. It has an Origin, and the signals of the header.
+func (r *Recorder) Scan(scan *traces.Scan) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if scan.Held > 0 {
+		held := r.codec.scan.Clone()
+		for range scan.Held {
+			held.Time += r.codec.interval
+			r.add(held)
+		}
+	}
+	r.add(scan)
+}
+
+func (r *Recorder) add(scan *traces.Scan) {
+	b, e := &r.backlog, &r.backlog.extent
+	number, origin := e.scans, nanoseconds(scan.Origin)
+	wall := origin + int64(scan.Time)
+	e.add(wall, number == 0)
+	e.scans, e.lastTime, e.lastOrigin = number+1, scan.Time, origin
+
+	full := b.size >= r.sizeLimit
+	if full || r.size >= chunkSize || scan.Time-r.began >= chunkLength {
+		r.endChunk()
+	}
+	if full {
+		b.lostScans++
+		return
+	}
+	if r.chunk.upTo == 0 {
+		r.codec.restart()
+		r.chunk.firstScan, r.began, r.size = number, scan.Time, 0
+	}
+	r.chunk.add(wall, r.chunk.upTo == 0)
+	r.chunk.upTo++
+	p := r.openPiece()
+	before := len(p.data)
+	p.data, r.codec.scan.Blind = r.codec.encode(p.data, scan), scan.Blind
+	r.size, b.size = r.size+len(p.data)-before, b.size+len(p.data)-before
+}
+
+// openPiece returns the piece that brings the disk up to the chunk being filled.
+func (r *Recorder) openPiece() *piece {
+	b := &r.backlog
+	if n := len(b.pieces); n == b.offered || b.pieces[n-1].isLast {
+		b.pieces = append(b.pieces, piece{})
+	}
+	p := &b.pieces[len(b.pieces)-1]
+	p.firstScan, p.upTo, p.span = r.chunk.firstScan, r.chunk.upTo, r.chunk.span
+	return p
+}
+
+func (r *Recorder) endChunk() {
+	if r.chunk.upTo > 0 {
+		r.openPiece().isLast = true
+		r.chunk.upTo = 0
+	}
+}
+
+// Violation records a violation that has begun, and returns it with its ID.
+// To record its end, call again with that ID, Last and Ended set.
+func (r *Recorder) Violation(v Violation) Violation {
+	if v.ID == "" {
+		r.violations++
+		v.ID = r.recording.ID + "-" + strconv.FormatInt(r.violations, 10)
+	}
+	v.Recording, v.PLC = r.recording.ID, r.recording.PLC
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	if b := &r.backlog; len(b.violations) < backlogViolations {
+		b.violations = append(b.violations, v)
+	} else if !v.Ended {
+		b.lostViolations++
+	}
+	return v
+}
+
+// Close ends the Recording. The Writer stores what is left of it.
+func (r *Recorder) Close() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.endChunk()
+	r.backlog.closed = true
+}
+
+// offer returns the backlog. It stays with r until it is confirmed.
+func (r *Recorder) offer() backlog {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.backlog.offered = len(r.backlog.pieces)
+	return r.backlog
+}
+
+func (r *Recorder) confirm(written backlog) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	b := &r.backlog
+	b.pieces = append([]piece(nil), b.pieces[len(written.pieces):]...)
+	b.violations = append([]Violation(nil), b.violations[len(written.violations):]...)
+	b.offered, b.size = 0, b.size-written.size
+	b.lostScans, b.lostViolations = b.lostScans-written.lostScans, b.lostViolations-written.lostViolations
+}
+
+func (b *backlog) isEmpty() bool {
+	return len(b.pieces) == 0 && len(b.violations) == 0 && b.lostScans == 0
+}
+
+func (b *backlog) insert(tx *sql.Tx, recording *Recording, packer *zstd.Encoder) error {
+	number, err := insertRecording(tx, recording)
+	if e := b.extent; err == nil && e.scans > 0 {
+		_, err = tx.Exec("INSERT OR REPLACE INTO extents VALUES (?, ?, ?, ?, ?, ?)", number, e.scans, e.earliest, e.latest, e.lastTime, e.lastOrigin)
+	}
+	for i := 0; i < len(b.pieces) && err == nil; i++ {
+		err = b.pieces[i].insert(tx, number, packer)
+	}
+	for i := 0; i < len(b.violations) && err == nil; i++ {
+		err = b.violations[i].insert(tx, number)
+	}
+	return err
+}

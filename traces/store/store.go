@@ -1,0 +1,120 @@
+// Package store records scans and violations in a folder, and reads them back exactly.
+//
+// One process records, through a Writer. Any number may read meanwhile, through a Store.
+// The format is described in docs/recording.md.
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/database"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// Recording is an unbroken stretch of monitoring one PLC. A restart, or a change of requirements, begins another.
+type Recording struct {
+	// ID is made of letters and digits, and is unique across stores.
+	ID  string
+	PLC string
+	// Started is by the wall clock.
+	Started time.Time
+	Header  traces.Header
+	// Requirements are those that were in force, in the text form.
+	Requirements string
+}
+
+// Window is a span of wall-clock time, both ends included. A zero end sets no limit.
+type Window struct {
+	From, To time.Time
+}
+
+// Reader yields the scans of a Recording. Each scan that was lost reads back as a blind one.
+type Reader interface {
+	traces.Reader
+	// Number returns the number in its Recording of the scan that was read last.
+	Number() int64
+	Close() error
+}
+
+// Store reads a data folder. It is safe for concurrent use.
+type Store struct {
+	db *sql.DB
+}
+
+// Open opens a data folder for reading. If nothing was ever recorded there, the error wraps fs.ErrNotExist.
+func Open(folder string) (*Store, error) {
+	path := filepath.Join(folder, fileName)
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf(`%s: %w; nothing is recorded there until "plcmon run" has run`, path, fs.ErrNotExist)
+	}
+	db, err := format().Open(path)
+	if errors.Is(err, database.ErrOlder) {
+		if err = migrate(folder); err == nil {
+			db, err = format().Open(path)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	return &Store{db: db}, nil
+}
+
+func migrate(folder string) error {
+	lock, err := lockFolder(folder)
+	if err != nil {
+		return fmt.Errorf("the store must be upgraded before it is read, but %w", err)
+	}
+	defer lock.Close()
+	db, err := format().Create(filepath.Join(folder, fileName))
+	if err != nil {
+		return err
+	}
+	return db.Close()
+}
+
+// Close ends the use of s and of its Readers.
+func (s *Store) Close() error { return s.db.Close() }
+
+// Recordings lists the recordings of a PLC, or of all if plc is empty, that reach into a window. The oldest is first.
+func (s *Store) Recordings(ctx context.Context, plc string, window Window) ([]Recording, error) {
+	from, to := window.bounds()
+	rows, err := s.db.QueryContext(ctx, `SELECT `+recordingColumns+` FROM recordings r JOIN extents e ON e.recording = r.number
+		WHERE ?1 IN ('', r.plc) AND e.latest >= ?2 AND e.earliest <= ?3 ORDER BY r.number`, plc, from, to)
+	return database.Collect(rows, err, readRecording)
+}
+
+// Recording returns the recording with an ID. If there is none, the error wraps fs.ErrNotExist.
+func (s *Store) Recording(ctx context.Context, id string) (Recording, error) {
+	return findRecording(ctx, s.db, id)
+}
+
+func findRecording(ctx context.Context, db *sql.DB, id string) (Recording, error) {
+	rows, err := db.QueryContext(ctx, `SELECT `+recordingColumns+` FROM recordings r WHERE r.id = ?`, id)
+	found, err := database.Collect(rows, err, readRecording)
+	return only(found, err, "recording", id)
+}
+
+type notFound struct{ what, id string }
+
+func (e notFound) Error() string {
+	return fmt.Sprintf("the store has no %s %q; check the id, or has retention removed it?", e.what, e.id)
+}
+
+func (notFound) Unwrap() error { return fs.ErrNotExist }
+
+func only[T Recording | Violation](found []T, err error, what, id string) (one T, _ error) {
+	if err != nil {
+		return one, err
+	}
+	if len(found) == 0 {
+		return one, notFound{what, id}
+	}
+	return found[0], nil
+}

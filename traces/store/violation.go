@@ -1,0 +1,84 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/database"
+)
+
+// Moment is a scan's number in its Recording, and its time by the wall clock. Scan is -1 for what did not happen.
+type Moment struct {
+	Scan int64
+	Time time.Time
+}
+
+// Violation is a violation as it was found live.
+type Violation struct {
+	// ID is unique across stores. It, Recording and PLC are set by the Recorder.
+	ID        string
+	Recording string
+	PLC       string
+
+	Requirement string
+	// Kind is "invariant" or "reaction".
+	Kind    string
+	Message string
+	// The moments are those of monitor.Violation.
+	First, Last, Trigger, Final, Delay Moment
+	// Ended is false while the violation goes on, and stays so if a crash cut it short.
+	Ended bool
+}
+
+const selectViolations = `SELECT v.id, r.id, r.plc, requirement, kind, message, ended, first_scan, first_time,
+	last_scan, last_time, trigger_scan, trigger_time, final_scan, final_time, delay_scan, delay_time
+	FROM violations v JOIN recordings r ON r.number = v.recording `
+
+func readViolation(rows *sql.Rows, v *Violation) error {
+	var first, last, trigger, final, delay int64
+	err := rows.Scan(&v.ID, &v.Recording, &v.PLC, &v.Requirement, &v.Kind, &v.Message, &v.Ended, &v.First.Scan, &first,
+		&v.Last.Scan, &last, &v.Trigger.Scan, &trigger, &v.Final.Scan, &final, &v.Delay.Scan, &delay)
+	v.First.Time, v.Last.Time, v.Trigger.Time = wallTime(first), wallTime(last), wallTime(trigger)
+	v.Final.Time, v.Delay.Time = wallTime(final), wallTime(delay)
+	return err
+}
+
+func (v *Violation) insert(tx *sql.Tx, recording int64) error {
+	_, err := tx.Exec(`INSERT INTO violations (id, recording, requirement, kind, message, ended, first_scan, first_time,
+			last_scan, last_time, trigger_scan, trigger_time, final_scan, final_time, delay_scan, delay_time)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+		ON CONFLICT DO UPDATE SET ended = excluded.ended, last_scan = excluded.last_scan, last_time = excluded.last_time, sent = 0`,
+		v.ID, recording, v.Requirement, v.Kind, v.Message, v.Ended, v.First.Scan, nanoseconds(v.First.Time),
+		v.Last.Scan, nanoseconds(v.Last.Time), v.Trigger.Scan, nanoseconds(v.Trigger.Time),
+		v.Final.Scan, nanoseconds(v.Final.Time), v.Delay.Scan, nanoseconds(v.Delay.Time))
+	return err
+}
+
+// Violation returns the violation with an ID. If there is none, the error wraps fs.ErrNotExist.
+func (s *Store) Violation(ctx context.Context, id string) (Violation, error) {
+	rows, err := s.db.QueryContext(ctx, selectViolations+"WHERE v.id = ?", id)
+	found, err := database.Collect(rows, err, readViolation)
+	return only(found, err, "violation", id)
+}
+
+// Filter selects violations. Its zero value selects all.
+type Filter struct {
+	PLC, Requirement string
+	// Window is where a violation's first scan lies.
+	Window Window
+	// Limit keeps only that many of the newest, if it is above 0.
+	Limit int
+}
+
+// Violations lists violations, the newest first.
+func (s *Store) Violations(ctx context.Context, filter Filter) ([]Violation, error) {
+	from, to := filter.Window.bounds()
+	if filter.Limit <= 0 {
+		filter.Limit = -1
+	}
+	rows, err := s.db.QueryContext(ctx, selectViolations+`WHERE ?1 IN ('', r.plc) AND ?2 IN ('', requirement)
+		AND first_time BETWEEN ?3 AND ?4 ORDER BY first_time DESC, v.number DESC LIMIT ?5`,
+		filter.PLC, filter.Requirement, from, to, filter.Limit)
+	return database.Collect(rows, err, readViolation)
+}
