@@ -102,15 +102,14 @@ func modbusConfig(t *testing.T, url, requirements, more string) string {
 	return filepath.Join(dir, "plcmon.yaml")
 }
 
-// dryerConfig reads the hand dryer's D at the address blower.
-func dryerConfig(t *testing.T, url, blower string) string {
+func dryerConfig(t *testing.T, url string) string {
 	t.Helper()
 	requirements, err := os.ReadFile("../examples/hand-dryer/dryer.edtl")
 	if err != nil {
 		t.Fatal(err)
 	}
 	return modbusConfig(t, url, string(requirements),
-		fmt.Sprintf(`tolerance: 300ms, timeout: 500ms, signals: [{name: H, address: "10001"}, {name: D, address: %q}]`, blower))
+		`tolerance: 300ms, timeout: 500ms, signals: [{name: H, address: "10001"}, {name: D, address: "coil:0"}]`)
 }
 
 // awaitThat waits for a condition that plcmon brings about.

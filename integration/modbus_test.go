@@ -40,7 +40,7 @@ func TestModbus(t *testing.T) {
 		} {
 			run(transport+" "+fault, func(t *testing.T) {
 				server := servePymodbus(t, transport, "dryer.py", fault)
-				plcmon := start(t, binary, "run", dryerConfig(t, server.url, "coil:0"), "--format", "json")
+				plcmon := start(t, binary, "run", dryerConfig(t, server.url), "--format", "json")
 				plcmon.await(t, &plcmon.stderr, strings.Fields(want)[0]+" violated")
 				if got := stop(t, plcmon).failures(); !slices.Equal(got, []string{want}) {
 					t.Errorf("got %v, want %s:\n%s", got, want, &plcmon.stderr)
@@ -52,7 +52,7 @@ func TestModbus(t *testing.T) {
 
 	run("a PLC that dies is inconclusive", func(t *testing.T) {
 		server := servePymodbus(t, "tcp", "dryer.py", "none")
-		plcmon := start(t, binary, "run", dryerConfig(t, server.url, "coil:0"), "--format", "json")
+		plcmon := start(t, binary, "run", dryerConfig(t, server.url), "--format", "json")
 		plcmon.await(t, &plcmon.stderr, "msg=connected")
 		signalServer(t, server, syscall.SIGKILL)
 		plcmon.await(t, &plcmon.stderr, "link lost")
@@ -137,7 +137,7 @@ func testDamagedModbusLink(t *testing.T, binary string) {
 	server := servePymodbus(t, "tcp", "dryer.py", "none")
 	proxy := faultproxy.Start(t, "127.0.0.1:"+server.port)
 	proxy.SetJitter(10 * time.Millisecond)
-	plcmon := start(t, binary, "run", dryerConfig(t, "modbus+tcp://"+proxy.Addr(), "coil:0"), "--format", "json")
+	plcmon := start(t, binary, "run", dryerConfig(t, "modbus+tcp://"+proxy.Addr()), "--format", "json")
 	const requestSize = 12
 	awaitPolls := func(n int) {
 		t.Helper()
@@ -192,7 +192,7 @@ func testDamagedModbusLink(t *testing.T, binary string) {
 // The unit wakes with several requests in its buffer, and answers them late.
 func testFrozenSerialUnit(t *testing.T, binary string) {
 	server := servePymodbus(t, "rtu", "dryer.py", "none")
-	plcmon := start(t, binary, "run", dryerConfig(t, server.url, "coil:0"), "--format", "json")
+	plcmon := start(t, binary, "run", dryerConfig(t, server.url), "--format", "json")
 	plcmon.await(t, &plcmon.stderr, "msg=connected")
 	signalServer(t, server, syscall.SIGSTOP)
 	plcmon.await(t, &plcmon.stderr, "link lost")

@@ -24,7 +24,7 @@ const (
 )
 
 func (e exception) Error() string {
-	meaning := ""
+	var meaning string
 	switch e {
 	case illegalFunction:
 		meaning = "illegal function; check that the device serves this table"
