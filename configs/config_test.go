@@ -44,7 +44,8 @@ func TestEncodingsAndDefaults(t *testing.T) {
 	wide, _ := unicode.UTF16(unicode.LittleEndian, unicode.UseBOM).NewEncoder().String(windows)
 	want := []PLC{{
 		Name: "dryer", URL: "modbus+tcp://127.0.0.1", Poll: 20 * time.Millisecond, Tolerance: 100 * time.Millisecond,
-		Requirements: []string{"dryer.edtl"}, Signals: []Signal{{"DB1.Hand", "discrete:0", "c.yaml:6:9"}}, Place: "c.yaml:2:5",
+		Requirements: []string{"dryer.edtl"}, Signals: []Signal{{Name: "DB1.Hand", Address: "discrete:0", Place: "c.yaml:6:9"}},
+		Modbus: Modbus{Unit: 1}, Place: "c.yaml:2:5",
 	}}
 	for _, text := range []string{minimal, "\uFEFF" + windows, wide, windows + "# St\xF6rung\r\n", minimal + "---\n", strings.Replace(minimal, "[dryer.edtl]", "dryer.edtl", 1)} {
 		if config, err := load(t, text); err != nil || !reflect.DeepEqual(config.PLCs, want) {
@@ -89,14 +90,14 @@ func TestFaults(t *testing.T) {
 		minimal + "    tolerance: 0s":                {`"0s" is out of range`},
 		minimal + "    tolerence: 1s":                {`c.yaml:7:5: unknown key "tolerence"; did you mean "tolerance"?`},
 		minimal + "    Name: again":                  {`c.yaml:7:5: the key "Name" is already on line 2`},
-		minimal + "at: 1":                            {`c.yaml:7:1: unknown key "at"; the keys here are "plcs"`},
+		minimal + "at: 1":                            {`c.yaml:7:1: unknown key "at"; the keys here are "data"`},
 		minimal + minimal[6:]:                        {`c.yaml:7:11: there is already a PLC "dryer", on line 2`},
 		minimal + "      - {name: db1.hand}":         {`c.yaml:7:9: this signal has no "address"`, `already a signal "db1.hand"`},
 		swap("address", "adress"):                    {`c.yaml:6:26: unknown key "adress"; did you mean "address"?`},
 		swap("discrete:0", "coil:65536"):             {`from 0 to 65535`},
 		swap("discrete:0", "coils:1"):                {`did you mean "coil"?`},
-		swap(`"discrete:0"`, "00017"):                {`"00017" is not a Modbus address`},
-		swap("modbus+tcp", "http") + "    poll: -1s": {`c.yaml:3:10: the protocol "http"`, `c.yaml:7:11: "-1s" is out of range`},
+		swap(`"discrete:0"`, "17"):                   {`"17" is not a Modbus address`},
+		swap("modbus+tcp", "http") + "    poll: -1s": {`c.yaml:3:10: this URL has no protocol`, `c.yaml:7:11: "-1s" is out of range`},
 	} {
 		_, err := load(t, text)
 		if err == nil {

@@ -1,5 +1,9 @@
-# A sample configuration for `plcmon run`. Copy it, and change the addresses to those of your PLC.
+# A sample for Modbus TCP. Copy it, change the addresses to those of your PLC, and try it with `plcmon probe`.
 # Every key is described in docs/configuration.md.
+
+data: plcmon-data                     # what plcmon keeps; paths are relative to this file
+log: {level: info, format: text}      # or format: json
+
 plcs:
   - name: dryer                       # stands in reports and logs
     url: modbus+tcp://127.0.0.1:1502  # the port is 502 unless given
@@ -11,10 +15,22 @@ plcs:
     # Default: five polls, and at least 100ms.
     tolerance: 100ms
 
-    # One or more files. Paths are relative to this file.
+    # One or more files. SIGHUP reads them again.
     requirements: [../examples/hand-dryer/dryer.edtl]
+
+    modbus:
+      unit: 1
+      order: ABCD  # of the bytes of a value; `plcmon probe` shows what each order would give
+      max_gap: 0   # how many unused addresses one read may span
+
+    # A counter that the PLC's program increases at each scan makes timing exact.
+    # scan_counter: {address: "holding:0", type: UDINT, cycle: 10ms}
 
     # Each signal that a requirement mentions. Addresses count from 0, as on the wire.
     signals:
       - {name: H, address: "discrete:0"}  # function 2
       - {name: D, address: "coil:0"}      # function 1
+      # - {name: Fault, address: "holding:10.3"}                        # bit 3 of a register
+      # - {name: Flow, address: "40021", type: REAL, order: CDAB}       # classic numbers count from 1
+      # - {name: Heat, address: "input:2", type: INT, scale: 0.1}       # tenths of a degree
+      # - {name: RunOn, address: "holding:30", time_unit: 100ms}        # a timer's preset, as a TIME

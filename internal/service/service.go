@@ -67,6 +67,9 @@ func Run(ctx context.Context, stations []*Station, options Options) ([]*Report, 
 		watches[i] = w
 		running.Go(func() {
 			err := guarded(func() error { return w.run(ctx, s) })
+			if err != nil {
+				_ = guarded(w.markHole) // The rest of the run goes unseen. If this fails too, err says why.
+			}
 			err = errors.Join(err, guarded(func() error { reports[i] = w.finish(); return nil }))
 			if err != nil {
 				w.log.Error("monitoring has stopped", "error", err)

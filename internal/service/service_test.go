@@ -11,6 +11,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
 	handdryer "github.com/plcmon/plcmon/examples/hand-dryer"
@@ -41,6 +42,7 @@ type wired struct {
 }
 
 func (wired) Connect(context.Context) error { return nil }
+func (wired) Describe(int) adapters.Reading { return adapters.Reading{} }
 func (wired) Close() error                  { return nil }
 
 func (w wired) Read(ctx context.Context, scan *traces.Scan) error {
@@ -48,19 +50,27 @@ func (w wired) Read(ctx context.Context, scan *traces.Scan) error {
 		return w.fail(ctx)
 	}
 	image := w.plc.Image()
-	scan.SetBool(0, image.Inputs[0])
-	scan.SetBool(1, image.Outputs[0])
+	scan.SetBool(0, image.Outputs[0])
+	scan.SetBool(1, image.Inputs[0])
+	scan.SetBool(2, false)
 	return nil
 }
 
-func dryerStation(t *testing.T, name string, fault simulator.Fault, fail func(context.Context) error) *Station {
+// dryers makes stations, and stands in for their devices.
+type dryers map[string]wired
+
+func (d dryers) station(t *testing.T, name string, fault simulator.Fault, fail func(context.Context) error) *Station {
 	t.Helper()
 	s, err := newTestStation(t, name, handdryer.Requirements, 100*time.Millisecond)
 	if err != nil {
 		t.Fatal(err)
 	}
-	s.device = wired{simulator.NewPLC(&simulator.HandDryer{Faults: []simulator.Fault{fault}}), time.Now().Add(simulator.VisitLength), fail}
+	d[name] = wired{simulator.NewPLC(&simulator.HandDryer{Faults: []simulator.Fault{fault}}), time.Now().Add(simulator.VisitLength), fail}
 	return s
+}
+
+func (d dryers) device(plc configs.PLC, _ []Wanted, _ *slog.Logger) (adapters.Device, error) {
+	return d[plc.Name], nil
 }
 
 type writerFunc func([]byte) (int, error)
@@ -77,25 +87,26 @@ func TestNothingDelaysAPLC(t *testing.T) {
 			return shown.Write(p)
 		})
 		console := NewConsole(paused, paused, nil)
+		d := dryers{}
 		reports, err := Run(ctx, []*Station{
-			dryerStation(t, "good", simulator.NoFault, nil),
-			dryerStation(t, "late", simulator.LateStart, nil),
-			dryerStation(t, "dead", simulator.NoFault, func(context.Context) error { return io.EOF }),
-			dryerStation(t, "stalled", simulator.NoFault, func(ctx context.Context) error { <-ctx.Done(); return ctx.Err() }),
-			dryerStation(t, "broken", simulator.NoFault, func(context.Context) error { panic("bug") }),
-		}, Options{Violations: console.Stdout(), Log: slog.New(slog.NewTextHandler(console.Stderr(), nil))})
+			d.station(t, "good", simulator.NoFault, nil),
+			d.station(t, "late", simulator.LateStart, nil),
+			d.station(t, "dead", simulator.NoFault, func(context.Context) error { return io.EOF }),
+			d.station(t, "stalled", simulator.NoFault, func(ctx context.Context) error { <-ctx.Done(); return ctx.Err() }),
+			d.station(t, "broken", simulator.NoFault, func(context.Context) error { panic("bug") }),
+		}, Options{Violations: console.Stdout(), Log: slog.New(slog.NewTextHandler(console.Stderr(), nil)), newDevice: d.device})
 		console.Close()
 
 		if err == nil || !strings.Contains(err.Error(), `"broken" was not monitored to the end`) {
 			t.Errorf("got the error %v", err)
 		}
-		want := []int{report.StatusFine, report.StatusViolated, report.StatusInconclusive, report.StatusInconclusive}
+		want := []int{report.StatusFine, report.StatusViolated, report.StatusInconclusive, report.StatusInconclusive, report.StatusInconclusive}
 		if len(reports) != len(want) {
 			t.Fatalf("got %d reports", len(reports))
 		}
 		for i, r := range reports {
-			if r.Status() != want[i] || i < 2 && r.Scans != 601 {
-				t.Errorf("%s: status %d after %d scans, want status %d", r.Source, r.Status(), r.Scans, want[i])
+			if r.Status() != want[i] || i < 2 && r.summary.Scans != 601 {
+				t.Errorf("%s: status %d after %d scans, want status %d", r.summary.Source, r.Status(), r.summary.Scans, want[i])
 			}
 			r.Close()
 		}
@@ -109,7 +120,7 @@ func TestSignalsAreCheckedBeforeConnecting(t *testing.T) {
 	_, err := newTestStation(t, "p", "REQ R INVARIANT := D > 3 AND Dor AND H; END_REQ", time.Second)
 	for _, want := range []string{
 		`c.yaml:2:5: the requirements need the signal "Dor"`, `rename "Door"`,
-		`c.yaml:7:9: coil:0 holds a BOOL, but the requirements use "D" as`,
+		`c.yaml:7:9: the signal "d" is BOOL here, but the requirements use it as`,
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
@@ -128,8 +139,8 @@ func TestTimingWarnings(t *testing.T) {
 			t.Fatal(err)
 		}
 		var log strings.Builder
-		s.warnOfTiming(slog.New(slog.NewTextHandler(&log, nil)))
-		if got := log.String(); !strings.Contains(got, want) || strings.Count(got, "\n") != min(1, len(want)) {
+		s.warn(slog.New(slog.NewTextHandler(&log, nil)))
+		if got := log.String(); !strings.Contains(got, want) || strings.Count(got, "tolerance=") != min(1, len(want)) {
 			t.Errorf("tolerance %s: got %q, want %q", tolerance, got, want)
 		}
 	}

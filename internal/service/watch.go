@@ -140,7 +140,7 @@ func (w *watch) step(scan *traces.Scan) error {
 	return nil
 }
 
-// markHole makes a blind scan of the time between two pollers.
+// markHole makes a blind scan of the time since the poller stopped.
 func (w *watch) markHole() error {
 	if w.scans == 0 {
 		return nil
