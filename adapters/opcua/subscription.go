@@ -52,7 +52,7 @@ func (w *warnings) once(message string, attributes ...slog.Attr) {
 
 func subscribe(ctx context.Context, d *device, w *warnings) (*subscription, error) {
 	o := d.options
-	period := max(o.Interval, min(o.Tolerance/4, 100*time.Millisecond))
+	period := max(o.Interval, min(o.Tolerance/8, 100*time.Millisecond))
 	reply, err := call[*ua.CreateSubscriptionResponse](ctx, d.session, &ua.CreateSubscriptionRequest{
 		RequestedPublishingInterval: milliseconds(period),
 		RequestedMaxKeepAliveCount:  1,

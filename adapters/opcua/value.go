@@ -110,7 +110,7 @@ func (s *Signal) convert(raw reflect.Value) (traces.Value, error) {
 		return traces.StringValue(raw.String()), nil
 	case kind == reflect.Bool, kind == reflect.String, s.Type == traces.Bool, s.Type == traces.String,
 		raw.CanFloat() && s.Type == traces.Int:
-		return unknown, fmt.Errorf("the server has a %s, but the signal is a %s; change its declaration or its address", iecName(kind), s.Type)
+		return unknown, fmt.Errorf("the node is of type %s, but the signal of type %s; change its declaration or its address", iecName(kind), s.Type)
 	case raw.CanFloat() || scaled || s.Type == traces.Real || s.Type == traces.Time:
 		return s.fromNumber(number(raw)*cmp.Or(s.Scale, 1) + s.Offset)
 	case raw.CanInt():
