@@ -18,7 +18,7 @@ import (
 func TestParseAddress(t *testing.T) {
 	for text, want := range map[string]string{
 		`ns=3;s="DB1"."Start"`:     `ns=3;s="DB1"."Start"`,
-		" NS = 3 ; S = a;b=c ":     "ns=3;s=a;b=c",
+		"  NS = 3 ; S = a;b=c  ":   "ns=3;s=a;b=c",
 		"nsu=http://a/b;s=x;i=1":   "nsu=http://a/b;s=x;i=1",
 		"nsu=urn:a%3Bb;i=7[2]":     "nsu=urn:a%3Bb;i=7[2]",
 		"ns=0;i=2258":              "i=2258",

@@ -23,7 +23,7 @@ func (s *stream) Connect(ctx context.Context) (err error) {
 	}
 	s.last, s.warnings.log = time.Now(), s.options.Log
 	if s.subscription, err = subscribe(ctx, s.device, &s.warnings); err != nil {
-		_ = s.device.Close() // It cannot fail.
+		_ = s.Close() // It cannot fail.
 	}
 	return err
 }
