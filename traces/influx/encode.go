@@ -1,0 +1,147 @@
+package influx
+
+import (
+	"errors"
+	"io"
+	"strconv"
+
+	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/store"
+)
+
+// requestSize keeps requests below the 1 MB at which web proxies usually refuse them.
+const requestSize = 512 << 10
+
+// An encoder turns a batch into requests. A point depends on nothing but the recorded data,
+// so sending it again changes nothing in InfluxDB.
+type encoder struct {
+	lines
+	send func(body string) error
+}
+
+// flush sends what has gathered, if that is at least size bytes.
+func (e *encoder) flush(size int) error {
+	if len(e.data) < max(size, 1) {
+		return nil
+	}
+	body := string(e.data)
+	e.data = e.data[:0]
+	return e.send(body)
+}
+
+func (e *encoder) batch(b *store.Batch) error {
+	for i := range b.Violations {
+		addViolation(&e.lines, &b.Violations[i])
+		if err := e.flush(requestSize); err != nil {
+			return err
+		}
+	}
+	if b.Scans != nil {
+		if err := e.block(b); err != nil {
+			return err
+		}
+	}
+	return e.flush(0)
+}
+
+func (e *encoder) block(b *store.Batch) error {
+	s := newSeries(&b.Recording)
+	var extent block
+	for isFirst := true; ; isFirst = false {
+		scan, err := b.Scans.Read()
+		if errors.Is(err, io.EOF) && isFirst {
+			return nil
+		} else if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return err
+		}
+		at := mark{b.Scans.Number(), int64(scan.Time), nanoseconds(scan.Origin)}
+		if isFirst {
+			extent = block{first: at, earliest: at.wall(), latest: at.wall()}
+		}
+		extent.last, extent.earliest, extent.latest = at, min(extent.earliest, at.wall()), max(extent.latest, at.wall())
+		if s.advance(scan, at, isFirst); at.number < b.FirstUnsent {
+			continue
+		}
+		if isFirst {
+			addRecording(&e.lines, &b.Recording, at.wall())
+		}
+		if err := e.scan(s, scan); err != nil {
+			return err
+		}
+	}
+	// Readers go by the block's point. It follows in a request of its own, so that it never promises what has yet to arrive.
+	if err := e.flush(0); err != nil {
+		return err
+	}
+	extent.addTo(e.begin(blocks, clockTag(extent.first.origin), s.tags))
+	e.end(stamp(extent.first.wall(), extent.first.number))
+	return nil
+}
+
+func (e *encoder) scan(s *series, scan *traces.Scan) error {
+	at := stamp(s.at.wall(), s.at.number)
+	var p proof
+	for _, signal := range s.changed {
+		v := scan.Value(signal)
+		typ, text := v.Type().String(), exactText(v)
+		p.add(signal, typ, text)
+		e.begin(signals, s.clock, s.tags, s.signalTags[signal]).integer("scan", s.at.number).text("type", typ).text("text", text)
+		if x, ok := plotted(v); ok {
+			e.float("value", x)
+		}
+		e.end(at)
+		if err := e.flush(requestSize); err != nil {
+			return err
+		}
+	}
+	e.begin(scans, s.clock, s.tags).integer("scan", s.at.number).integer("elapsed", s.at.elapsed).integer("origin", s.at.origin).
+		boolean("blind", scan.Blind).integer("points", p.points).integer("checksum", p.checksum).end(at)
+	return e.flush(requestSize)
+}
+
+// series follows the scans of a block, and knows which points each needs and under which tags.
+type series struct {
+	tags, clock string
+	signalTags  []string
+
+	at      mark
+	state   *traces.Scan
+	changed []int
+	crowd   int // how many scans came earlier in this microsecond
+}
+
+func newSeries(r *store.Recording) *series {
+	s := &series{tags: recordingTags(r.PLC, r.ID), state: traces.NewScan(len(r.Header.Signals))}
+	for _, signal := range r.Header.Signals {
+		s.signalTags = append(s.signalTags, tag("signal", signal.Name))
+	}
+	return s
+}
+
+func (s *series) advance(scan *traces.Scan, at mark, isFirst bool) {
+	s.changed = s.state.Update(scan, s.changed[:0])
+	if isFirst {
+		s.changed = s.changed[:0]
+		for signal := range s.signalTags {
+			s.changed = append(s.changed, signal)
+		}
+	}
+	switch {
+	case isFirst || at.origin != s.at.origin || s.crowd >= stampSlots && stamp(at.wall(), 0) != stamp(s.at.wall(), 0):
+		s.clock, s.crowd = clockTag(at.origin), 0
+	case stamp(at.wall(), 0) != stamp(s.at.wall(), 0):
+		s.crowd = 0
+	default:
+		if s.crowd++; s.crowd%stampSlots == 0 {
+			s.clock = clockTag(at.origin) + "+" + strconv.Itoa(s.crowd/stampSlots)
+		}
+	}
+	s.at = at
+}
+
+func recordingTags(plc, id string) string { return tag("plc", plc) + tag("recording", id) }
+
+// clockTag keeps the points from before and after a clock was set back from merging.
+func clockTag(origin int64) string { return ",clock=" + strconv.FormatInt(origin, 10) }

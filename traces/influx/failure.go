@@ -1,0 +1,104 @@
+package influx
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io/fs"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/plcmon/plcmon/internal/names"
+)
+
+// A refusal is an error that the server gave.
+type refusal struct {
+	status int
+	reason string
+}
+
+func newRefusal(response *http.Response, body []byte) *refusal {
+	var said struct{ Error, Message string }
+	if json.Unmarshal(body, &said) != nil && strings.HasPrefix(response.Header.Get("Content-Type"), "text/plain") {
+		said.Message = strings.TrimSpace(string(body))
+	}
+	return &refusal{response.StatusCode, cmp.Or(said.Message, said.Error, http.StatusText(response.StatusCode))}
+}
+
+func (r *refusal) Error() string { return r.reason }
+
+func (r *refusal) says(phrase string) bool { return strings.Contains(r.reason, phrase) }
+
+// isFinal reports whether points were rejected for a reason that no retry mends. The server has kept the others.
+// A status alone does not show that: a missing org, or a limit on series, is a 400 too.
+func (r *refusal) isFinal() bool {
+	return (r.status == http.StatusBadRequest || r.status == http.StatusUnprocessableEntity) &&
+		(r.says("field type conflict") || r.says("beyond retention policy") || r.says("outside retention policy"))
+}
+
+func (r *refusal) advice(o Options) string {
+	switch {
+	case r.status == http.StatusUnauthorized:
+		return `check the token, which for InfluxDB 1.8 is "user:password"`
+	case r.status == http.StatusForbidden:
+		return "give the token the right to read and write bucket " + names.Quote(o.Bucket)
+	case r.status/100 == 3:
+		return "redirects are not followed, so set the url to that of InfluxDB itself"
+	case r.status == http.StatusRequestEntityTooLarge:
+		return "let InfluxDB, and any proxy before it, take requests of 1 MB or more"
+	case r.isFinal() && r.says("type conflict"):
+		return "something else writes to plcmon's measurements; give plcmon a bucket of its own"
+	case r.isFinal():
+		return "check this machine's clock, or give the bucket a longer retention"
+	case r.says("organization") || r.says("orgID"):
+		return "check the org, which is set to " + names.Quote(o.Org)
+	case r.says("not found") && (r.says("database") || r.says("bucket") || r.says("retention policy")):
+		return "create bucket " + names.Quote(o.Bucket) + ` or name another; for InfluxDB 1.8 it is "database/retention-policy"`
+	case r.status == http.StatusNotFound || r.status/100 == 2 && r.reason == http.StatusText(r.status):
+		return "check that the url is that of InfluxDB 1.8 or later, and check the org and the bucket"
+	}
+	return "see the log of InfluxDB"
+}
+
+// explain says where a request failed and what to do. It never shows the token, even if the server repeats it.
+func (c *Client) explain(err error) error {
+	const longest = 400
+	if errors.Is(err, context.Canceled) {
+		return context.Canceled
+	}
+	if failed, ok := errors.AsType[*url.Error](err); ok {
+		err = failed.Err
+	}
+	reason := err.Error()
+	_, password, _ := strings.Cut(c.options.Token, ":")
+	for _, secret := range []string{c.options.Token, password} {
+		if secret != "" {
+			reason = strings.ReplaceAll(reason, secret, "***")
+		}
+	}
+	reason = fmt.Sprintf("%.*s", longest, names.Printable(reason))
+	r, ok := errors.AsType[*refusal](err)
+	if !ok {
+		return fmt.Errorf("no proper answer from InfluxDB at %s: %s; check that it runs, and check the url", c.options.URL, reason)
+	}
+	return &refusal{r.status, fmt.Sprintf("InfluxDB at %s answers with status %d: %s; %s", c.options.URL, r.status, reason, r.advice(c.options))}
+}
+
+// statusOf returns the HTTP status behind an error, or 0.
+func statusOf(err error) int {
+	if r, ok := errors.AsType[*refusal](err); ok {
+		return r.status
+	}
+	return 0
+}
+
+type notFound struct{ what, id string }
+
+func (e notFound) Error() string {
+	return fmt.Sprintf("InfluxDB has no %s %s; check the id, or has retention removed it?", e.what, names.Quote(e.id))
+}
+
+func (notFound) Unwrap() error { return fs.ErrNotExist }

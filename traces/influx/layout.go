@@ -1,0 +1,100 @@
+package influx
+
+import (
+	"fmt"
+	"hash/crc32"
+	"math"
+	"time"
+
+	"github.com/plcmon/plcmon/traces/store"
+)
+
+// layoutVersion rises with any change that an older reader would misread.
+const layoutVersion = 1
+
+// The measurements.
+const (
+	recordings = "plcmon_recording"
+	blocks     = "plcmon_block"
+	scans      = "plcmon_scan"
+	signals    = "plcmon_signal"
+	violations = "plcmon_violation"
+)
+
+func checkLayout(version int64) error {
+	if version > layoutVersion {
+		return fmt.Errorf("InfluxDB holds this data in layout %d, and this plcmon reads up to layout %d; use a newer plcmon", version, layoutVersion)
+	}
+	return nil
+}
+
+// stampSlots is how many points of a series can share a microsecond.
+const stampSlots = 1000
+
+// stamp is the time of a point: the wall clock to the microsecond, and then the last digits of a serial number.
+// InfluxDB would merge two points of one time.
+func stamp(wall, serial int64) int64 { return wall - wall%stampSlots + serial%stampSlots }
+
+// nanoseconds counts from 1970, and gives 0 for the zero time.
+func nanoseconds(t time.Time) int64 {
+	if t.IsZero() {
+		return 0
+	}
+	return t.UnixNano()
+}
+
+func wallTime(n int64) time.Time {
+	if n == 0 {
+		return time.Time{}
+	}
+	return time.Unix(0, n)
+}
+
+// bounds returns the ends of a window. They keep clear of the ends of InfluxDB's time, so that a margin can be added.
+func bounds(window store.Window) (from, to int64) {
+	const limit = int64(math.MaxInt64 - 24*time.Hour)
+	bound := func(t time.Time, open int64) int64 {
+		if t.IsZero() {
+			return open
+		}
+		return min(max(int64(t.Sub(time.Unix(0, 0))), -limit), limit)
+	}
+	return bound(window.From, -limit), bound(window.To, limit)
+}
+
+// A proof is what a scan's point says of its signals' points. It shows whether they have all come back unchanged.
+type proof struct {
+	points, checksum int64
+}
+
+func (p *proof) add(signal int, typ, text string) {
+	p.points++
+	p.checksum += int64(crc32.ChecksumIEEE(fmt.Appendf(nil, "%d %s %s", signal, typ, text)))
+}
+
+// A mark places a scan in its recording and in time.
+type mark struct {
+	number, elapsed, origin int64
+}
+
+func (m mark) wall() int64 { return m.origin + m.elapsed }
+
+// A block is a run of scans that starts with a full state, so that it can be read by itself.
+type block struct {
+	first, last      mark
+	earliest, latest int64 // by the wall clock
+}
+
+func (b *block) addTo(l *lines) {
+	l.integer("first_scan", b.first.number).integer("first_elapsed", b.first.elapsed).integer("first_origin", b.first.origin)
+	l.integer("last_scan", b.last.number).integer("last_elapsed", b.last.elapsed).integer("last_origin", b.last.origin)
+	l.integer("earliest", b.earliest).integer("latest", b.latest)
+}
+
+func readBlock(r *row) block {
+	return block{
+		first:    mark{r.integer("first_scan"), r.integer("first_elapsed"), r.integer("first_origin")},
+		last:     mark{r.integer("last_scan"), r.integer("last_elapsed"), r.integer("last_origin")},
+		earliest: r.integer("earliest"), latest: r.integer("latest"),
+	}
+}

@@ -1,0 +1,163 @@
+package influx
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/numbered"
+	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/store"
+)
+
+// Scans reads the scans of a recording that lie in a window, as far as InfluxDB has them now.
+// It holds one minute of them in memory at a time. From a missing point up to the next full state, scans are blind.
+func (c *Client) Scans(ctx context.Context, recording store.Recording, window store.Window) (store.Reader, error) {
+	all, err := c.blocks(ctx, recording.ID)
+	if err != nil {
+		return nil, err
+	}
+	cur := &cursor{ctx: ctx, client: c, recording: recording.ID, signals: map[string]int{}, blocks: covering(all, window)}
+	for i, signal := range recording.Header.Signals {
+		cur.signals[tagValue(signal.Name)] = i
+	}
+	cur.scan, cur.hole = traces.NewScan(len(recording.Header.Signals)), traces.NewScan(len(recording.Header.Signals))
+	return &reader{header: recording.Header, next: numbered.Within(window.From, window.To, numbered.Fill(cur.next))}, nil
+}
+
+// blocks lists a recording's blocks by their numbers, which is not the order of time if a clock was set back.
+func (c *Client) blocks(ctx context.Context, id string) ([]block, error) {
+	var all []block
+	err := c.query(ctx, `SELECT * FROM `+blocks+` WHERE "recording" = $id`, params{"id": tagValue(id)}, func(r *row) bool {
+		if b := readBlock(r); r.missing == "" && b.first.number <= b.last.number {
+			all = append(all, b)
+		}
+		return true
+	})
+	if err == nil && len(all) == 0 {
+		err = notFound{"scans of recording", id}
+	}
+	slices.SortFunc(all, func(a, b block) int { return cmp.Compare(a.first.number, b.first.number) })
+	return all, err
+}
+
+// covering returns the blocks of a window, and one more on each side so that a window that ends in a hole ends blind.
+func covering(all []block, window store.Window) []block {
+	from, to := bounds(window)
+	first, last := 0, len(all)-1
+	for first < len(all) && all[first].latest < from {
+		first++
+	}
+	for last >= 0 && all[last].earliest > to {
+		last--
+	}
+	first, last = max(first-1, 0), min(last+1, len(all)-1)
+	return slices.Clone(all[first:max(first, last+1)])
+}
+
+type reader struct {
+	header traces.Header
+	next   numbered.Next
+	number int64
+}
+
+func (r *reader) Header() traces.Header { return r.header }
+
+func (r *reader) Read() (scan *traces.Scan, err error) {
+	scan, r.number, err = r.next()
+	return scan, err
+}
+
+func (r *reader) Number() int64 { return r.number }
+
+// Close has nothing to free: no query stays open between two blocks.
+func (r *reader) Close() error { return nil }
+
+// An entry is a scan as InfluxDB gave it.
+type entry struct {
+	mark
+	blind         bool
+	lost          bool // only its block tells of it
+	stated, found proof
+	changes       []change
+}
+
+type change struct {
+	signal int
+	value  traces.Value
+}
+
+// A cursor goes through the blocks of a recording.
+type cursor struct {
+	ctx       context.Context
+	client    *Client
+	recording string
+	signals   map[string]int // by their tags
+
+	blocks     []block
+	entries    []entry
+	expected   int64 // the number of the next scan, if none is missing
+	proven     bool  // whether scan has had every change since the full state
+	scan, hole *traces.Scan
+}
+
+func (c *cursor) next() (*traces.Scan, int64, error) {
+	if len(c.entries) == 0 {
+		if len(c.blocks) == 0 {
+			return nil, 0, io.EOF
+		}
+		entries, err := c.fetch(c.blocks[0])
+		if err != nil {
+			return nil, 0, err
+		}
+		c.entries, c.expected, c.proven, c.blocks = entries, c.blocks[0].first.number, true, c.blocks[1:]
+	}
+	e := &c.entries[0]
+	c.proven = c.proven && !e.lost && e.number == c.expected && e.found == e.stated
+	c.entries, c.expected = c.entries[1:], e.number+1
+	scan := c.hole
+	if c.proven {
+		scan = c.scan
+		for _, change := range e.changes {
+			scan.Set(change.signal, change.value)
+		}
+	}
+	scan.Time, scan.Origin, scan.Blind = time.Duration(e.elapsed), wallTime(e.origin), e.blind || !c.proven
+	return scan, e.number, nil
+}
+
+// fetch returns what there is of a block, in order, and always its first and last scans.
+func (c *cursor) fetch(b block) ([]entry, error) {
+	const where = ` WHERE "recording" = $id AND time >= $from AND time <= $to`
+	values := params{"id": tagValue(c.recording), "from": b.earliest - stampSlots, "to": b.latest + stampSlots}
+	var entries []entry
+	err := c.client.query(c.ctx, `SELECT "scan", "elapsed", "origin", "blind", "points", "checksum" FROM `+scans+where, values, func(r *row) bool {
+		e := entry{
+			mark:  mark{r.integer("scan"), r.integer("elapsed"), r.integer("origin")},
+			blind: r.boolean("blind"), stated: proof{r.integer("points"), r.integer("checksum")},
+		}
+		if r.missing == "" && b.first.number <= e.number && e.number <= b.last.number {
+			entries = append(entries, e)
+		}
+		return true
+	})
+	if err != nil {
+		return nil, err
+	}
+	entries = append(entries, entry{mark: b.first, lost: true}, entry{mark: b.last, lost: true})
+	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Compare(a.number, b.number) })
+	entries = slices.CompactFunc(entries, func(a, b entry) bool { return a.number == b.number })
+
+	err = c.client.query(c.ctx, `SELECT "scan", "signal", "type", /^text/ FROM `+signals+where, values, func(r *row) bool {
+		signal, isSignal := c.signals[cell[string](r, "signal")]
+		i, isScan := slices.BinarySearchFunc(entries, r.integer("scan"), func(e entry, n int64) int { return cmp.Compare(e.number, n) })
+		if v := parseValue(r.text("type"), r.text("text")); isSignal && isScan && r.missing == "" {
+			entries[i].changes = append(entries[i].changes, change{signal, v})
+			entries[i].found.add(signal, v.Type().String(), exactText(v))
+		}
+		return true
+	})
+	return entries, err
+}

@@ -1,0 +1,114 @@
+package influx
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/store"
+)
+
+// addRecording describes a recording at the end of the hour in which a block starts.
+// A single point at the recording's start would be the first to fall to the bucket's retention.
+func addRecording(l *lines, r *store.Recording, wall int64) {
+	var list strings.Builder
+	for _, signal := range r.Header.Signals {
+		fmt.Fprintf(&list, "%s %s\n", signal.Type, escape(signal.Name))
+	}
+	l.begin(recordings, recordingTags(r.PLC, r.ID)).integer("layout", layoutVersion).
+		text("plc_name", r.PLC).integer("started", nanoseconds(r.Started)).
+		integer("interval", int64(r.Header.Interval)).integer("tolerance", int64(r.Header.Tolerance)).
+		text("signals", list.String()).text("requirements", r.Requirements).
+		end(wall - wall%int64(time.Hour) + int64(time.Hour) - 1)
+}
+
+func readRecording(r *row, id string) (store.Recording, error) {
+	if err := checkLayout(r.integer("layout")); err != nil {
+		return store.Recording{}, err
+	}
+	recording := store.Recording{
+		ID: id, PLC: r.text("plc_name"), Started: wallTime(r.integer("started")), Requirements: r.text("requirements"),
+		Header: traces.Header{Interval: time.Duration(r.integer("interval")), Tolerance: time.Duration(r.integer("tolerance"))},
+	}
+	for line := range strings.Lines(r.text("signals")) {
+		typ, name, _ := strings.Cut(strings.TrimSuffix(line, "\n"), " ")
+		recording.Header.Signals = append(recording.Header.Signals, traces.Signal{Name: unescape(name), Type: parseType(typ)})
+	}
+	if r.missing != "" {
+		return store.Recording{}, incomplete("recording "+names.Quote(id), r)
+	}
+	return recording, nil
+}
+
+func incomplete(what string, r *row) error {
+	return fmt.Errorf("in InfluxDB, %s lacks a proper field %q; try again, or read from the local store", what, r.missing)
+}
+
+// Recording returns the recording with an ID. If there is none, the error wraps fs.ErrNotExist.
+func (c *Client) Recording(ctx context.Context, id string) (recording store.Recording, _ error) {
+	var fault error = notFound{"recording", id}
+	err := c.query(ctx, `SELECT * FROM `+recordings+` WHERE "recording" = $id ORDER BY time DESC LIMIT 2`, params{"id": tagValue(id)},
+		func(r *row) bool {
+			recording, fault = readRecording(r, id)
+			return r.missing != "" // The newest may be half written.
+		})
+	if err != nil {
+		return store.Recording{}, err
+	}
+	return recording, fault
+}
+
+// Recordings lists the recordings of a PLC, or of all if plc is empty, that reach into a window. The oldest is first.
+func (c *Client) Recordings(ctx context.Context, plc string, window store.Window) ([]store.Recording, error) {
+	from, to := bounds(window)
+	values := params{"from": from, "to": to + int64(time.Hour)}
+	ofPLC := matching("plc", plc, values)
+
+	// A newer layout may have no blocks to be found by.
+	var newest int64
+	err := c.query(ctx, `SELECT max("layout") FROM `+recordings+` WHERE time >= $from AND time <= $to`+ofPLC, values, func(r *row) bool {
+		newest = r.integer("max")
+		return true
+	})
+	if err == nil {
+		err = checkLayout(newest)
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	var ids []string
+	err = c.query(ctx, `SELECT min("earliest"), max("latest") FROM `+blocks+` WHERE "recording" != ''`+ofPLC+` GROUP BY "recording"`, values,
+		func(r *row) bool {
+			if r.integer("max") >= from && r.integer("min") <= to {
+				ids = append(ids, r.tags["recording"])
+			}
+			return true
+		})
+	if err != nil {
+		return nil, err
+	}
+	var found []store.Recording
+	for _, id := range ids {
+		recording, err := c.Recording(ctx, id)
+		if err != nil {
+			return nil, fmt.Errorf("the scans of a recording in this window cannot be read: %w", err)
+		}
+		found = append(found, recording)
+	}
+	slices.SortStableFunc(found, func(a, b store.Recording) int { return a.Started.Compare(b.Started) })
+	return found, nil
+}
+
+// matching returns the condition that a tag stands for a name, and adds its value. An empty name matches all.
+func matching(key, name string, values params) string {
+	if name == "" {
+		return ""
+	}
+	values[key] = tagValue(name)
+	return ` AND "` + key + `" = $` + key
+}
