@@ -46,7 +46,10 @@ type reading struct {
 }
 
 func (c *compiler) compile(r *edtl.Requirement) program {
-	p := &program{ltl: r.Semantics == edtl.LTL}
+	p := &program{ltl: r.Semantics == edtl.LTL, whenMet: released}
+	if r.AsksForReaction() {
+		p.whenMet = reacted
+	}
 	c.program, c.canFault = p, false
 	c.emitted, c.lowered = map[instruction]register{}, map[reading]register{}
 	c.hasTimer, c.timed = map[*formula.Node]bool{}, map[register]bool{}

@@ -2,8 +2,9 @@
 //
 // Check judges a whole trace. For scans that arrive as they happen, make a Monitor with New and call Step.
 //
-// A step allocates nothing, and costs time only for the requirements whose signals have changed or whose
-// timers are due. Memory is bounded by the obligations that open within a requirement's longest timer.
+// A step costs time only for the requirements whose signals have changed or whose timers are due. It allocates
+// only while a queue of obligations grows, and that is bounded by those that open within a requirement's longest
+// timer: about 100 bytes each, or that much for all of a run that is evenly spaced.
 // The exception is a timer whose length is a signal: it could grow, so each open obligation is remembered.
 // The package does no I/O, reads no clock and starts no goroutine.
 package monitor
@@ -86,7 +87,7 @@ func New(spec *edtl.Spec, options Options) (*Monitor, error) {
 	}
 	for id := range spec.Requirements {
 		r := &spec.Requirements[id]
-		m.requirements[id] = requirement{program: c.compile(r), result: Result{ID: r.ID}, seen: Never()}
+		m.requirements[id] = requirement{program: c.compile(r), result: Result{ID: r.ID, FirstSighted: Never()}, seen: Never()}
 		for _, signal := range m.requirements[id].signals {
 			m.watchers[signal] = append(m.watchers[signal], int32(id))
 		}
@@ -178,7 +179,7 @@ func (m *Monitor) Results() []Result {
 		r := &m.requirements[id]
 		r.catchUp(m.now)
 		results[id] = r.result
-		results[id].Verdict, results[id].Pending = r.verdict(), r.open > 0
+		results[id].Verdict, results[id].Pending, results[id].Blind = r.verdict(), r.open > 0, r.blind
 	}
 	return results
 }

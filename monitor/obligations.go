@@ -7,7 +7,8 @@ const (
 	waiting fate = iota
 	reacting
 	overdue // reacting, and its delay has held
-	met
+	released // or met, where no reaction is asked for
+	reacted
 	failedInvariant
 	failedReaction
 
@@ -105,9 +106,12 @@ func (m *Monitor) judge(r *requirement, phase fate, o obligation) outcome {
 func (m *Monitor) lookUp(p *program, phase fate, o obligation) outcome {
 	out := outcome{fate: phase}
 	switch {
-	case m.holds(p.released), phase == waiting && m.holds(p.metEarly):
-		return outcome{fate: met}
+	case m.holds(p.released):
+		return outcome{fate: released}
 	case phase != waiting:
+	case m.holds(p.metEarly):
+		out.fate, out.reached[sinceFinal] = p.whenMet, true
+		return out
 	case m.holds(p.final):
 		out.fate, out.reached[sinceFinal] = reacting, true
 	case m.holds(p.mayWait):
@@ -122,7 +126,7 @@ func (m *Monitor) lookUp(p *program, phase fate, o obligation) outcome {
 	late := phase == overdue && m.isLate(o) || out.fate == overdue && p.ltl && m.options.Header.Tolerance == 0
 	switch {
 	case m.holds(p.met):
-		out.fate = met
+		out.fate = p.whenMet
 	case late && !p.ltl:
 		out.fate = failedReaction
 	case !m.holds(p.mayGoOn):
@@ -164,8 +168,14 @@ func (m *Monitor) settle(r *requirement, b batch, out outcome) {
 			b.first[c], b.stride[c] = m.now, Moment{}
 		}
 	}
+	if out.reached[sinceFinal] {
+		b.lead = 0
+	}
+	if out.fate == reacted {
+		r.result.SlowestReaction = max(r.result.SlowestReaction, m.now.Time-b.earliestFinal())
+	}
 	r.file(&b, out)
-	if out.fate > met && (m.failure.Kind == "" || b.first[sinceTrigger].Scan < m.failure.Trigger.Scan) {
+	if out.fate > reacted && (m.failure.Kind == "" || b.first[sinceTrigger].Scan < m.failure.Trigger.Scan) {
 		m.failure = Violation{
 			Requirement: r.result.ID, Kind: Invariant, First: m.now, Last: m.now,
 			Trigger: b.first[sinceTrigger], Final: b.first[sinceFinal], Delay: b.first[sinceDelay],
@@ -176,13 +186,14 @@ func (m *Monitor) settle(r *requirement, b batch, out outcome) {
 	}
 }
 
-func (o *obligations) file(b *batch, out outcome) {
+func (r *requirement) file(b *batch, out outcome) {
 	switch {
 	case out.fate >= phases:
-		o.open -= b.count()
+		r.open -= b.count()
+		r.result.Reactions += truth(out.fate == reacted) * b.count()
 	case out.ripe:
-		o.ripe[out.fate].absorb(b)
+		r.ripe[out.fate].absorb(b)
 	default:
-		o.queues[out.fate].push(b)
+		r.queues[out.fate].push(b)
 	}
 }

@@ -109,5 +109,6 @@ type program struct {
 	metEarly, final, mayWait  register // while waiting
 	met, mayGoOn, delayPassed register // while reacting
 
-	ltl bool
+	whenMet fate
+	ltl     bool
 }

@@ -14,7 +14,11 @@ type batch struct {
 	members       int64
 	// weight is how many obligations each member stands for. They have one future, and it is the earliest of them.
 	weight int64
+	// lead is how long before a member's final the earliest final of those was.
+	lead time.Duration
 }
+
+func (b *batch) earliestFinal() time.Duration { return b.first[sinceFinal].Time - b.lead }
 
 func (b *batch) count() int64 { return b.members * b.weight }
 
@@ -30,15 +34,19 @@ func (b *batch) member(k int64) obligation {
 func (b *batch) last() obligation { return b.member(b.members - 1) }
 
 func (b *batch) slice(from, to int64) batch {
-	return batch{first: b.member(from), stride: b.stride, members: to - from, weight: b.weight}
+	return batch{first: b.member(from), stride: b.stride, members: to - from, weight: b.weight, lead: b.lead}
 }
 
 // absorb makes b, which has one member or none, stand for the obligations of other as well.
 func (b *batch) absorb(other *batch) {
-	if b.members == 0 || other.first[sinceTrigger].Scan < b.first[sinceTrigger].Scan {
+	if b.members == 0 {
+		b.first, b.lead = other.first, other.lead
+	}
+	final := min(b.earliestFinal(), other.earliestFinal())
+	if other.first[sinceTrigger].Scan < b.first[sinceTrigger].Scan {
 		b.first = other.first
 	}
-	b.weight, b.members = b.count()+other.count(), 1
+	b.weight, b.members, b.lead = b.count()+other.count(), 1, b.first[sinceFinal].Time-final
 }
 
 // A queue holds the obligations of one phase, the oldest first.
@@ -82,7 +90,7 @@ func (q *queue) extendTail(b *batch) bool {
 			return false
 		}
 	}
-	if b.weight != tail.weight || tail.members > 1 && gap != tail.stride || b.members > 1 && gap != b.stride {
+	if b.weight != tail.weight || b.lead != tail.lead || tail.members > 1 && gap != tail.stride || b.members > 1 && gap != b.stride {
 		return false
 	}
 	tail.stride = gap

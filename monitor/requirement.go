@@ -13,7 +13,6 @@ type requirement struct {
 	obligations
 	result Result
 
-	sighted   bool    // at any scan so far
 	history   [2]bool // whether each epoch goes on at the next scan
 	firstScan int64   // since the last blind one
 	failing   bool
@@ -25,6 +24,8 @@ type requirement struct {
 	triggered bool
 	fresh     outcome // of the obligation that opened
 }
+
+func (r *requirement) sighted() bool { return r.result.FirstSighted.Scan >= 0 }
 
 // step takes r through the present scan. It leaves in the machine when r needs its next step.
 func (m *Monitor) step(r *requirement) {
@@ -39,11 +40,14 @@ func (m *Monitor) step(r *requirement) {
 	}
 	r.history, r.blind = history, !history[outsideCount]
 	if r.blind {
-		r.result.BlindScans += truth(r.sighted)
+		r.result.BlindScans += truth(r.sighted())
 		r.result.Dropped += r.open
 		r.clear()
 	} else {
-		r.sighted, m.firstScan = true, r.firstScan
+		if !r.sighted() {
+			r.result.FirstSighted = m.now
+		}
+		m.firstScan = r.firstScan
 		m.stepSighted(r)
 	}
 
@@ -57,7 +61,7 @@ func (m *Monitor) step(r *requirement) {
 	case !failing && r.failing:
 		m.endViolation(r, m.before)
 	}
-	m.restless = m.restless || r.failing && (!r.triggered || r.fresh.fate <= met)
+	m.restless = m.restless || r.failing && (!r.triggered || r.fresh.fate <= reacted)
 }
 
 // look evaluates all that does not depend on an obligation, and returns which epochs have seen this scan.
@@ -68,7 +72,7 @@ func (m *Monitor) look(r *requirement) (seen [2]bool) {
 	if m.blind || slices.ContainsFunc(r.signals, is(faulty)) {
 		return seen
 	}
-	m.history, m.countsLost = r.history, r.sighted
+	m.history, m.countsLost = r.history, r.sighted()
 	m.run(r.sense)
 	if len(r.faults) > 0 {
 		// Whether a scan is blind must not depend on which obligations happen to be open.
@@ -113,7 +117,7 @@ func (r *requirement) catchUp(to Moment) {
 		return
 	}
 	r.seen = to
-	if r.blind && r.sighted {
+	if r.blind && r.sighted() {
 		r.result.BlindScans += slept
 	}
 	if !r.triggered {
@@ -143,7 +147,7 @@ func (r *requirement) verdict() Verdict {
 	switch {
 	case r.result.Violations > 0:
 		return Violated
-	case r.result.BlindScans > 0 || !r.sighted:
+	case r.result.BlindScans > 0 || !r.sighted():
 		return Inconclusive
 	case r.result.Triggers == 0:
 		return Untriggered

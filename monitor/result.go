@@ -67,6 +67,14 @@ type Result struct {
 	Dropped int64
 	// Pending is true if an obligation is open.
 	Pending bool
+	// Blind is true if the requirement could not see the latest scan.
+	Blind bool
+	// FirstSighted is the first scan that it could see, or Never.
+	FirstSighted Moment
+	// Reactions counts the obligations that were met by their reaction.
+	// SlowestReaction is the longest that one of those took, from its final.
+	Reactions       int64
+	SlowestReaction time.Duration
 }
 
 // Report is the outcome of a whole trace.

@@ -30,13 +30,13 @@ func tooLarge(limit int, what string) error {
 }
 
 // Check reads trace to its end and judges each requirement of spec.
-// The interval and the tolerance are those of the trace's Header.
+// The interval and the tolerance are those of the trace's Header; without an interval there, that of spec applies.
 func Check(spec *edtl.Spec, trace traces.Reader) (monitor.Report, error) {
 	return check(spec, trace, limits{scans: 5_000_000, values: 20_000_000, steps: 200_000_000})
 }
 
 func check(spec *edtl.Spec, reader traces.Reader, most limits) (monitor.Report, error) {
-	t, err := readTrace(reader, spec.UsedSignals(), most)
+	t, err := readTrace(reader, spec, most)
 	if err != nil {
 		return monitor.Report{}, err
 	}
@@ -59,11 +59,11 @@ func judge(r *edtl.Requirement, t *trace, most limits) (monitor.Result, []monito
 	if err != nil {
 		return monitor.Result{}, nil, err
 	}
-	result := monitor.Result{ID: r.ID}
+	result := monitor.Result{ID: r.ID, FirstSighted: t.moment(v.firstSighted)}
 	failures := make([]*obligation, len(t.scans)) // the earliest-triggered one that fails at each scan
 	f := newFollower(r, v)
 	for i := range t.scans {
-		if v.sight[i] != sighted {
+		if result.Blind = v.sight[i] != sighted; result.Blind {
 			if v.sightedBefore(i) {
 				result.BlindScans++
 			}
@@ -76,6 +76,11 @@ func judge(r *edtl.Requirement, t *trace, most limits) (monitor.Result, []monito
 		switch o := f.follow(i); o.outcome {
 		case open:
 			result.Pending = true
+		case met:
+			if r.AsksForReaction() {
+				result.Reactions++
+				result.SlowestReaction = max(result.SlowestReaction, t.elapsed(o.final, o.end))
+			}
 		case dropped:
 			result.Dropped++
 		case invariantFailed, reactionMissed:

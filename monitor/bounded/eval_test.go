@@ -6,7 +6,7 @@ import "testing"
 func truthOf(t *testing.T, text, signals string) string {
 	t.Helper()
 	spec, most := parse(t, "TRIGGER := "+text), limits{scans: 100, values: 1000}
-	trace, err := readTrace(timeline(t, signals), spec.UsedSignals(), most)
+	trace, err := readTrace(timeline(t, signals), spec, most)
 	if err != nil {
 		t.Fatal(err)
 	}

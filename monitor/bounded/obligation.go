@@ -11,6 +11,7 @@ type outcome uint8
 
 const (
 	open outcome = iota
+	released
 	met
 	dropped
 	invariantFailed
@@ -83,13 +84,14 @@ func (f *follower) step(o *obligation, i int) outcome {
 	}
 	now, ahead := clock{start: o.trigger}, clock{start: o.trigger, shift: f.tolerance}
 	if f.holds(f.Release, i, now) || f.tolerance > 0 && f.holds(f.Release, i, ahead) {
-		return met
+		return released
 	}
 	if o.final == never {
 		switch {
 		case f.holds(f.Final, i, now):
 			o.final = i
 		case f.tolerance > 0 && f.holds(f.Final, i, ahead) && f.reactsEarly(i, i):
+			o.final = i
 			return met
 		case f.invariantHolds(i, o.trigger):
 			return open

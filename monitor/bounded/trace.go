@@ -1,6 +1,7 @@
 package bounded
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -49,14 +50,14 @@ func (t *trace) moment(i int) monitor.Moment {
 	return monitor.Moment{Scan: int64(i), Time: t.scans[i].time}
 }
 
-func readTrace(reader traces.Reader, signals []edtl.Signal, most limits) (*trace, error) {
+func readTrace(reader traces.Reader, spec *edtl.Spec, most limits) (*trace, error) {
 	header := reader.Header()
 	if header.Interval < 0 || header.Tolerance < 0 {
 		return nil, errors.New("the trace has a negative interval or tolerance; give a time of zero or more")
 	}
-	t := &trace{interval: header.Interval, tolerance: header.Tolerance, columns: map[string]*column{}}
+	t := &trace{interval: cmp.Or(header.Interval, spec.Interval), tolerance: header.Tolerance, columns: map[string]*column{}}
 	var columns []*column
-	for _, signal := range signals {
+	for _, signal := range spec.UsedSignals() {
 		c, err := findColumn(header, signal)
 		if err != nil {
 			return nil, err
