@@ -111,7 +111,7 @@ type delayed struct {
 
 func (d *delayed) Next(ctx context.Context, scan *traces.Scan) (time.Time, error) {
 	if d.scans++; d.scans > 3 {
-		time.Sleep(time.Second)
+		time.Sleep(2 * time.Second)
 		d.done()
 		return time.Time{}, ctx.Err()
 	}
@@ -123,7 +123,7 @@ func (d *delayed) Next(ctx context.Context, scan *traces.Scan) (time.Time, error
 
 func TestStreamKeepsItsOwnTimes(t *testing.T) {
 	d := &delayed{}
-	if got, _, status := play(t, Poller{Device: d}, &d.done); got != "10 50? 90 1120?" || status.BlindTime != 1110*ms {
+	if got, _, status := play(t, Poller{Device: d}, &d.done); got != "10 50? 90 2120?" || status.BlindTime != 2110*ms {
 		t.Errorf("got %s, blind for %s", got, status.BlindTime)
 	}
 }

@@ -13,7 +13,7 @@ import (
 )
 
 // Device is a PLC's signals, reached over some protocol. Its methods are called one at a time.
-// Connect and Read give up after a timeout of the device's own, and as soon as their context ends.
+// Connect and Read give up after a timeout of the device's own, and soon after their context ends.
 type Device interface {
 	// Connect opens the link. After an error there is nothing to close.
 	Connect(ctx context.Context) error

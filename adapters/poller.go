@@ -49,6 +49,10 @@ func (p Poller) Run(ctx context.Context, emit func(*traces.Scan) error) error {
 		sample:   traces.NewScan(len(p.Header.Signals)),
 	}
 	defer r.ticker.Stop()
+	r.patience = p.Header.Tolerance
+	if _, streams := p.Device.(Stream); streams {
+		r.patience += time.Second // Its scans come in bursts.
+	}
 	r.Health = cmp.Or(p.Health, &Health{})
 	if p.Counter != nil {
 		r.cycles = &cycles{ScanCounter: *p.Counter, reply: traces.NewScan(r.sample.Len() + 1)}
@@ -97,7 +101,8 @@ type run struct {
 	cycles  *cycles // nil without a counter
 
 	sample   *traces.Scan
-	lastSent time.Time // when the latest sample was asked for; zero after a blind scan
+	lastSent time.Time     // when the latest sample was asked for; zero after a blind scan
+	patience time.Duration // from then until the next is overdue
 	backoff  time.Duration
 	status   Status
 }
@@ -197,7 +202,7 @@ func (r *run) receive(ctx context.Context, stream Stream) error {
 
 // overdue measures from the request, because the PLC may have been read at any moment of the round trip.
 func (r *run) overdue(now time.Time) bool {
-	return !r.lastSent.IsZero() && now.Sub(r.lastSent) > r.Header.Tolerance
+	return !r.lastSent.IsZero() && now.Sub(r.lastSent) > r.patience
 }
 
 // lose marks a hole.

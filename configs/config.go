@@ -14,9 +14,12 @@ import (
 // Config is a valid configuration, with its defaults filled in. Its paths can be opened from the working directory.
 type Config struct {
 	// Data is the folder for what plcmon keeps. It may not exist yet.
-	Data string
-	Log  Log
-	PLCs []PLC
+	Data      string
+	Retention Retention
+	// InfluxDB is nil if there is none.
+	InfluxDB *InfluxDB
+	Log      Log
+	PLCs     []PLC
 
 	redactor *strings.Replacer
 }

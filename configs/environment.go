@@ -30,7 +30,10 @@ func (l *loader) expand(node *yaml.Node) (scalar, bool) {
 		name := match[2 : len(match)-1]
 		text, isSet := os.LookupEnv(name)
 		if !isSet {
-			l.fault(value.At, "the environment variable %s is not set; set it, or write the value here", name)
+			if value.Unset = name; l.forgivesUnset {
+				return match
+			}
+			l.unset(value)
 		}
 		value.Written, l.expanded[text] = node.Value, match
 		return text
@@ -39,6 +42,10 @@ func (l *loader) expand(node *yaml.Node) (scalar, bool) {
 		l.fault(value.At, "%s is empty in the environment; give it a value", value.quoted())
 	}
 	return value, l.found == before
+}
+
+func (l *loader) unset(value scalar) {
+	l.fault(value.At, "the environment variable %s is not set; set it, or write the value here", value.Unset)
 }
 
 // shortestHidden keeps a value such as 1 from being replaced in every number of a message.

@@ -23,7 +23,9 @@ type fault struct {
 type loader struct {
 	path    string
 	isDraft bool
-	faults  []fault
+	// forgivesUnset leaves it to the caller to see whether a value that it needs lacks a variable of the environment.
+	forgivesUnset bool
+	faults        []fault
 	// found counts the faults, repeated ones included.
 	found int
 	// muddled holds the entries with a key that was rejected, and that may be the very one they seem to lack.

@@ -21,10 +21,12 @@ const (
 // The file as it is written. A key is a field with a mapstructure tag; nothing else needs to know of it.
 type (
 	fileEntry struct {
-		At   position
-		Data scalar     `mapstructure:"data"`
-		Log  logEntry   `mapstructure:"log"`
-		PLCs []plcEntry `mapstructure:"plcs"`
+		At        position
+		Data      scalar         `mapstructure:"data"`
+		Retention retentionEntry `mapstructure:"retention"`
+		InfluxDB  influxEntry    `mapstructure:"influxdb"`
+		Log       logEntry       `mapstructure:"log"`
+		PLCs      []plcEntry     `mapstructure:"plcs"`
 	}
 	logEntry struct {
 		At     position
@@ -74,16 +76,20 @@ func LoadDraft(path string) (*Config, error) {
 	return l.load()
 }
 
-func (l *loader) load() (*Config, error) {
+func (l *loader) read() (fileEntry, error) {
 	text, err := textfile.Read(l.path, maxFileSize)
 	if err != nil {
-		return nil, err
+		return fileEntry{}, err
 	}
-	file, err := l.decode(text)
+	return l.decode(text)
+}
+
+func (l *loader) load() (*Config, error) {
+	file, err := l.read()
 	if err != nil {
 		return nil, err
 	}
-	config := &Config{Data: l.beside(cmp.Or(file.Data.Text, defaultData)), Log: l.log(file.Log)}
+	config := &Config{Data: l.data(file), Retention: l.retention(file.Retention), InfluxDB: l.influxDB(file.InfluxDB), Log: l.log(file.Log)}
 	l.require(file.At, len(file.PLCs) > 0, `there is no PLC to monitor; list at least one under "plcs"`)
 	taken := map[string]position{}
 	for _, entry := range file.PLCs {

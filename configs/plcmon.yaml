@@ -2,6 +2,8 @@
 # Every key is described in docs/configuration.md.
 
 data: plcmon-data                     # what plcmon keeps; paths are relative to this file
+retention: {age: 30d, size: 2GB}      # the oldest recordings go at either limit
+# influxdb: {url: "http://127.0.0.1:8086", token: "${INFLUX_TOKEN}", org: plant, bucket: plc}
 log: {level: info, format: text}      # or format: json
 
 plcs:

@@ -36,10 +36,10 @@ func parsed[T any](l *loader, value scalar, parse func(string) (T, error)) (resu
 }
 
 func (l *loader) duration(value scalar) time.Duration {
-	return l.durationFrom(value, shortestTime)
+	return l.durationWithin(value, shortestTime, longestTime)
 }
 
-func (l *loader) durationFrom(value scalar, shortest time.Duration) time.Duration {
+func (l *loader) durationWithin(value scalar, shortest, longest time.Duration) time.Duration {
 	if !value.given() {
 		return 0
 	}
@@ -47,8 +47,8 @@ func (l *loader) durationFrom(value scalar, shortest time.Duration) time.Duratio
 	switch {
 	case err != nil:
 		l.fault(value.At, "%s %v", value.quoted(), err)
-	case d < shortest || d > longestTime:
-		l.fault(value.At, "%s is out of range; write a time from %s to %s", value.quoted(), iectime.Format(shortest), iectime.Format(longestTime))
+	case d < shortest || d > longest:
+		l.fault(value.At, "%s is out of range; write a time from %s to %s", value.quoted(), iectime.Format(shortest), iectime.Format(longest))
 	default:
 		return d
 	}
@@ -60,7 +60,7 @@ func (l *loader) timeUnit(value scalar) time.Duration {
 	if unit := iectime.Unit(value.Text); unit != 0 {
 		return unit
 	}
-	return l.durationFrom(value, time.Nanosecond)
+	return l.durationWithin(value, time.Nanosecond, longestTime)
 }
 
 func (l *loader) whole(value scalar, least, most int) int {

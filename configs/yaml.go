@@ -19,7 +19,9 @@ const maxNodes = 2_000_000
 
 // scalar is a value exactly as it was written, but for what the environment fills in.
 type scalar struct {
-	Text string
+	// Unset names a variable in it that the environment lacks.
+	Unset string
+	Text  string
 	// Written is the text with its ${NAME}s, if it has any.
 	Written string
 	At      position

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"slices"
 	"time"
 
@@ -50,6 +51,10 @@ func demo(cmd *cobra.Command, live *liveCommand, example examplePlant, protocol 
 	if err != nil {
 		return err
 	}
+	if live.config.Data, err = os.MkdirTemp("", "plcmon-demo-"); err != nil {
+		return fmt.Errorf("the demo needs a temporary folder: %w; set TMPDIR to one", err)
+	}
+	defer os.RemoveAll(live.config.Data)
 	narrator := live.console.Stderr()
 	plant := demoPlant(example, narrator)
 	plc := simulator.NewPLC(plant)

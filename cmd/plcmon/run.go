@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/internal/daemon"
 	"github.com/plcmon/plcmon/internal/report"
 	"github.com/plcmon/plcmon/internal/service"
 )
@@ -25,8 +26,8 @@ func newRunCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "run CONFIG",
 		Short: "Monitor live PLCs",
-		Long: `Run polls the PLCs that the YAML file CONFIG names, and prints each violation as it happens.
-It prints the report when it is stopped by Ctrl-C, SIGTERM or --for. SIGHUP reloads the requirements.
+		Long: `Run polls the PLCs that the YAML file CONFIG names, prints each violation as it happens,
+and records every scan. It prints the report when it is stopped by Ctrl-C, SIGTERM or --for. SIGHUP reloads the requirements.
 It never writes to a PLC.`,
 		Example: `  plcmon run plcmon.yaml
   plcmon run plcmon.yaml --for 8h --format json`,
@@ -63,7 +64,6 @@ It never writes to a PLC.`,
 type liveCommand struct {
 	duration time.Duration
 	format   string
-	// The zero values suit a run without a file.
 	config configs.Config
 	reload <-chan os.Signal
 
@@ -103,7 +103,7 @@ func (l *liveCommand) monitor(cmd *cobra.Command, stations []*service.Station) e
 	if l.format == "json" {
 		options.Violations, options.Keep = l.console.Stderr(), listedInJSON
 	}
-	reports, err := service.Run(ctx, stations, options)
+	reports, err := daemon.Run(ctx, &l.config, stations, options)
 	bySignal := cmd.Context().Err() != nil
 	l.console.Close()
 
@@ -128,7 +128,7 @@ func (l *liveCommand) monitor(cmd *cobra.Command, stations []*service.Station) e
 	return status
 }
 
-func (l *liveCommand) write(w io.Writer, r *service.Report, isFirst bool) error {
+func (l *liveCommand) write(w io.Writer, r *report.Report, isFirst bool) error {
 	if l.format == "json" {
 		return r.WriteJSON(w)
 	}

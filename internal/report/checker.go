@@ -14,8 +14,10 @@ type Options struct {
 	// Source names the trace or the PLC.
 	Source string
 	Header traces.Header
-	// OnViolation is called inside Step when a violation begins. It may keep the violation, and must not change it.
+	// OnViolation is called inside Step when a violation begins. It may set its ID, and keep it.
 	OnViolation func(*Violation)
+	// OnViolationEnd is called inside Step or Finish, once its last scan is known.
+	OnViolationEnd func(monitor.Violation)
 	// Keep caps the violations kept for each requirement; the rest are only counted. 0 keeps all.
 	Keep int
 }
@@ -52,6 +54,12 @@ func (c *Checker) Step(scan *traces.Scan) error {
 	}
 	return c.monitor.Step(scan)
 }
+
+// Scans returns the number of scans so far.
+func (c *Checker) Scans() int64 { return c.monitor.Scans() }
+
+// Results returns the state of each requirement so far.
+func (c *Checker) Results() []monitor.Result { return c.monitor.Results() }
 
 // Finish ends the check and returns its report.
 func (c *Checker) Finish() *Report {

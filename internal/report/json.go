@@ -34,6 +34,7 @@ type requirementJSON struct {
 }
 
 type violationJSON struct {
+	ID          string               `json:"id,omitempty"`
 	Kind        monitor.Kind         `json:"kind"`
 	Scan        int64                `json:"scan"`
 	LastScan    int64                `json:"last_scan"`
@@ -47,7 +48,7 @@ type violationJSON struct {
 
 func (v *Violation) json() violationJSON {
 	out := violationJSON{
-		Kind: v.Kind, Scan: v.First.Scan, LastScan: v.Last.Scan, TriggerScan: v.Trigger.Scan,
+		ID: v.ID, Kind: v.Kind, Scan: v.First.Scan, LastScan: v.Last.Scan, TriggerScan: v.Trigger.Scan,
 		Time: seconds(v.First.Time), Line: v.Line, Message: v.Message,
 		Values: make(map[string]valueJSON, len(v.Evidence.Rows)),
 	}
@@ -83,8 +84,10 @@ func (v valueJSON) MarshalJSON() ([]byte, error) {
 
 // WriteJSON writes r as one object on one line, with every violation that was kept.
 func (r *Report) WriteJSON(w io.Writer) error {
-	if r.spool.err != nil {
-		return r.spool.err
+	for _, s := range r.spools {
+		if s.err != nil {
+			return s.err
+		}
 	}
 	out := bufio.NewWriter(w) // it remembers a failure until Flush
 	if err := openList(out, reportJSON{Source: r.Source, Scans: r.Scans, Link: r.Link}, "requirements"); err != nil {
@@ -95,13 +98,13 @@ func (r *Report) WriteJSON(w io.Writer) error {
 			_ = out.WriteByte(',')
 		}
 		head := requirementJSON{
-			ID: q.ID, Description: q.Description, Verdict: q.Verdict, Triggers: q.Triggers, Pending: q.Pending,
+			ID: q.ID, Description: q.Definition.Description, Verdict: q.Verdict, Triggers: q.Triggers, Pending: q.Pending,
 			BlindScans: q.BlindScans, Dropped: q.Dropped, ViolationCount: q.Violations,
 		}
 		if err := openList(out, head, "violations"); err != nil {
 			return err
 		}
-		if err := r.spool.lists[i].writeTo(out); err != nil {
+		if err := writeLists(out, q.lists); err != nil {
 			return err
 		}
 		_, _ = out.WriteString("]}")

@@ -9,7 +9,6 @@ import (
 	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/sentence"
 	"github.com/plcmon/plcmon/monitor"
-	"github.com/plcmon/plcmon/traces"
 )
 
 const cannotCompute = "a formula could not be computed (a division by zero or an overflow)"
@@ -17,9 +16,9 @@ const cannotCompute = "a formula could not be computed (a division by zero or an
 // remark says why a requirement was not checked, or not throughout.
 func (w *witness) remark(d *dossier, result monitor.Result) string {
 	text := w.verdictRemark(d, result)
-	if d.sighted.Scan > 1 {
-		text += " " + names.Printable(result.ID) + " was not checked before " + w.clock(w.first).At(d.sighted) +
-			": it could not see the first " + sentence.Count(d.sighted.Scan, "scan") + "."
+	if sighted := result.FirstSighted; sighted.Scan > 1 {
+		text += " " + names.Printable(result.ID) + " was not checked before " + w.clock(w.first).At(sighted) +
+			": it could not see the first " + sentence.Count(sighted.Scan, "scan") + "."
 	}
 	return strings.TrimPrefix(text, " ")
 }
@@ -38,7 +37,7 @@ func (w *witness) verdictRemark(d *dossier, result monitor.Result) string {
 	if result.Verdict == monitor.Violated {
 		text = id + " may have more violations: "
 	}
-	text += "it could not see " + sentence.Count(result.BlindScans, "scan") + ", as " + w.whyBlind(d, result.BlindScans) + "." + countRemark(d.requirement)
+	text += "it could not see " + sentence.Count(result.BlindScans, "scan") + ", as " + w.whyBlind(d, result) + "." + countRemark(d.requirement)
 	if result.Dropped > 0 {
 		text += " It dropped " + sentence.Count(result.Dropped, "open obligation") + ", which may hide a fault."
 	}
@@ -59,15 +58,16 @@ func (w *witness) whyNeverSighted(d *dossier) string {
 }
 
 // whyBlind names the causes that are certain. What came before the first sighted scan is none.
-func (w *witness) whyBlind(d *dossier, blindScans int64) string {
+func (w *witness) whyBlind(d *dossier, result monitor.Result) string {
+	sighted := result.FirstSighted.Scan
 	var causes []string
-	if lost := w.signalsThat(d, func(signal int) bool { return w.recorder.LostAfter(signal, d.sighted.Scan) }); len(lost) > 0 {
+	if lost := w.signalsThat(d, func(signal int) bool { return w.recorder.LostAfter(signal, sighted) }); len(lost) > 0 {
 		causes = append(causes, names.List(lost)+" became unknown")
 	}
-	if w.recorder.GapAfter(d.sighted.Scan) {
+	if w.recorder.GapAfter(sighted) {
 		causes = append(causes, "the data has a gap")
 	}
-	unexplained := blindScans > w.recorder.UnknownScans(d.signals, w.latest.Scan+1)-d.unknownBefore
+	unexplained := result.BlindScans > w.recorder.UnknownScans(d.signals, w.latest.Scan+1)
 	if len(causes) == 0 || unexplained && len(d.signals) > 0 && countRemark(d.requirement) == "" {
 		causes = append(causes, cannotCompute)
 	}
@@ -93,56 +93,6 @@ func canFault(r *edtl.Requirement) bool {
 		return f.Find(formula.Negate, formula.Abs, formula.Add, formula.Subtract, formula.Multiply,
 			formula.Divide, formula.Modulo, formula.ShiftLeft, formula.ShiftRight) != nil
 	})
-}
-
-// lookOut finds each requirement's first sighted scan, which no verdict tells. That is mostly scan 0.
-// Where it may not be, a monitor of probes runs until it is found.
-func (w *witness) lookOut(scan *traces.Scan) error {
-	if w.previous.Scan < 0 {
-		if err := w.postLookout(scan); err != nil {
-			return err
-		}
-	}
-	if w.unsighted == 0 {
-		w.lookout = nil
-		return nil
-	}
-	return w.lookout.Step(scan)
-}
-
-func (w *witness) postLookout(first *traces.Scan) (err error) {
-	probes := &edtl.Spec{Signals: w.signals}
-	isUnknown := func(signal int) bool { return !first.Value(signal).Known() }
-	for i := range w.dossiers {
-		if d := &w.dossiers[i]; first.Blind || slices.ContainsFunc(d.signals, isUnknown) || canFault(d.requirement) {
-			probes.Requirements = append(probes.Requirements, probe(*d.requirement))
-		} else {
-			d.sighted = w.latest.Moment
-		}
-	}
-	if w.unsighted = len(probes.Requirements); w.unsighted == 0 {
-		return nil
-	}
-	w.lookout, err = monitor.New(probes, monitor.Options{Header: w.options.Header, OnViolation: func(v monitor.Violation) {
-		if d := &w.dossiers[w.indexOf[v.Requirement]]; d.sighted == monitor.Never() {
-			d.sighted, d.unknownBefore = v.First, w.recorder.UnknownScans(d.signals, v.First.Scan)
-			w.unsighted--
-		}
-	}})
-	return err
-}
-
-// probe returns a requirement that is blind where r is, and fails at every other scan.
-func probe(r edtl.Requirement) edtl.Requirement {
-	join := func(op formula.Op, a, b *formula.Node) *formula.Node {
-		return &formula.Node{Op: op, Type: formula.Bool, Args: []*formula.Node{a, b}}
-	}
-	// The left operand is evaluated, for its faults, and the right one decides.
-	r.Trigger.Node = join(formula.Or, r.Trigger.Node, formula.Boolean(true))
-	for _, a := range []*edtl.Attribute{&r.Release, &r.Final, &r.Invariant} {
-		a.Node = join(formula.And, a.Node, formula.Boolean(false))
-	}
-	return r
 }
 
 // signalsThat names the requirement's signals that pass a test.

@@ -4,6 +4,7 @@ package report
 import (
 	"time"
 
+	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/evidence"
 	"github.com/plcmon/plcmon/monitor"
 )
@@ -24,28 +25,38 @@ type Report struct {
 	// Scans counts the scans, held ones included.
 	Scans               int64
 	Interval, Tolerance time.Duration
-	// Span says in words when the scans began and ended. It is empty if they have no times.
-	Span         string
-	Requirements []Requirement
+	Span                Span
+	Requirements        []Requirement
 	// Link is nil unless the scans came from a live PLC.
 	Link *Link
 
-	spool *spool // each kept violation as JSON, in a list for each requirement
+	spools []*spool
 }
+
+// Span says in words when the scans began and ended. It is zero if they have no times.
+type Span struct {
+	From, To string
+}
+
+func (s Span) String() string { return "from " + s.From + " to " + s.To }
 
 // Requirement is the outcome of one requirement.
 type Requirement struct {
 	monitor.Result
-	Description string
+	Definition *edtl.Requirement
 	// Remark says in words what could not be checked and why. It is empty if there is nothing to say.
 	Remark string
 	// First holds the first violations, Explained of them at most.
 	First []*Violation
+
+	lists []*list // each kept violation, as JSON
 }
 
 // Violation is a violation with what explains it.
 type Violation struct {
 	monitor.Violation
+	// ID is what the store calls it, or empty.
+	ID string
 	// Origin is the wall-clock moment of time 0, or zero in a trace without dates.
 	Origin time.Time
 	// Line is that of the row whose values the failing scan has, or 0 if there is no file.
@@ -70,4 +81,8 @@ func (r *Report) Status() int {
 }
 
 // Close frees what r holds on disk. WriteJSON does not work afterwards.
-func (r *Report) Close() { r.spool.close() }
+func (r *Report) Close() {
+	for _, s := range r.spools {
+		s.close()
+	}
+}

@@ -74,6 +74,24 @@ func (s *spool) spill() error {
 	return nil
 }
 
+// writeLists writes the items of several lists as one.
+func writeLists(w io.Writer, lists []*list) error {
+	separator := ""
+	for _, l := range lists {
+		if l.items == 0 {
+			continue
+		}
+		if _, err := io.WriteString(w, separator); err != nil {
+			return err
+		}
+		if err := l.writeTo(w); err != nil {
+			return err
+		}
+		separator = ","
+	}
+	return nil
+}
+
 func (l *list) writeTo(w io.Writer) error {
 	for _, part := range l.parts {
 		if _, err := io.Copy(w, io.NewSectionReader(part.Outer())); err != nil {

@@ -23,6 +23,9 @@ func (v *Violation) text() string {
 	if v.Last.Scan > v.First.Scan {
 		text += "    It failed for " + sentence.Count(v.Last.Scan-v.First.Scan+1, "scan") + " in a row.\n"
 	}
+	if v.ID != "" {
+		text += "    It is recorded as " + v.ID + ".\n"
+	}
 	return text
 }
 
@@ -45,8 +48,8 @@ func (r *Report) WriteText(w io.Writer) error {
 
 func (r *Report) heading() string {
 	text := names.Printable(r.Source) + ": " + sentence.Count(r.Scans, "scan")
-	if r.Span != "" {
-		text += " " + r.Span
+	if r.Span != (Span{}) {
+		text += " " + r.Span.String()
 	}
 	if r.Interval > 0 {
 		text += ", interval " + iectime.Format(r.Interval)
@@ -92,8 +95,8 @@ func (q Requirement) explanations() []string {
 		paragraphs = append(paragraphs, v.text())
 	}
 	id := names.Printable(q.ID)
-	if len(paragraphs) > 0 && q.Description != "" {
-		paragraphs[0] = id + ": " + names.Printable(q.Description) + "\n" + paragraphs[0]
+	if len(paragraphs) > 0 && q.Definition.Description != "" {
+		paragraphs[0] = id + ": " + names.Printable(q.Definition.Description) + "\n" + paragraphs[0]
 	}
 	if rest := q.Violations - int64(len(q.First)); rest > 0 {
 		paragraphs = append(paragraphs, id+" has "+sentence.Count(rest, "more violation")+".\n")

@@ -22,10 +22,6 @@ type witness struct {
 
 	first, previous, latest row
 	zones                   []sentence.Zone
-
-	signals   []edtl.Signal
-	lookout   *monitor.Monitor // nil once every requirement has seen a scan
-	unsighted int              // requirements that the lookout still waits for
 }
 
 // row is a scan that was read, as opposed to a held one.
@@ -43,13 +39,10 @@ type dossier struct {
 	kept        int
 	first       []*Violation
 	open        *Violation // kept, and not yet ended
-
-	sighted       monitor.Moment // the first scan that it saw, or Never
-	unknownBefore int64          // the recorder's UnknownScans at that scan
 }
 
 func newWitness(spec *edtl.Spec, options Options) (*witness, error) {
-	w := &witness{options: options, signals: spec.Signals, spool: newSpool(len(spec.Requirements)), indexOf: map[string]int{}}
+	w := &witness{options: options, spool: newSpool(len(spec.Requirements)), indexOf: map[string]int{}}
 	w.latest.Scan = -1
 	numbers := map[string]int{}
 	for number, signal := range options.Header.Signals {
@@ -57,7 +50,7 @@ func newWitness(spec *edtl.Spec, options Options) (*witness, error) {
 	}
 	var watched []int
 	for i := range spec.Requirements {
-		d := dossier{requirement: &spec.Requirements[i], sighted: monitor.Never()}
+		d := dossier{requirement: &spec.Requirements[i]}
 		for _, name := range d.requirement.Mentions() {
 			number, ok := numbers[names.Key(name)]
 			if !ok {
@@ -83,7 +76,7 @@ func (w *witness) see(scan *traces.Scan) error {
 	}
 	w.noteZone()
 	w.recorder.Record(w.latest.Scan, scan)
-	return w.lookOut(scan)
+	return nil
 }
 
 // noteZone remembers the last few changes of the offset from UTC.
@@ -111,13 +104,13 @@ func (w *witness) begin(v monitor.Violation) {
 		return
 	}
 	explained := w.explain(d, v)
+	if w.options.OnViolation != nil {
+		w.options.OnViolation(explained)
+	}
 	if keep {
 		own := *explained // end changes it, while a listener may still read the other
 		d.open = &own
 		d.kept++
-	}
-	if w.options.OnViolation != nil {
-		w.options.OnViolation(explained)
 	}
 }
 
@@ -166,6 +159,9 @@ func (w *witness) clock(at row) sentence.Clock {
 }
 
 func (w *witness) end(v monitor.Violation) {
+	if w.options.OnViolationEnd != nil {
+		w.options.OnViolationEnd(v)
+	}
 	index := w.indexOf[v.Requirement]
 	d := &w.dossiers[index]
 	if d.open == nil {
@@ -183,22 +179,23 @@ func (w *witness) report(scans int64, results []monitor.Result) *Report {
 	r := &Report{
 		Source: w.options.Source, Scans: scans, Span: w.span(),
 		Interval: w.options.Header.Interval, Tolerance: w.options.Header.Tolerance,
-		spool: w.spool,
+		spools: []*spool{w.spool},
 	}
 	for i, result := range results {
 		d := &w.dossiers[i]
 		r.Requirements = append(r.Requirements, Requirement{
-			Result: result, Description: d.requirement.Description, Remark: w.remark(d, result), First: d.first,
+			Result: result, Definition: d.requirement, Remark: w.remark(d, result), First: d.first,
+			lists: []*list{&w.spool.lists[i]},
 		})
 	}
 	return r
 }
 
-func (w *witness) span() string {
+func (w *witness) span() Span {
 	if w.first.Time == w.latest.Time {
-		return ""
+		return Span{}
 	}
 	dated := w.clock(w.first)
 	dated.Today = time.Time{}
-	return "from " + dated.At(w.first.Moment) + " to " + w.clock(w.latest).At(w.latest.Moment)
+	return Span{From: dated.At(w.first.Moment), To: w.clock(w.latest).At(w.latest.Moment)}
 }

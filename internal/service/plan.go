@@ -18,7 +18,7 @@ import (
 type plan struct {
 	// signals are those of the header, then the counter if there is one.
 	signals []Wanted
-	// header describes the scans. Its interval is the poll, or the PLC's cycle if a counter shows that to be longer.
+	// header describes the scans. Its interval is the poll, or the PLC's cycle if that is longer: an output may take one to answer.
 	header  traces.Header
 	counter *adapters.ScanCounter
 	// untyped names the signals that are not read, since nothing says what they hold.
@@ -30,7 +30,7 @@ func (p plan) same(other plan) bool {
 }
 
 func newPlan(plc configs.PLC, spec *edtl.Spec) (plan, error) {
-	p := plan{header: traces.Header{Interval: plc.Poll, Tolerance: plc.Tolerance}}
+	p := plan{header: traces.Header{Interval: max(plc.Poll, spec.Interval), Tolerance: plc.Tolerance}}
 	used := monitor.TraceOptions(spec).Signals
 	needed := map[string]traces.Type{}
 	for _, signal := range used {
@@ -54,7 +54,7 @@ func newPlan(plc configs.PLC, spec *edtl.Spec) (plan, error) {
 	if counter := plc.ScanCounter; counter != nil {
 		p.counter = &adapters.ScanCounter{Bits: counter.Bits, Cycle: cmp.Or(counter.Cycle, spec.Interval)}
 		p.signals = append(p.signals, Wanted{Signal: counter.Signal, As: traces.Int})
-		p.header.Interval = max(plc.Poll, p.counter.Cycle)
+		p.header.Interval = max(p.header.Interval, p.counter.Cycle)
 		if p.counter.Cycle == 0 {
 			faults = append(faults, fmt.Errorf(`%s: the scan counter has no "cycle", and the requirements no INTERVAL; give the PLC's scan period in one of them`,
 				counter.Signal.Place))

@@ -16,9 +16,8 @@ import (
 	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/report"
-	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/store"
 )
 
 // steady is a PLC whose Booleans are on, and whose numbers are 5.
@@ -38,32 +37,21 @@ func (s steady) Read(_ context.Context, scan *traces.Scan) error {
 	return nil
 }
 
-// diary is an Observer.
+// diary is a Listener.
 type diary struct {
 	events []string
-	scans  int64
-	latest time.Duration
 }
 
-func (d *diary) note(format string, args ...any) {
-	d.events = append(d.events, fmt.Sprintf(format, args...))
+func (d *diary) Requirements(_ string, spec *edtl.Spec) {
+	d.events = append(d.events, fmt.Sprint(len(spec.Requirements), " in force"))
 }
 
-func (d *diary) Requirements(_ *edtl.Spec, header traces.Header) {
-	d.note("%d signals from %d", len(header.Signals), d.scans)
-}
-func (d *diary) ViolationBegan(v *report.Violation) {
-	d.note("%s began %d", v.Requirement, v.First.Scan)
-}
-func (d *diary) ViolationEnded(v monitor.Violation) {
-	d.note("%s ended %d", v.Requirement, v.Last.Scan)
+func (d *diary) ViolationBegan(r *edtl.Requirement, v store.Violation) {
+	d.events = append(d.events, fmt.Sprint(r.ID, " began ", v.First.Scan))
 }
 
-func (d *diary) Scan(number int64, scan *traces.Scan) {
-	if number != d.scans || scan.Time < d.latest {
-		d.note("scan %d is out of order", number)
-	}
-	d.scans, d.latest = d.scans+1, scan.Time
+func (d *diary) ViolationEnded(v store.Violation) {
+	d.events = append(d.events, fmt.Sprint(v.Requirement, " ended ", v.Last.Scan))
 }
 
 // reloadOnce runs for two seconds, with changing.edtl rewritten after one.
@@ -95,9 +83,9 @@ func reloadOnce(t *testing.T, before, after string) (summary, events, log string
 		defer cancel()
 		reload := make(chan os.Signal)
 		time.AfterFunc(1005*time.Millisecond, func() { reload <- syscall.SIGHUP })
-		reports, err := Run(ctx, []*Station{station}, Options{
+		reports, err := run(ctx, []*Station{station}, Options{
 			Violations: io.Discard, Log: slog.New(slog.NewTextHandler(&logged, nil)), Reload: reload,
-			Observe: func(string, func() adapters.Status) Observer { return &d },
+			Listener: &d,
 			newDevice: func(_ configs.PLC, signals []Wanted, _ *slog.Logger) (adapters.Device, error) {
 				return steady{signals: signals, connects: &connects}, nil
 			},
@@ -119,8 +107,8 @@ func reloadOnce(t *testing.T, before, after string) (summary, events, log string
 			Violations  []struct{ Scan int64 }
 		}
 	}
-	if err := json.Unmarshal([]byte(text.String()), &got); err != nil || got.Scans != d.scans || got.Link.Samples != 201 {
-		t.Errorf("%v, after %d scans: %s", err, d.scans, &text)
+	if err := json.Unmarshal([]byte(text.String()), &got); err != nil || got.Scans != int64(200+connects) || got.Link.Samples != 201 {
+		t.Errorf("%v: %s", err, &text)
 	}
 	return fmt.Sprint(got.Requirements), strings.Join(d.events, ", "), logged.String(), connects
 }
@@ -130,7 +118,8 @@ func TestReload(t *testing.T) {
 		fails     = "REQ R INVARIANT := NOT B; END_REQ"
 		holds     = "REQ R INVARIANT := B; END_REQ"
 		kept      = "[{Kept violated [{152}]} "
-		unchanged = "3 signals from 0, Kept began 152, Kept ended 200"
+		afresh    = "[{Kept holds []} "
+		unchanged = "2 in force, Kept began 152, Kept ended 200"
 	)
 	for name, c := range map[string]struct {
 		before, after, summary, events, log string
@@ -141,20 +130,22 @@ func TestReload(t *testing.T) {
 		"a signal with no address":  {holds, "REQ R INVARIANT := C; END_REQ", kept + "{R holds []}]", unchanged, "has no address", 0},
 		"another type":              {holds, "REQ R INVARIANT := B > 1; END_REQ", kept + "{R holds []}]", unchanged, "is BOOL here", 0},
 		"a finding outlives its requirement": {
-			fails, holds, kept + "{R violated [{0}]}]",
-			"3 signals from 0, R began 0, R ended 100, 3 signals from 101, Kept began 152, Kept ended 200", "changed_files=1", 0,
+			fails, holds, afresh + "{R violated [{0}]}]", "2 in force, R began 0, R ended 100, 2 in force", "requirements=2", 0,
 		},
-		"scans keep their numbers": {
-			holds, "REQ New INVARIANT := NOT B; END_REQ", kept + "{New violated [{101}]} {R holds []}]",
-			"3 signals from 0, 3 signals from 101, New began 101, Kept began 152, Kept ended 200, New ended 200", "changed_files=1", 0,
+		"each version adds its violations": {
+			fails, "REQ R INVARIANT := B AND FALSE; END_REQ", afresh + "{R violated [{0} {0}]}]",
+			"2 in force, R began 0, R ended 100, 2 in force, R began 0, R ended 99", "requirements=2", 0,
+		},
+		"a removed requirement comes last": {
+			holds, "REQ New INVARIANT := NOT B; END_REQ", afresh + "{New violated [{0}]} {R holds []}]",
+			"2 in force, 2 in force, New began 0, New ended 99", "requirements=2", 0,
 		},
 		"a new meaning is not passed unchecked": {
-			holds, "REQ R TRIGGER := NOT B; INVARIANT := B; END_REQ", kept + "{R untriggered []}]",
-			"3 signals from 0, 3 signals from 101, Kept began 152, Kept ended 200", "changed_files=1", 0,
+			holds, "REQ R TRIGGER := NOT B; INVARIANT := B; END_REQ", afresh + "{R untriggered []}]", "2 in force, 2 in force", "requirements=2", 0,
 		},
 		"new types need a new link": {
-			holds, "REQ R INVARIANT := N < 4.5; END_REQ", "[{Kept inconclusive []} {R violated [{102}]}]",
-			"3 signals from 0, 3 signals from 102, R began 102, R ended 201", "connecting again", 1,
+			holds, "REQ R INVARIANT := N < 4.5; END_REQ", "[{Kept inconclusive []} {R violated [{0}]}]",
+			"2 in force, 2 in force, R began 0, R ended 99", "connecting again", 1,
 		},
 	} {
 		t.Run(name, func(t *testing.T) {

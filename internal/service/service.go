@@ -16,8 +16,7 @@ import (
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/report"
-	"github.com/plcmon/plcmon/monitor"
-	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/store"
 )
 
 // Options says where a run speaks. Both outputs are used between two polls, from many goroutines,
@@ -30,56 +29,76 @@ type Options struct {
 	Keep int
 	// Reload has every PLC read its requirements again, each time that it delivers.
 	Reload <-chan os.Signal
-	// Observe, if set, is asked once for each PLC's Observer. Any goroutine may call link, at any time.
-	Observe func(plc string, link func() adapters.Status) Observer
+	// Store, if set, records every scan and violation.
+	Store *store.Writer
+	// Listener, if set, is told what operators may need to hear.
+	Listener Listener
 
 	// newDevice replaces NewDevice in tests.
 	newDevice func(configs.PLC, []Wanted, *slog.Logger) (adapters.Device, error)
 }
 
-// Observer follows the scan loop of one PLC. It is called from within that loop, one call at a time, and must not block.
-// Scans are numbered and timed from the start of the run, across reloads and reconnections.
-type Observer interface {
-	// Requirements comes before the first scan and after each change. The header describes the scans that follow.
-	Requirements(spec *edtl.Spec, header traces.Header)
-	// Scan comes before the violations that it begins or ends. The scan is valid until it returns.
-	Scan(number int64, scan *traces.Scan)
-	ViolationBegan(*report.Violation)
-	// ViolationEnded comes for each that began, at the latest when its requirement is replaced or the run ends.
-	ViolationEnded(monitor.Violation)
+// Listener is called from within the scan loops of all PLCs. It must neither block nor call the Service.
+type Listener interface {
+	// Requirements comes before a PLC's first scan, and after each change of them.
+	Requirements(plc string, spec *edtl.Spec)
+	ViolationBegan(*edtl.Requirement, store.Violation)
+	// ViolationEnded comes for each that began, at the latest when the requirements change or the run ends.
+	ViolationEnded(store.Violation)
 }
 
-// Run monitors the stations until ctx ends, and returns their reports in order. The caller closes them.
-// A station that fails does not stop the others: its error is returned beside the reports.
-func Run(ctx context.Context, stations []*Station, options Options) ([]*Report, error) {
+// Service monitors some stations.
+type Service struct {
+	watches []*watch
+	reload  <-chan os.Signal
+}
+
+// New compiles the requirements, and connects to nothing.
+func New(stations []*Station, options Options) (*Service, error) {
 	if options.newDevice == nil {
 		options.newDevice = NewDevice
 	}
+	s := &Service{reload: options.Reload}
+	for _, station := range stations {
+		plc := station.plc
+		w := &watch{plc: plc, options: options, log: options.Log.With("plc", plc.Name), reload: make(chan struct{}, 1)}
+		if len(stations) > 1 {
+			w.prefix = names.Printable(plc.Name) + ": "
+		}
+		var err error
+		if w.stint, err = w.newStint(station); err != nil {
+			return nil, fmt.Errorf("PLC %s: %w", names.Quote(plc.Name), err)
+		}
+		s.watches = append(s.watches, w)
+	}
+	return s, nil
+}
+
+// Run monitors until ctx ends, and returns the stations' reports in order. The caller closes them.
+// A station that fails does not stop the others: its error is returned beside the reports.
+func (s *Service) Run(ctx context.Context) ([]*report.Report, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-
-	watches := make([]*watch, len(stations))
-	reports := make([]*Report, len(stations))
-	faults := make([]error, len(stations))
+	reports := make([]*report.Report, len(s.watches))
+	faults := make([]error, len(s.watches))
 	var running sync.WaitGroup
-	for i, s := range stations {
-		w := newWatch(s.plc, options, len(stations) > 1)
-		watches[i] = w
+	for i, w := range s.watches {
+		w.stint.begin()
 		running.Go(func() {
-			err := guarded(func() error { return w.run(ctx, s) })
+			err := guarded(func() error { return w.run(ctx) })
 			if err != nil {
 				_ = guarded(w.markHole) // The rest of the run goes unseen. If this fails too, err says why.
 			}
-			err = errors.Join(err, guarded(func() error { reports[i] = w.finish(); return nil }))
+			err = errors.Join(err, guarded(func() error { reports[i] = w.finish(err); return nil }))
 			if err != nil {
 				w.log.Error("monitoring has stopped", "error", err)
-				faults[i] = fmt.Errorf("PLC %s was not monitored to the end: %w", names.Quote(s.plc.Name), err)
+				faults[i] = fmt.Errorf("PLC %s was not monitored to the end: %w", names.Quote(w.plc.Name), err)
 			}
 		})
 	}
-	go relay(ctx, options.Reload, watches)
+	go relay(ctx, s.reload, s.watches)
 	running.Wait()
-	return slices.DeleteFunc(reports, func(r *Report) bool { return r == nil }), errors.Join(faults...)
+	return slices.DeleteFunc(reports, func(r *report.Report) bool { return r == nil }), errors.Join(faults...)
 }
 
 // relay passes each request to reload on to every watch. One that is still waiting covers the next.

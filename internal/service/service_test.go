@@ -73,6 +73,14 @@ func (d dryers) device(plc configs.PLC, _ []Wanted, _ *slog.Logger) (adapters.De
 	return d[plc.Name], nil
 }
 
+func run(ctx context.Context, stations []*Station, options Options) ([]*report.Report, error) {
+	s, err := New(stations, options)
+	if err != nil {
+		return nil, err
+	}
+	return s.Run(ctx)
+}
+
 type writerFunc func([]byte) (int, error)
 
 func (f writerFunc) Write(p []byte) (int, error) { return f(p) }
@@ -88,7 +96,7 @@ func TestNothingDelaysAPLC(t *testing.T) {
 		})
 		console := NewConsole(paused, paused, nil)
 		d := dryers{}
-		reports, err := Run(ctx, []*Station{
+		reports, err := run(ctx, []*Station{
 			d.station(t, "good", simulator.NoFault, nil),
 			d.station(t, "late", simulator.LateStart, nil),
 			d.station(t, "dead", simulator.NoFault, func(context.Context) error { return io.EOF }),
@@ -105,8 +113,8 @@ func TestNothingDelaysAPLC(t *testing.T) {
 			t.Fatalf("got %d reports", len(reports))
 		}
 		for i, r := range reports {
-			if r.Status() != want[i] || i < 2 && r.summary.Scans != 601 {
-				t.Errorf("%s: status %d after %d scans, want status %d", r.summary.Source, r.Status(), r.summary.Scans, want[i])
+			if r.Status() != want[i] || i < 2 && r.Scans != 601 {
+				t.Errorf("%s: status %d after %d scans, want status %d", r.Source, r.Status(), r.Scans, want[i])
 			}
 			r.Close()
 		}
@@ -130,9 +138,9 @@ func TestSignalsAreCheckedBeforeConnecting(t *testing.T) {
 
 func TestTimingWarnings(t *testing.T) {
 	for tolerance, want := range map[time.Duration]string{
-		19 * time.Millisecond: "below two polls",
+		19 * time.Millisecond: "below two intervals",
 		20 * time.Millisecond: "",
-		time.Second:           "requirement=R1 timer=1s",
+		time.Second:           "R1 has no timer longer than 1s",
 	} {
 		s, err := newTestStation(t, "p", handdryer.Requirements, tolerance)
 		if err != nil {
@@ -140,9 +148,17 @@ func TestTimingWarnings(t *testing.T) {
 		}
 		var log strings.Builder
 		s.warn(slog.New(slog.NewTextHandler(&log, nil)))
-		if got := log.String(); !strings.Contains(got, want) || strings.Count(got, "tolerance=") != min(1, len(want)) {
+		if got := log.String(); !strings.Contains(got, want) || strings.Count(got, "the tolerance of") != min(1, len(want)) {
 			t.Errorf("tolerance %s: got %q, want %q", tolerance, got, want)
 		}
+	}
+}
+
+// A PLC with a long cycle answers later than a fast poll would expect.
+func TestGraceIsThePLCsCycleIfThatIsLonger(t *testing.T) {
+	s, err := newTestStation(t, "p", "INTERVAL := 500ms; REQ R INVARIANT := H; END_REQ", time.Second)
+	if err != nil || s.plan.header.Interval != 500*time.Millisecond {
+		t.Errorf("got %+v, %v", s, err)
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 type Station struct {
 	plc  configs.PLC
 	spec *edtl.Spec
+	text string // of spec
 	plan plan
 }
 
@@ -51,5 +52,5 @@ func NewStation(plc configs.PLC, spec *edtl.Spec) (*Station, error) {
 	if _, err := NewDevice(plc, plan.signals, slog.New(slog.DiscardHandler)); err != nil {
 		return nil, err
 	}
-	return &Station{plc: plc, spec: spec, plan: plan}, nil
+	return &Station{plc: plc, spec: spec, text: spec.String(), plan: plan}, nil
 }

@@ -6,13 +6,17 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/formula"
+	"github.com/plcmon/plcmon/internal/lint"
 )
 
 // warn says what this poll and tolerance cannot check.
 func (s *Station) warn(log *slog.Logger) {
 	poll, tolerance := s.plc.Poll, s.plc.Tolerance
-	if tolerance < 2*poll {
-		log.Warn("the tolerance is below two polls, so many scans will be blind; raise it", "poll", poll, "tolerance", tolerance)
+	for _, warning := range lint.Timing(s.spec, poll, tolerance) {
+		log.Warn(warning.Message)
+	}
+	for _, warning := range lint.Toothless(s.spec) {
+		log.Warn(warning.Message)
 	}
 	for _, name := range s.plan.untyped {
 		log.Warn(`the signal is not read, since no requirement uses it and it has no "type"; give it one`, "signal", name)
@@ -23,10 +27,6 @@ func (s *Station) warn(log *slog.Logger) {
 		if t.shortest > 0 && t.shortest < 2*poll {
 			log.Warn("the requirement has a time below two polls, which is too short to see; poll faster, or lengthen it",
 				"requirement", r.ID, "timer", t.shortest, "poll", poll)
-		}
-		if t.longest > 0 && !t.computed && tolerance >= t.longest {
-			log.Warn("the tolerance is not below the requirement's longest timer, so its timing goes unchecked",
-				"requirement", r.ID, "timer", t.longest, "tolerance", tolerance)
 		}
 		switch counter := s.plan.counter; {
 		case !t.countsScans:
@@ -40,10 +40,10 @@ func (s *Station) warn(log *slog.Logger) {
 	}
 }
 
-// timers sums up how a requirement measures time. The lengths are those of its fixed timers, or 0.
+// timers sums up how a requirement measures time.
 type timers struct {
-	shortest, longest     time.Duration
-	computed, countsScans bool
+	shortest    time.Duration // of its fixed timers, or 0
+	countsScans bool
 }
 
 func timersOf(r *edtl.Requirement) (t timers) {
@@ -56,12 +56,8 @@ func timersOf(r *edtl.Requirement) (t timers) {
 				// An edge is counted once at any pace, but a level once for each scan.
 				counted := node.Args[0]
 				t.countsScans = t.countsScans || counted.Find(formula.Rise, formula.Fall, formula.Changes, formula.Increases, formula.Decreases) == nil
-			case length == nil:
-			case length.Op != formula.Literal:
-				t.computed = true
-			case length.Int > 0:
-				d := time.Duration(length.Int)
-				if t.longest = max(t.longest, d); t.shortest == 0 || d < t.shortest {
+			case length != nil && length.Op == formula.Literal && length.Int > 0:
+				if d := time.Duration(length.Int); t.shortest == 0 || d < t.shortest {
 					t.shortest = d
 				}
 			}

@@ -3,78 +3,54 @@ package service
 import (
 	"context"
 	"errors"
-	"fmt"
 	"log/slog"
-	"strings"
 	"sync"
 	"time"
 
 	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/configs"
-	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/report"
-	"github.com/plcmon/plcmon/internal/sentence"
-	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
 )
 
 // A watch is the monitoring of one PLC, from the start of a run to its end.
 type watch struct {
-	plc      configs.PLC
-	options  Options
-	log      *slog.Logger
-	prefix   string // of each violation that is printed
-	observer Observer
-	reload   chan struct{}
-	link     link
+	plc     configs.PLC
+	options Options
+	log     *slog.Logger
+	prefix  string // of each violation that is printed
+	reload  chan struct{}
+	link    link
 
-	// mu lets the requirements change only between two scans.
-	mu              sync.Mutex
-	station         *Station
-	judges, retired []*judge
-	scans           int64
-	began           time.Time // by the wall clock
-	// The latest scan's time and origin, and the clock's time when it came.
-	time         time.Duration
-	origin, seen time.Time
-}
-
-func newWatch(plc configs.PLC, options Options, isOneOfMany bool) *watch {
-	w := &watch{plc: plc, options: options, log: options.Log.With("plc", plc.Name), reload: make(chan struct{}, 1)}
-	if isOneOfMany {
-		w.prefix = names.Printable(plc.Name) + ": "
-	}
-	if options.Observe != nil {
-		w.observer = options.Observe(plc.Name, w.link.status)
-	}
-	return w
+	// mu lets the requirements change, and their state be read, only between two scans.
+	mu      sync.Mutex
+	stint   *stint
+	report  *report.Report // of the stints that have ended
+	seen    time.Time      // when the latest scan came
+	stopped error
 }
 
 // run monitors until ctx ends.
-func (w *watch) run(ctx context.Context, station *Station) error {
-	reloaded := make(chan *Station)
-	go w.reloadOnRequest(ctx, reloaded) // It is not waited for, since a file can block for ever.
-	for station != nil {
-		if err := w.adopt(station); err != nil {
+func (w *watch) run(ctx context.Context) error {
+	w.stint.warn(w.log)
+	reloaded := make(chan *stint)
+	go w.reloadOnRequest(ctx, w.stint.text, reloaded) // It is not waited for, since a file can block for ever.
+	for {
+		next, err := w.follow(ctx, reloaded)
+		if err != nil || next == nil {
 			return err
 		}
-		var err error
-		if station, err = w.follow(ctx, reloaded); err != nil {
+		w.log.Info("connecting again, since the new requirements change how signals are read")
+		if err := w.markHole(); err != nil {
 			return err
 		}
-		if station != nil {
-			w.log.Info("connecting again, since the new requirements change how signals are read")
-			if err := w.markHole(); err != nil {
-				return err
-			}
-		}
+		w.adopt(next)
 	}
-	return nil
 }
 
 // follow polls until ctx ends, or until new requirements need another plan. It returns those.
-func (w *watch) follow(ctx context.Context, reloaded <-chan *Station) (next *Station, err error) {
-	plan := w.station.plan
+func (w *watch) follow(ctx context.Context, reloaded <-chan *stint) (_ *stint, err error) {
+	plan := w.stint.plan
 	device, err := w.options.newDevice(w.plc, plan.signals, w.log)
 	if err != nil {
 		return nil, err
@@ -82,24 +58,12 @@ func (w *watch) follow(ctx context.Context, reloaded <-chan *Station) (next *Sta
 	poller := adapters.Poller{Device: device, Header: plan.header, Counter: plan.counter, Health: w.link.renew(), Log: w.log}
 	poller.Header.Interval = w.plc.Poll
 
-	// Each poller counts time from its own start.
-	var shift time.Duration
-	if w.scans > 0 {
-		shift = w.time + time.Since(w.seen)
-	}
-	var shifted traces.Scan
-	emit := func(scan *traces.Scan) error {
-		shifted = *scan
-		shifted.Time, shifted.Origin = scan.Time+shift, scan.Origin.Add(-shift)
-		return w.step(&shifted)
-	}
-
 	ctx, stop := context.WithCancel(ctx)
 	var pollErr error
 	stopped := make(chan struct{})
 	go func() {
 		defer close(stopped)
-		pollErr = guarded(func() error { return poller.Run(ctx, emit) })
+		pollErr = guarded(func() error { return poller.Run(ctx, w.step) })
 	}()
 	defer func() {
 		stop()
@@ -110,13 +74,11 @@ func (w *watch) follow(ctx context.Context, reloaded <-chan *Station) (next *Sta
 		select {
 		case <-stopped:
 			return nil, nil
-		case station := <-reloaded:
-			if !plan.same(station.plan) {
-				return station, nil
+		case next := <-reloaded:
+			if !plan.same(next.plan) {
+				return next, nil
 			}
-			if err := w.adopt(station); err != nil {
-				return nil, err
-			}
+			w.adopt(next)
 		}
 	}
 }
@@ -125,92 +87,39 @@ func (w *watch) follow(ctx context.Context, reloaded <-chan *Station) (next *Sta
 func (w *watch) step(scan *traces.Scan) error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	if w.observer != nil {
-		w.observer.Scan(w.scans, scan)
-	}
-	if w.scans == 0 {
-		w.began = scan.Origin.Add(scan.Time)
-	}
-	w.scans, w.time, w.origin, w.seen = w.scans+1, scan.Time, scan.Origin, time.Now()
-	for _, j := range w.judges {
-		if err := j.step(scan); err != nil {
-			return err
-		}
-	}
-	return nil
+	w.seen = time.Now()
+	return w.stint.step(scan)
 }
 
 // markHole makes a blind scan of the time since the poller stopped.
 func (w *watch) markHole() error {
-	if w.scans == 0 {
+	latest := w.stint.latest
+	if latest.Origin.IsZero() {
 		return nil
 	}
-	hole := traces.NewScan(len(w.station.plan.header.Signals))
-	hole.Time, hole.Origin, hole.Blind = w.time+time.Since(w.seen), w.origin, true
+	hole := traces.NewScan(latest.Len())
+	hole.Time, hole.Origin, hole.Blind = latest.Time+time.Since(w.seen), latest.Origin, true
 	return w.step(hole)
 }
 
-func (w *watch) announce(v *report.Violation) {
-	// One write, so that two PLCs cannot interleave.
-	var text strings.Builder
-	_ = v.WriteText(&text)
-	fmt.Fprintf(w.options.Violations, "%s%s\n", w.prefix, text.String())
-	if w.observer != nil {
-		w.observer.ViolationBegan(v)
+func (w *watch) endStint() {
+	latest := w.stint.finish()
+	if w.report != nil {
+		latest.Follow(w.report)
 	}
+	w.report = latest
 }
 
-// finish ends the checks, once run has returned.
-func (w *watch) finish() *Report {
-	for _, j := range w.judges {
-		j.finish()
-	}
+// finish ends the checks, once run has returned err.
+func (w *watch) finish(err error) *report.Report {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.stopped = err
+	w.endStint()
 	status := w.link.status()
-	link := &report.Link{Samples: status.Samples, Outages: status.Outages, BlindTime: status.BlindTime}
+	w.report.Link = &report.Link{Samples: status.Samples, Outages: status.Outages, BlindTime: status.BlindTime}
 	if w.plc.ScanCounter != nil {
-		link.MissedScans = &status.MissedScans
+		w.report.Link.MissedScans = &status.MissedScans
 	}
-	return newReport(w.judges, w.retired, w.span(), link)
-}
-
-// span says when the scans began and ended.
-func (w *watch) span() string {
-	if w.scans < 2 {
-		return ""
-	}
-	first := sentence.Clock{Origin: w.began, Interval: w.plc.Poll}
-	last := sentence.Clock{Origin: w.origin, Interval: w.plc.Poll, Today: w.began}
-	return "from " + first.At(monitor.Moment{}) + " to " + last.At(monitor.Moment{Scan: w.scans - 1, Time: w.time})
-}
-
-// link adds up the figures of one poller after another.
-type link struct {
-	mu      sync.Mutex
-	health  *adapters.Health
-	earlier adapters.Status
-}
-
-func (l *link) status() adapters.Status {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	return l.total()
-}
-
-// renew returns the Health for the next poller.
-func (l *link) renew() *adapters.Health {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	l.earlier, l.health = l.total(), &adapters.Health{}
-	return l.health
-}
-
-func (l *link) total() (s adapters.Status) {
-	if l.health != nil {
-		s = l.health.Status()
-	}
-	s.Samples += l.earlier.Samples
-	s.Outages += l.earlier.Outages
-	s.MissedScans += l.earlier.MissedScans
-	s.BlindTime += l.earlier.BlindTime
-	return s
+	return w.report
 }
