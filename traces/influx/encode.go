@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"strconv"
+	"time"
 
 	"github.com/plcmon/plcmon/traces"
 	"github.com/plcmon/plcmon/traces/store"
@@ -144,4 +145,8 @@ func (s *series) advance(scan *traces.Scan, at mark, isFirst bool) {
 func recordingTags(plc, id string) string { return tag("plc", plc) + tag("recording", id) }
 
 // clockTag keeps the points from before and after a clock was set back from merging.
-func clockTag(origin int64) string { return ",clock=" + strconv.FormatInt(origin, 10) }
+// It has few values, as each makes a series of every signal, and the origin of a PLC that drifts moves all day.
+func clockTag(origin int64) string {
+	const values = 11 // divides no round number of seconds
+	return ",clock=" + strconv.FormatInt(origin/int64(time.Second)%values, 10)
+}
