@@ -28,7 +28,7 @@ func openRows(in *input, r io.Reader) (rowSource, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, open := range []format{openUaExpert, openLong} {
+	for _, open := range []format{openDump, openUaExpert, openLong} {
 		if rows, err := open(t); rows != nil || err != nil {
 			return rows, err
 		}

@@ -1,0 +1,251 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/lint"
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/progress"
+	"github.com/plcmon/plcmon/internal/replay"
+	"github.com/plcmon/plcmon/internal/report"
+	"github.com/plcmon/plcmon/monitor/bounded"
+	"github.com/plcmon/plcmon/traces/influx"
+	"github.com/plcmon/plcmon/traces/store"
+)
+
+// selection is what recheck and dump share: the flags that choose recorded scans.
+type selection struct {
+	plc, from, to, sourceName string
+
+	// These are set by with.
+	data   string // the folder of the local store
+	source replay.Source
+	window store.Window
+}
+
+func (s *selection) addFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.StringVar(&s.plc, "plc", "", "only the PLC of this `name`")
+	flags.StringVar(&s.from, "from", "", "the earliest `time`, such as -2h, 08:15, 2026-03-01 or 2026-03-01T08:15:00+01:00")
+	flags.StringVar(&s.to, "to", "", "the latest `time`, written likewise; a date includes its whole day")
+	flags.Var(oneOf(&s.sourceName, "local", "influxdb"), "source", "where the recording is read from")
+	cmd.Args = func(cmd *cobra.Command, args []string) error {
+		if len(args) != 1 {
+			return usageError(cmd, errors.New(cmd.Name()+" needs one configuration file"))
+		}
+		return nil
+	}
+}
+
+// with does work while the source that a configuration names is open.
+func (s *selection) with(cmd *cobra.Command, configPath string, work func() error) (err error) {
+	if s.window, err = replay.ParseWindow(s.from, s.to, time.Now()); err != nil {
+		return err
+	}
+	if s.sourceName == "local" {
+		err = s.withStore(configPath, work)
+	} else {
+		err = s.withInfluxDB(configPath, cmd.ErrOrStderr(), work)
+	}
+	if err != nil && cmd.Context().Err() != nil {
+		return errors.New("interrupted before the end")
+	}
+	return err
+}
+
+// withStore needs none of the configuration's secrets.
+func (s *selection) withStore(configPath string, work func() error) (err error) {
+	if s.data, err = configs.LoadData(configPath); err != nil {
+		return err
+	}
+	local, err := store.Open(s.data)
+	if err != nil {
+		return err
+	}
+	defer local.Close()
+	s.source = local
+	return work()
+}
+
+func (s *selection) withInfluxDB(configPath string, stderr io.Writer, work func() error) error {
+	config, err := configs.LoadDraft(configPath)
+	if err != nil {
+		return err
+	}
+	if config.InfluxDB == nil {
+		return fmt.Errorf(`%s has no "influxdb"; add it there, or leave out --source`, configPath)
+	}
+	options := config.InfluxDB.Options()
+	options.Log = newLog(config, stderr)
+	client, err := influx.New(options)
+	if err != nil {
+		return redacted(config, err)
+	}
+	defer client.Close()
+	s.data, s.source = config.Data, client
+	return redacted(config, work())
+}
+
+// follow shows on a bar how far a reader of h has come.
+func follow(ctx context.Context, bar *progress.Bar, reader *replay.Reader, h replay.History) {
+	if bar == nil {
+		return
+	}
+	// If the span cannot be read, reading the scans says why.
+	if span, err := h.Span(ctx); err == nil && span.To.After(span.From) {
+		reader.Progress = func(at time.Time) { bar.Set(float64(at.Sub(span.From)) / float64(span.To.Sub(span.From))) }
+	}
+}
+
+type recheckCommand struct {
+	selection
+	// output has the engine and the format, and warns and writes as check does.
+	output    checkCommand
+	specPaths []string
+	tolerance time.Duration
+	recorded  bool
+
+	override replay.Override
+	written  bool
+}
+
+func newRecheckCommand() *cobra.Command {
+	c := &recheckCommand{output: checkCommand{warned: map[lint.Warning]bool{}}}
+	cmd := &cobra.Command{
+		Use:   "recheck CONFIG",
+		Short: "Check what run has recorded",
+		Long: `Recheck checks the scans that "plcmon run CONFIG" has recorded, against the requirements
+that were in force then, or against others. It works while run is running.`,
+		Example: `  plcmon recheck plcmon.yaml --from -2h
+  plcmon recheck plcmon.yaml --plc dryer --from -7d --spec mended.edtl
+  plcmon recheck plcmon.yaml --recorded`,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			c.output.stdout, c.output.stderr = cmd.OutOrStdout(), cmd.ErrOrStderr()
+			if cmd.Flags().Changed("tolerance") {
+				c.override.Tolerance = &c.tolerance
+			}
+			work := c.recheck
+			if c.recorded {
+				if slices.ContainsFunc([]string{"spec", "engine", "tolerance"}, cmd.Flags().Changed) {
+					return usageError(cmd, errors.New("--recorded checks nothing, so it takes no --spec, --engine or --tolerance"))
+				}
+				work = c.list
+			}
+			return interruptible(cmd.Context(), func() error {
+				return c.with(cmd, args[0], func() error { return work(cmd.Context()) })
+			})
+		},
+	}
+	c.addFlags(cmd)
+	flags := cmd.Flags()
+	flags.StringArrayVar(&c.specPaths, "spec", nil, "check the requirements in this `file`, not the recorded ones; may be repeated")
+	flags.Var(timeFlag{value: &c.tolerance, allowZero: true}, "tolerance", "the error in timing to forgive, in place of the recorded one")
+	flags.BoolVar(&c.recorded, "recorded", false, "list the violations that were found live, with their ids, and check nothing")
+	flags.Var(oneOf(&c.output.engine, "incremental", "bounded"), "engine", "bounded is a slow second opinion")
+	flags.Var(oneOf(&c.output.format, "text", "json"), "format", "the form of the report")
+	return cmd
+}
+
+func (c *recheckCommand) recheck(ctx context.Context) (err error) {
+	if len(c.specPaths) > 0 {
+		if c.override.Spec, err = edtl.Load(c.specPaths...); err != nil {
+			return err
+		}
+		c.output.warnOnce(lint.Toothless(c.override.Spec))
+	}
+	histories, err := replay.Select(ctx, c.source, c.plc, c.window)
+	if err != nil {
+		return err
+	}
+	status := statusFine
+	var faults []error
+	for _, h := range histories {
+		for _, trace := range h.Split(c.override) {
+			if trace.Change != "" {
+				fmt.Fprintf(c.output.stderr, "plcmon: %s: %s, so a new report begins there\n", names.Printable(h.PLC), trace.Change)
+			}
+			r, err := c.check(ctx, h, trace)
+			if err != nil {
+				if !slices.ContainsFunc(faults, func(earlier error) bool { return earlier.Error() == err.Error() }) {
+					faults = append(faults, err)
+				}
+				continue
+			}
+			status = worse(status, exitStatus(r.Status()))
+			err = c.output.write(r, !c.written)
+			r.Close()
+			if err != nil {
+				return fmt.Errorf("cannot write the report: %w", err)
+			}
+			c.written = true
+		}
+	}
+	if len(faults) > 0 {
+		return errors.Join(faults...)
+	}
+	return status
+}
+
+// check checks a trace, which is a part of h.
+func (c *recheckCommand) check(ctx context.Context, h replay.History, trace replay.Trace) (_ *report.Report, err error) {
+	spec := c.override.Spec
+	if spec == nil {
+		h = trace.History
+		if spec, err = replay.Requirements(h.Recordings[0]); err != nil {
+			return nil, err
+		}
+	}
+	if trace.Header.Signals, err = h.Signals(spec); err != nil {
+		return nil, err
+	}
+	if c.override != (replay.Override{}) {
+		c.output.warnOnce(lint.Timing(spec, trace.Header.Interval, trace.Header.Tolerance))
+	}
+	reader, bar := trace.Open(ctx), progress.New(c.output.stderr, trace.PLC)
+	defer reader.Close()
+	defer bar.Close()
+	follow(ctx, bar, reader, trace.History)
+
+	options := report.Options{Source: trace.PLC}
+	if c.output.format == "text" {
+		options.Keep = report.Explained
+	}
+	if c.output.engine == "bounded" {
+		return report.Engine(bounded.Check).Check(spec, reader, options)
+	}
+	return report.Check(spec, reader, options)
+}
+
+func (c *recheckCommand) list(ctx context.Context) error {
+	violations, err := c.source.Violations(ctx, store.Filter{Window: c.window})
+	if err != nil {
+		return err
+	}
+	violations = slices.DeleteFunc(violations, func(v store.Violation) bool { return c.plc != "" && names.Key(v.PLC) != names.Key(c.plc) })
+	slices.Reverse(violations)
+	status := statusFinding
+	if len(violations) == 0 {
+		// That is good news only if something was recorded.
+		if _, err := replay.Select(ctx, c.source, c.plc, c.window); err != nil {
+			return err
+		}
+		status = statusFine
+	}
+	write := replay.ListText
+	if c.output.format == "json" {
+		write = replay.ListJSON
+	}
+	if err := write(c.output.stdout, violations); err != nil {
+		return fmt.Errorf("cannot write the list: %w", err)
+	}
+	return status
+}

@@ -1,0 +1,217 @@
+package traces
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/decimal"
+	"github.com/plcmon/plcmon/internal/iecstring"
+	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/isodate"
+	"github.com/plcmon/plcmon/internal/names"
+)
+
+// The columns of a dump. Its signals follow these.
+const (
+	dumpTime = iota
+	dumpTimestamp
+	dumpBlind
+	dumpSignals
+)
+
+// dumpRows reads what "plcmon dump" writes, as docs/recheck.md describes it.
+type dumpRows struct {
+	*table
+	columns []int  // by signal, among the dump's signals; -1 for one that a fixture lacks
+	types   []Type // of the dump's signals
+	// isFixture says that the dump has only the signals of one requirement.
+	isFixture bool
+	offset    int
+	zone      *time.Location
+}
+
+func openDump(t *table) (rowSource, error) {
+	version, isDump := strings.CutPrefix(strings.Join(t.headings, " "), "# plcmon dump ")
+	if !isDump {
+		return nil, nil
+	}
+	if version != "1" {
+		return nil, t.errorf(t.headingLine, "this dump has format version %s, and this plcmon reads version 1; use a newer plcmon", names.Quote(version))
+	}
+	t.sheet.Separator = ','
+	d := &dumpRows{table: t, zone: time.UTC}
+	if err := d.readPreamble(); err != nil {
+		return nil, err
+	}
+	if len(d.headings) != dumpSignals+len(d.types) || !slices.Equal(d.headings[:dumpSignals], []string{"time", "timestamp", "blind"}) {
+		return nil, t.errorf(t.headingLine, `a dump's headings are time, timestamp, blind and a signal for each of the %d "# types"; mend them, or dump again`, len(d.types))
+	}
+	if err := d.bindColumns(); err != nil {
+		return nil, err
+	}
+	return d, nil
+}
+
+// readPreamble reads up to the headings.
+func (d *dumpRows) readPreamble() error {
+	settings := map[string]string{}
+	for {
+		cells, err := d.sheet.Next()
+		if err = d.locate(err); errors.Is(err, io.EOF) {
+			return d.noScans()
+		} else if err != nil {
+			return err
+		}
+		if setting, ok := bytes.CutPrefix(cells[0], []byte("#")); ok {
+			key, value, _ := strings.Cut(string(setting), ":")
+			settings[strings.TrimSpace(key)] = strings.TrimSpace(value)
+			continue
+		}
+		d.headings, d.headingLine = nil, d.sheet.Line
+		for _, cell := range trimEmpty(cells) {
+			heading, err := iecstring.Unquote(cell)
+			if err != nil {
+				return d.errorf(d.headingLine, "the heading %s %w", names.Quote(string(cell)), err)
+			}
+			d.headings = append(d.headings, heading)
+		}
+		return d.apply(settings)
+	}
+}
+
+func (d *dumpRows) apply(settings map[string]string) error {
+	interval, intervalErr := iectime.Parse(settings["interval"])
+	tolerance, toleranceErr := iectime.Parse(settings["tolerance"])
+	if intervalErr != nil || toleranceErr != nil || min(interval, tolerance) < 0 {
+		return d.errorf(d.headingLine, `a dump needs lines such as "# interval: 10ms" and "# tolerance: 100ms" above its headings; mend them, or dump again`)
+	}
+	d.Interval, d.Tolerance = cmp.Or(interval, d.Interval), cmp.Or(d.Tolerance, tolerance)
+	_, d.isFixture = settings["violation"]
+	for name := range strings.FieldsSeq(settings["types"]) {
+		typ := Bool
+		for typ <= String && typ.String() != name {
+			typ++
+		}
+		if typ > String {
+			return d.errorf(d.headingLine, `"# types" holds %s; write BOOL, LINT, LREAL, TIME or STRING`, names.Quote(name))
+		}
+		d.types = append(d.types, typ)
+	}
+	return nil
+}
+
+// bindColumns lets a fixture lack signals, so that it can be checked against the whole file of its requirement.
+func (d *dumpRows) bindColumns() error {
+	offered := d.headings[dumpSignals:]
+	needed := *d.input
+	needed.Signals = nil
+	var signals []int
+	var absent []string
+	for signal, w := range d.wishes() {
+		d.columns = append(d.columns, -1)
+		isIt := func(name string) bool { return names.Key(name) == names.Key(w.name) }
+		if d.isFixture && !w.mapped && !slices.ContainsFunc(offered, isIt) {
+			absent = append(absent, w.name)
+		} else {
+			signals, needed.Signals = append(signals, signal), append(needed.Signals, d.Signals[signal])
+		}
+	}
+	bound, err := needed.bind(offered, d.headingLine)
+	if err != nil {
+		return err
+	}
+	for i, signal := range signals {
+		has, wanted := d.types[bound[i]], d.Signals[signal]
+		if has != wanted.Type && (has != Int || wanted.Type != Real) {
+			return d.errorf(d.headingLine, "the signal %s is %s in this dump, but the requirements use it as %s; change its type there",
+				names.Quote(wanted.Name), has, wanted.Type)
+		}
+		d.columns[signal] = bound[i]
+	}
+	if len(absent) > 0 {
+		d.warnf("this dump of one violation lacks %s; a requirement that needs more than it has is inconclusive", names.List(absent))
+	}
+	return nil
+}
+
+func (d *dumpRows) next(row *Scan) error {
+	cells, err := d.nextCells()
+	if err != nil {
+		return err
+	}
+	row.Line = d.sheet.Line
+	if err := d.setTime(row, cells[dumpTime], cells[dumpTimestamp]); err != nil {
+		return err
+	}
+	blind, err := parseBool(cells[dumpBlind])
+	if err != nil {
+		return d.errorf(row.Line, `%s in column "blind" is neither 0 nor 1; write one of those`, names.Quote(string(cells[dumpBlind])))
+	}
+	row.Blind = blind.Bool()
+	for signal, column := range d.columns {
+		if column < 0 {
+			continue
+		}
+		cell := cells[dumpSignals+column]
+		value, err := parseDumped(d.Signals[signal].Type, cell)
+		if err != nil {
+			return d.errorf(row.Line, "%s for signal %s %w", names.Quote(string(cell)), names.Quote(d.Signals[signal].Name), err)
+		}
+		row.Set(signal, value)
+	}
+	return nil
+}
+
+func (d *dumpRows) setTime(row *Scan, seconds, stamp []byte) error {
+	n, _, err := decimal.Scale(seconds, int64(time.Second))
+	if longest := int64(iectime.Longest); err != nil || n < -longest || n > longest {
+		return d.errorf(row.Line, "%s is not a time in seconds, within 100 years; write one such as 1.25", names.Quote(string(seconds)))
+	}
+	row.Time, row.Origin = time.Duration(n), time.Time{}
+	if len(stamp) == 0 {
+		return nil
+	}
+	date, ok := isodate.Parse(stamp)
+	if !ok {
+		return d.errorf(row.Line, "%s is not a timestamp; write one such as 2026-03-01T08:14:03.12+01:00", names.Quote(string(stamp)))
+	}
+	if date.Offset != d.offset {
+		d.offset, d.zone = date.Offset, time.FixedZone("", date.Offset)
+	}
+	row.Origin = date.UTC.Add(-row.Time).In(d.zone)
+	return nil
+}
+
+// parseDumped takes only an empty cell for unknown, and any integer or time that a PLC can have given.
+func parseDumped(typ Type, cell []byte) (Value, error) {
+	if len(cell) == 0 {
+		return Value{}, nil
+	}
+	switch typ {
+	case Bool:
+		return parseBool(cell)
+	case Int:
+		if n, err := strconv.ParseInt(string(cell), 10, 64); err == nil {
+			return IntValue(n), nil
+		}
+		return integerCalled("LINT").parse(cell)
+	case Real:
+		return parseReal(bytes.Trim(cell, "'"))
+	case Time:
+		if length, err := time.ParseDuration(strings.TrimPrefix(string(cell), "T#")); err == nil {
+			return TimeValue(length), nil
+		}
+		return parseTime(cell)
+	default:
+		text, err := iecstring.Unquote(cell)
+		return StringValue(text), err
+	}
+}
+
+func (d *dumpRows) close() error { return nil }
