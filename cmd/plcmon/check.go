@@ -15,15 +15,11 @@ import (
 	"github.com/plcmon/plcmon/internal/lint"
 	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/report"
-	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/monitor/bounded"
-	"github.com/plcmon/plcmon/traces"
 )
 
-const standardInput = "-"
-
 type checkCommand struct {
-	reading        traces.Options
+	reading        traceFlags
 	engine, format string
 	warned         map[lint.Warning]bool
 
@@ -32,12 +28,12 @@ type checkCommand struct {
 }
 
 func newCheckCommand() *cobra.Command {
-	c := &checkCommand{reading: traces.Options{Map: map[string]string{}}, warned: map[lint.Warning]bool{}}
+	c := &checkCommand{warned: map[lint.Warning]bool{}}
 	cmd := &cobra.Command{
 		Use:   "check SPEC TRACE...",
 		Short: "Check recorded traces against requirements",
 		Long: `Check reads the requirements in SPEC and checks each TRACE against them.
-A TRACE is a CSV file, or - for standard input.`,
+A TRACE is a file (CSV, XLSX, JSON Lines, VCD or a PLC tool's export), or - for standard input.`,
 		Example: `  plcmon check dryer.edtl shift.csv
   plcmon check dryer.edtl export.csv --map H=Sensor1 --tolerance 50ms --format json`,
 		Args: checkArguments,
@@ -46,13 +42,8 @@ A TRACE is a CSV file, or - for standard input.`,
 			return interruptible(cmd.Context(), func() error { return c.run(args[0], args[1:]) })
 		},
 	}
+	c.reading.add(cmd)
 	flags := cmd.Flags()
-	flags.Var(timeFlag{value: &c.reading.Interval}, "interval", "the scan period, in place of the requirements' INTERVAL")
-	flags.Var(timeFlag{value: &c.reading.Tolerance, allowZero: true}, "tolerance", "the error in timing that the trace may have")
-	flags.Var(timeFlag{value: &c.reading.MaxGap}, "max-gap", "rows further apart have a blind scan between them (default 24h)")
-	flags.Var(mapFlag(c.reading.Map), "map", "read a signal from a column of another name; may be repeated")
-	flags.Var(unitFlag{&c.reading.TimeUnit}, "time-unit", "the unit of the time column: ns, us, ms, s, min, h or d")
-	flags.StringVar(&c.reading.TimeColumn, "time-column", "", "the `heading` of the time column, or none if there is none")
 	flags.Var(oneOf(&c.engine, "incremental", "bounded"), "engine", "bounded is a slow second opinion")
 	flags.Var(oneOf(&c.format, "text", "json"), "format", "the form of the report")
 	return cmd
@@ -74,11 +65,6 @@ func (c *checkCommand) run(specPath string, tracePaths []string) error {
 	spec, err := edtl.Load(specPath)
 	if err != nil {
 		return explainSwap(err, specPath, tracePaths)
-	}
-	needs := monitor.TraceOptions(spec)
-	c.reading.Signals, c.reading.Declared, c.reading.NeedsTime = needs.Signals, needs.Declared, needs.NeedsTime
-	if c.reading.Interval == 0 {
-		c.reading.Interval = needs.Interval
 	}
 	c.warnOnce(lint.Toothless(spec))
 
@@ -123,15 +109,8 @@ func isRegularFile(path string) bool {
 }
 
 func (c *checkCommand) check(spec *edtl.Spec, path string) (*report.Report, error) {
-	reading := c.reading
-	reading.Warn = c.warn
-	var file *traces.File
-	var err error
-	if path == standardInput {
-		file, err = traces.NewFile("standard input", c.stdin, reading)
-	} else {
-		file, err = traces.Open(path, reading)
-	}
+	reading := c.reading.options(spec, c.warn)
+	file, err := openTrace(path, c.stdin, reading)
 	if err != nil {
 		return nil, err
 	}
