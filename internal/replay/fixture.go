@@ -12,6 +12,7 @@ import (
 	"github.com/plcmon/plcmon/internal/formula"
 	"github.com/plcmon/plcmon/internal/iectime"
 	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/sentence"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces/store"
 )
@@ -44,6 +45,9 @@ func Fixture(ctx context.Context, source Source, id string) (t Trace, reproduces
 		return t, false, err
 	}
 
+	if !sentence.NewTeller(&spec.Requirements[0], t.Header.Tolerance).StartMatters() {
+		v.Trigger.Scan = -1 // for a standing rule that is the recording's first scan, maybe weeks back
+	}
 	core := extent(v)
 	interval := max(t.Header.Interval, time.Millisecond)
 	lead := marginScans * interval
@@ -110,7 +114,7 @@ func memory(f *formula.Node, interval, tolerance time.Duration) (back time.Durat
 func (t Trace) shows(ctx context.Context, spec *edtl.Spec, want store.Violation, offset int64) (found bool, err error) {
 	m, err := monitor.New(spec, monitor.Options{Header: t.Header, OnViolationEnd: func(v monitor.Violation) {
 		found = found || string(v.Kind) == want.Kind && v.First.Scan+offset == want.First.Scan &&
-			v.Trigger.Scan+offset == want.Trigger.Scan && (!want.Ended || v.Last.Scan+offset == want.Last.Scan)
+			(want.Trigger.Scan < 0 || v.Trigger.Scan+offset == want.Trigger.Scan) && (!want.Ended || v.Last.Scan+offset == want.Last.Scan)
 	}})
 	if err != nil {
 		return false, err
