@@ -1,0 +1,130 @@
+package chart
+
+import (
+	"fmt"
+	"iter"
+	"math"
+	"strconv"
+
+	"github.com/plcmon/plcmon/traces"
+)
+
+// drawRow draws one signal, and returns its height.
+func (c *Chart) drawRow(to *canvas, signal int, top float64) (height float64) {
+	switch s := c.frame.Signals[signal]; s.Type {
+	case traces.Bool:
+		height = 30
+		for span, col := range c.spans(signal) {
+			if col.value == traces.BoolValue(true) {
+				to.box(span, top, height, shade, "none")
+			}
+		}
+		c.drawLevels(to, signal, top, height, traces.BoolValue(false), traces.BoolValue(true))
+		to.text(c.axis.left()-5, top+8, "end", faint, "1")
+		to.text(c.axis.left()-5, top+height+2, "end", faint, "0")
+	case traces.String:
+		height = 30
+		c.drawWords(to, signal, top, height)
+	default:
+		height = 72
+		c.drawAnalogue(to, signal, top, height)
+	}
+	for span, col := range c.spans(signal) {
+		if !col.value.Known() {
+			to.gap(span, top, height, "unknown")
+		} else if col.unknown {
+			to.box(stretch{span.from, span.from + 1}, top, height, faint, "none")
+		}
+	}
+	to.bold(margin, top+height/2+4, "start", ink, fit(c.frame.Signals[signal].Name, c.axis.left()-2*margin))
+	return height
+}
+
+// spans yields each column of a signal, with the stretch for which its last value holds.
+func (c *Chart) spans(signal int) iter.Seq2[stretch, column] {
+	return func(yield func(stretch, column) bool) {
+		row := c.rows[signal]
+		for i, col := range row {
+			end := c.axis.x(c.last)
+			if i+1 < len(row) {
+				end = row[i+1].x
+			}
+			if !yield(stretch{col.x, end}, col) {
+				return
+			}
+		}
+	}
+}
+
+func (c *Chart) drawAnalogue(to *canvas, signal int, top, height float64) {
+	var low, high, least, most traces.Value // the first two leave out infinities
+	for _, col := range c.rows[signal] {
+		for _, v := range []traces.Value{col.low, col.high, col.value} {
+			if v.Known() {
+				least, most = widen(least, most, v)
+			}
+			if isFinite(v) {
+				low, high = widen(low, high, v)
+			}
+		}
+	}
+	to.line(c.axis.left(), top, c.axis.right(), top, rule, "")
+	to.line(c.axis.left(), top+height, c.axis.right(), top+height, rule, "")
+	c.drawLevels(to, signal, top, height, low, high)
+	if !least.Known() {
+		return
+	}
+	c.drawBound(to, top+8, most)
+	if least != most {
+		c.drawBound(to, top+height+2, least)
+	}
+}
+
+// drawBound writes an end of a scale beside it, or within it if the number is too long for that.
+func (c *Chart) drawBound(to *canvas, y float64, v traces.Value) {
+	text := v.String()
+	if v.Type() == traces.Real {
+		text = strconv.FormatFloat(v.Real(), 'g', 6, 64)
+	}
+	if textWidth(text) > c.axis.left()-5 {
+		to.text(c.axis.left()+4, y, "start", faint, text)
+	} else {
+		to.text(c.axis.left()-5, y, "end", faint, text)
+	}
+}
+
+// drawLevels draws steps, since nothing is known of a signal between two scans.
+func (c *Chart) drawLevels(to *canvas, signal int, top, height float64, low, high traces.Value) {
+	y := func(v traces.Value) float64 {
+		share := distance(low, v) / distance(low, high)
+		if math.IsNaN(share) {
+			share = 0.5
+		}
+		return top + height*(1-max(0, min(share, 1)))
+	}
+	fmt.Fprintf(to, `<path fill="none" stroke="%s" stroke-width="2" stroke-linejoin="round" d="`, ink)
+	joined := false
+	for span, col := range c.spans(signal) {
+		if col.low.Known() && !joined {
+			fmt.Fprintf(to, "M%.1f %.1f", span.from, y(col.low))
+		}
+		if col.low != col.high {
+			fmt.Fprintf(to, "V%.1fV%.1f", y(col.low), y(col.high))
+		}
+		if joined = col.value.Known(); joined {
+			fmt.Fprintf(to, "V%.1fH%.1f", y(col.value), span.to)
+		}
+	}
+	to.WriteString(`"/>`)
+}
+
+func (c *Chart) drawWords(to *canvas, signal int, top, height float64) {
+	for span, col := range c.spans(signal) {
+		if col.value.Known() {
+			to.box(span, top, height, shade, ink)
+			if text := fit("'"+col.value.String()+"'", span.to-span.from-10); text != "" {
+				to.text(span.from+5, top+height/2+4, "start", ink, text)
+			}
+		}
+	}
+}
