@@ -181,8 +181,8 @@ func testInfluxMissingPoints(t *testing.T, server *influxServer) {
 	origin := time.Now().Add(-time.Hour).Truncate(time.Second)
 	recordCounter(m, origin)
 	m.drain(t)
-	remove := func(measurement string, second time.Duration) {
-		at := origin.Add(second * time.Second).UnixNano()
+	remove := func(measurement string, second int) {
+		at := origin.Add(time.Duration(second) * time.Second).UnixNano()
 		server.query(t, "holes", fmt.Sprintf("DELETE FROM %s WHERE time >= %d AND time < %d", measurement, at, at+1000))
 	}
 	wantBlind(t, m)

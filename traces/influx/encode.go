@@ -50,11 +50,13 @@ func (e *encoder) block(b *store.Batch) error {
 	var extent block
 	for isFirst := true; ; isFirst = false {
 		scan, err := b.Scans.Read()
-		if errors.Is(err, io.EOF) && isFirst {
-			return nil
-		} else if errors.Is(err, io.EOF) {
+		if errors.Is(err, io.EOF) {
+			if isFirst {
+				return nil // The store has reported this block as damaged.
+			}
 			break
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		at := mark{b.Scans.Number(), int64(scan.Time), nanoseconds(scan.Origin)}

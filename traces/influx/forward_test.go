@@ -145,8 +145,10 @@ func TestAnOutageIsLoggedOnceAndOnlyDelays(t *testing.T) {
 	})
 	w := newStore(t)
 	recordValues(w, "x", traces.IntValue(1), traces.IntValue(2))
-	if c.Drain(t.Context(), w) == nil || c.Drain(t.Context(), w) == nil || c.Problem() == nil {
-		t.Fatal("the outage went unnoticed")
+	for range 2 {
+		if c.Drain(t.Context(), w) == nil || c.Problem() == nil {
+			t.Fatal("the outage went unnoticed")
+		}
 	}
 	ctx, cancel := context.WithCancel(t.Context())
 	var forwarding sync.WaitGroup
