@@ -25,6 +25,8 @@ type (
 		Data      scalar         `mapstructure:"data"`
 		Retention retentionEntry `mapstructure:"retention"`
 		InfluxDB  influxEntry    `mapstructure:"influxdb"`
+		Listen    scalar         `mapstructure:"listen"`
+		Web       webEntry       `mapstructure:"web"`
 		Log       logEntry       `mapstructure:"log"`
 		PLCs      []plcEntry     `mapstructure:"plcs"`
 	}
@@ -90,6 +92,7 @@ func (l *loader) load() (*Config, error) {
 		return nil, err
 	}
 	config := &Config{Data: l.data(file), Retention: l.retention(file.Retention), InfluxDB: l.influxDB(file.InfluxDB), Log: l.log(file.Log)}
+	config.Web = l.web(file.Listen, file.Web)
 	l.require(file.At, len(file.PLCs) > 0, `there is no PLC to monitor; list at least one under "plcs"`)
 	taken := map[string]position{}
 	for _, entry := range file.PLCs {

@@ -4,6 +4,8 @@
 data: plcmon-data                     # what plcmon keeps; paths are relative to this file
 retention: {age: 30d, size: 2GB}      # the oldest recordings go at either limit
 # influxdb: {url: "http://127.0.0.1:8086", token: "${INFLUX_TOKEN}", org: plant, bucket: plc}
+listen: 127.0.0.1:9470                # the page, the API and the metrics; off for none
+# web: {password: "${PAGE_PASSWORD}"} # needed on any address but loopback
 log: {level: info, format: text}      # or format: json
 
 plcs:

@@ -93,7 +93,7 @@ func modbusConfig(t *testing.T, url, requirements, more string) string {
 	dir := t.TempDir()
 	for name, text := range map[string]string{
 		"plc.edtl":    requirements,
-		"plcmon.yaml": fmt.Sprintf("plcs: [{name: plc, url: %q, poll: 20ms, requirements: [plc.edtl], %s}]\n", url, more),
+		"plcmon.yaml": fmt.Sprintf("listen: off\nplcs: [{name: plc, url: %q, poll: 20ms, requirements: [plc.edtl], %s}]\n", url, more),
 	} {
 		if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
 			t.Fatal(err)

@@ -82,7 +82,7 @@ func uaDryer(t *testing.T, name, addr, fault, settings string) string {
 func uaConfig(t *testing.T, plcs ...string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "plcmon.yaml")
-	if err := os.WriteFile(path, []byte("data: data\nplcs:\n"+strings.Join(plcs, "")), 0o600); err != nil {
+	if err := os.WriteFile(path, []byte("data: data\nlisten: off\nplcs:\n"+strings.Join(plcs, "")), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	return path

@@ -26,7 +26,7 @@ func TestReloadAndStopBySignals(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	write("c.yaml", fmt.Sprintf("plcs: [{name: p, url: %q, tolerance: 1m, requirements: r.edtl, signals: [{name: D, address: 'coil:0'}]}]", server.URL))
+	write("c.yaml", fmt.Sprintf("listen: off\nplcs: [{name: p, url: %q, tolerance: 1m, requirements: r.edtl, signals: [{name: D, address: 'coil:0'}]}]", server.URL))
 	write("r.edtl", "REQ Old INVARIANT := D AND NOT D; END_REQ")
 	plcmon := start(t, buildPlcmon(t), "run", filepath.Join(folder, "c.yaml"), "--format", "json")
 	send := func(signal os.Signal) {

@@ -16,7 +16,7 @@ import (
 func writeDraft(t *testing.T, url, rest string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "c.yaml")
-	if err := os.WriteFile(path, []byte("plcs:\n  - name: tank\n    url: "+url+"\n"+rest), 0o600); err != nil {
+	if err := os.WriteFile(path, []byte("plcs:\n  - name: tank\n    url: "+url+"\n"+rest+"\nlisten: off\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
 	return path

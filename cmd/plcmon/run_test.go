@@ -36,7 +36,7 @@ func liveConfig(t *testing.T, address string) string {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { server.Close() })
-	config := "plcs:\n"
+	config := "listen: off\nplcs:\n"
 	for _, name := range []string{"left", "right"} {
 		config += fmt.Sprintf("- {name: %s, url: %q, tolerance: 1m, requirements: [r.edtl], signals: [{name: D, address: %q}]}\n", name, server.URL, address)
 	}

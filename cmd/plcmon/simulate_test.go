@@ -59,7 +59,7 @@ func TestExampleConfigurationsMatchSimulate(t *testing.T) {
 				url := regexp.MustCompile(regexp.QuoteMeta(c.scheme) + `\S+`).FindString(banner)
 				declarations, _, _ := strings.Cut(plantNamed(example.plant).requirements, "\nREQ ")
 				for name, text := range map[string]string{
-					c.file:                  strings.Replace(string(config), defaultURL, url, 1),
+					c.file:                  strings.Replace(string(config), defaultURL, url, 1) + "listen: off\n",
 					example.plant + ".edtl": declarations + "\nREQ Seen INVARIANT := NOT (" + seen + "); END_REQ",
 				} {
 					if err := os.WriteFile(filepath.Join(dir, name), []byte(text), 0o600); err != nil {
