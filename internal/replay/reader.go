@@ -128,7 +128,7 @@ func (r *Reader) bind(recorded []traces.Signal) {
 
 // adapt gives a recorded scan the signals and the time line of the Trace.
 func (r *Reader) adapt(scan *traces.Scan) *traces.Scan {
-	if scan.Origin != r.recordedOrigin { //nolint:staticcheck // == is quicker, and a needless update does no harm
+	if scan.Origin != r.recordedOrigin { // == is quicker, and a needless update does no harm
 		r.origin, r.recordedOrigin = scan.Origin.Add(-r.shift), scan.Origin
 	}
 	r.count, r.last = r.count+1, scan.Time+r.shift
