@@ -1,0 +1,271 @@
+package alarm
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/plcmon/plcmon/edtl"
+)
+
+// LongestShelf is the longest that an alarm can be shelved for.
+const LongestShelf = 24 * time.Hour
+
+// The errors of an operator's actions.
+var (
+	ErrUnknown   = errors.New("there is no such alarm")
+	ErrShelfTime = errors.New("an alarm can be shelved for 1 second to 24 hours")
+)
+
+const (
+	tick = time.Second
+	// lastDelivery is how long Close waits for receivers. What is not sent by then goes at the next start.
+	lastDelivery = 2 * time.Second
+)
+
+// Options are the settings of a Board. All may be left out.
+type Options struct {
+	// MaxAge is how long history is kept. 0 keeps all.
+	MaxAge    time.Duration
+	Receivers []Receiver
+	// Redact takes secrets out of the text of a problem.
+	Redact func(string) string
+	// Log must not block.
+	Log *slog.Logger
+}
+
+// Board holds the alarms. Any goroutine may call it; only History and Close wait for the disk or the network.
+type Board struct {
+	options Options
+	file    *file
+	wake    chan struct{} // asks for a save
+	stop    context.CancelFunc
+	workers sync.WaitGroup
+
+	// mu is taken in scan loops, so it is never held during I/O.
+	mu      sync.Mutex
+	records map[string]*record
+	queues  []*queue
+	changed chan struct{}
+	watch   watch
+	// serial is the latest number given to an event or a notification.
+	serial int64
+	// released is the serial up to which a save has been tried, so that notifications may go.
+	released      int64
+	unsaved       map[string]bool // ids of records
+	unsavedEvents []Event
+	saveProblem   error
+}
+
+// Open returns the Board that is kept in folder, and starts its deliveries. The caller makes sure that
+// no other process has it open, and closes it.
+func Open(folder string, options Options) (*Board, error) {
+	if options.Log == nil {
+		options.Log = slog.New(slog.DiscardHandler)
+	}
+	if options.Redact == nil {
+		options.Redact = func(text string) string { return text }
+	}
+	b := &Board{
+		options: options, file: newFile(folder), wake: make(chan struct{}, 1),
+		records: map[string]*record{}, unsaved: map[string]bool{}, watch: newWatch(),
+	}
+	for _, receiver := range options.Receivers {
+		b.queues = append(b.queues, newQueue(receiver))
+	}
+	if err := b.start(); err != nil {
+		return nil, err
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	b.stop = stop
+	b.workers.Go(func() { b.keep(ctx) })
+	for _, q := range b.queues {
+		b.workers.Go(func() { b.deliver(ctx, q) })
+	}
+	return b, nil
+}
+
+// Close gives working receivers a moment to catch up, and saves the rest for the next start.
+func (b *Board) Close() error {
+	b.awaitDeliveries()
+	b.stop()
+	b.workers.Wait()
+	return errors.Join(b.save(), b.file.close())
+}
+
+// List returns the alarms that are active, unacknowledged or shelved, the most urgent first.
+func (b *Board) List() []Alarm {
+	var list []Alarm
+	b.mu.Lock()
+	for _, r := range b.records {
+		if r.inView() {
+			list = append(list, r.Alarm)
+		}
+	}
+	b.mu.Unlock()
+	slices.SortFunc(list, byUrgency)
+	return list
+}
+
+// Get returns an alarm, even one that has lately left the list.
+func (b *Board) Get(id string) (Alarm, bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if r := b.records[id]; r != nil {
+		return r.Alarm, true
+	}
+	return Alarm{}, false
+}
+
+// Acknowledge notes that an operator has seen an alarm.
+func (b *Board) Acknowledge(id string) error {
+	return b.operate(id, func(r *record) {
+		if !r.Acknowledged {
+			r.Acknowledged = true
+			b.note(r, Acknowledged)
+		}
+	})
+}
+
+// Shelve keeps an alarm from the receivers for a time. It is still counted.
+func (b *Board) Shelve(id string, d time.Duration) error {
+	if d < time.Second || d > LongestShelf {
+		return ErrShelfTime
+	}
+	return b.operate(id, func(r *record) {
+		r.ShelvedUntil = time.Now().Add(d)
+		b.note(r, Shelved)
+	})
+}
+
+// Unshelve ends the shelving of an alarm early.
+func (b *Board) Unshelve(id string) error { return b.operate(id, b.unshelve) }
+
+func (b *Board) unshelve(r *record) {
+	if r.Shelved() {
+		r.ShelvedUntil = time.Time{}
+		b.note(r, Unshelved)
+	}
+}
+
+func (b *Board) operate(id string, action func(*record)) error {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	r := b.records[id]
+	if r == nil {
+		return ErrUnknown
+	}
+	action(r)
+	return nil
+}
+
+// Changed returns a channel that is closed at the next change of an alarm or a delivery.
+// Call it before reading what it stands for.
+func (b *Board) Changed() <-chan struct{} {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.changed == nil {
+		b.changed = make(chan struct{})
+	}
+	return b.changed
+}
+
+func (b *Board) signalChange() {
+	if b.changed != nil {
+		close(b.changed)
+		b.changed = nil
+	}
+}
+
+// nextSerial follows the clock, so that it is new even if the file could not be read at the start.
+func (b *Board) nextSerial() int64 {
+	b.serial = max(b.serial+1, time.Now().UnixMicro())
+	return b.serial
+}
+
+// touch has r saved within a tick.
+func (b *Board) touch(r *record) {
+	b.unsaved[r.ID] = true
+	b.signalChange()
+}
+
+// note puts a change into the history, and tells the receivers what it means for them.
+func (b *Board) note(r *record, change Change) {
+	if len(b.unsavedEvents) == maxUnsavedEvents {
+		b.unsavedEvents = b.unsavedEvents[1:]
+	}
+	b.unsavedEvents = append(b.unsavedEvents, Event{ID: b.nextSerial(), Time: time.Now(), Change: change, Alarm: r.Alarm})
+	b.touch(r)
+	b.announce(r)
+	nudge(b.wake)
+}
+
+func nudge(c chan<- struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}
+
+const (
+	// relapseTime is how soon after it cleared an alarm must come back to be a relapse.
+	relapseTime  = time.Hour
+	longestQuiet = time.Hour
+)
+
+// record is an alarm with what it takes to decide when it clears.
+type record struct {
+	Alarm
+	// Quiet is how long all must be seen to be well before it clears. It doubles at each relapse.
+	Quiet time.Duration `json:"quiet"`
+
+	calm    time.Duration // how much of Quiet has gone by
+	failing bool          // the cause is there now
+}
+
+// occur counts an occurrence of what a describes, and raises the alarm unless it is active.
+func (b *Board) occur(a Alarm, quiet time.Duration) {
+	r := b.records[a.ID]
+	if r == nil {
+		r = &record{Alarm: Alarm{ID: a.ID, Kind: a.Kind, PLC: a.PLC, Requirement: a.Requirement}}
+		b.records[a.ID] = r
+	}
+	if !r.inView() {
+		r.Count = 0
+	}
+	now := time.Now()
+	r.Description, r.Priority, r.Advice, r.Message, r.ViolationID = a.Description, a.Priority, a.Advice, a.Message, a.ViolationID
+	r.Count, r.Latest, r.failing, r.calm = r.Count+1, now, true, 0
+	if r.Active {
+		b.touch(r)
+		return
+	}
+	if now.Sub(r.Cleared) < relapseTime {
+		quiet = min(2*r.Quiet, longestQuiet)
+	}
+	r.Active, r.Acknowledged, r.Raised, r.Cleared, r.Quiet = true, false, now, time.Time{}, quiet
+	b.note(r, Raised)
+}
+
+// soothe credits r with a time in which all was seen to be well.
+func (b *Board) soothe(r *record, d time.Duration) {
+	if r.calm += d; r.calm >= r.Quiet {
+		b.clear(r)
+	}
+}
+
+func (b *Board) clear(r *record) {
+	r.Active, r.failing, r.Cleared = false, false, time.Now()
+	b.note(r, Cleared)
+}
+
+// retire clears an alarm whose cause can no longer be checked, and says so.
+func (b *Board) retire(r *record) {
+	r.Message = "This is no longer watched for alarms. Before that: " + r.Message
+	b.clear(r)
+}
+
+func raisesAlarm(r *edtl.Requirement) bool { return r.Priority > edtl.PriorityLog }
