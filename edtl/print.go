@@ -53,6 +53,12 @@ func printRequirement(b *strings.Builder, r *Requirement, ownLTL bool) {
 	if ownLTL {
 		b.WriteString("  SEMANTICS := LTL;\n")
 	}
+	if r.Priority != PriorityMedium {
+		fmt.Fprintf(b, "  PRIORITY  := %s;\n", strings.ToUpper(r.Priority.String()))
+	}
+	if r.Advice != "" {
+		fmt.Fprintf(b, "  ADVICE    := %s;\n", formula.Quote(r.Advice, '\''))
+	}
 	for i, attribute := range r.attributes() {
 		if attribute.Omitted {
 			continue

@@ -26,6 +26,7 @@ func checkRoundTrip(t *testing.T, spec *edtl.Spec) {
 	}
 	sameRequirement := func(a, b edtl.Requirement) bool {
 		return a.ID == b.ID && a.Description == b.Description && a.Semantics == b.Semantics &&
+			a.Priority == b.Priority && a.Advice == b.Advice &&
 			slices.EqualFunc(a.Formulas(), b.Formulas(), (*formula.Node).Same)
 	}
 	if again.String() != text || again.Interval != spec.Interval ||

@@ -64,6 +64,10 @@ type Requirement struct {
 	Semantics   Semantics
 	Pos         Position
 
+	// Priority and Advice are for the alarm that a violation raises. They do not affect a verdict.
+	Priority Priority
+	Advice   string
+
 	Trigger, Release, Final, Delay, Invariant, Reaction Attribute
 }
 

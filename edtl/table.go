@@ -18,6 +18,8 @@ import (
 const (
 	idColumn = 6 + iota
 	descriptionColumn
+	priorityColumn
+	adviceColumn
 	otherColumn
 )
 
@@ -31,6 +33,8 @@ var headings = map[string]int{
 	"id":        idColumn, "req id": idColumn, "reqid": idColumn, "req": idColumn,
 	"requirement id": idColumn,
 	"description":    descriptionColumn,
+	"priority":       priorityColumn,
+	"advice":         adviceColumn,
 }
 
 func headingWords(cell []byte) string {
@@ -137,6 +141,12 @@ func (t *tableReader) readRow(cells [][]byte) {
 			d.ID, d.Pos = oneLine(text), t.position(i)
 		case t.columns[i] == descriptionColumn:
 			d.Description = oneLine(text)
+		case t.columns[i] == adviceColumn:
+			d.Advice = oneLine(text)
+		case t.columns[i] == priorityColumn:
+			if err := d.Priority.UnmarshalText([]byte(oneLine(text))); err != nil {
+				t.add(t.position(i), "%v, or rename the column to \"priority notes\"", err)
+			}
 		case t.columns[i] != otherColumn:
 			d.formulas[t.columns[i]], hasFormula = lex(&t.faults, text, t.position(i)), true
 		case t.strangers[i] != nil:
