@@ -18,6 +18,7 @@ type Config struct {
 	Retention Retention
 	// InfluxDB is nil if there is none.
 	InfluxDB *InfluxDB
+	Alerts   []Alert
 	Web      Web
 	Log      Log
 	PLCs     []PLC

@@ -25,6 +25,7 @@ type (
 		Data      scalar         `mapstructure:"data"`
 		Retention retentionEntry `mapstructure:"retention"`
 		InfluxDB  influxEntry    `mapstructure:"influxdb"`
+		Alerts    []alertEntry   `mapstructure:"alerts"`
 		Listen    scalar         `mapstructure:"listen"`
 		Web       webEntry       `mapstructure:"web"`
 		Log       logEntry       `mapstructure:"log"`
@@ -92,6 +93,7 @@ func (l *loader) load() (*Config, error) {
 		return nil, err
 	}
 	config := &Config{Data: l.data(file), Retention: l.retention(file.Retention), InfluxDB: l.influxDB(file.InfluxDB), Log: l.log(file.Log)}
+	config.Alerts = l.alerts(file.Alerts)
 	config.Web = l.web(file.Listen, file.Web)
 	l.require(file.At, len(file.PLCs) > 0, `there is no PLC to monitor; list at least one under "plcs"`)
 	taken := map[string]position{}

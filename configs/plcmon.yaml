@@ -8,6 +8,12 @@ listen: 127.0.0.1:9470                # the page, the API and the metrics; off f
 # web: {password: "${PAGE_PASSWORD}"} # needed on any address but loopback
 log: {level: info, format: text}      # or format: json
 
+# Where alarms go; see docs/alarms.md, and try them with `plcmon alert`.
+# alerts:
+#   - webhook: http://127.0.0.1:9000/hook
+#   - {alertmanager: "http://127.0.0.1:9093", min_priority: high}
+#   - {mqtt: "mqtt://127.0.0.1:1883", user: plcmon, password: "${MQTT_PASSWORD}", topic: plant/line1}
+
 plcs:
   - name: dryer                       # stands in reports and logs
     url: modbus+tcp://127.0.0.1:1502  # the port is 502 unless given
