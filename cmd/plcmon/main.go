@@ -61,6 +61,7 @@ Exit status: 0 nothing wrong; 1 a violation or a finding; 2 could not do the job
 	root.AddCommand(newRecheckCommand())
 	root.AddCommand(newDumpCommand())
 	root.AddCommand(newProbeCommand())
+	root.AddCommand(newAlertCommand())
 	root.AddCommand(newDemoCommand())
 	root.AddCommand(newSimulateCommand())
 	return root

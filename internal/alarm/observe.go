@@ -119,7 +119,9 @@ func (b *Board) conditions(h Health) []condition {
 
 	for _, plc := range h.PLCs {
 		link := newCondition(Link, plc.Name, edtl.PriorityHigh, "The PLC is not being monitored", "Check the PLC's power, its run mode and the network.")
-		link.Message, link.delay = linkProblem(plc), plcDelay
+		if link.Message = linkProblem(plc); plc.Stopped == nil { // Monitoring that has stopped does not come back.
+			link.delay = plcDelay
+		}
 		signal := newCondition(Signal, plc.Name, edtl.PriorityMedium, "Some requirements cannot be checked", `Run "plcmon probe" to see the quality of each signal.`)
 		signal.Message, signal.delay, signal.unknown = b.watch.blindness(plc), plcDelay, link.Message != ""
 		all = append(all, link, signal)

@@ -20,9 +20,17 @@ func Run(ctx context.Context, config *configs.Config, stations []*service.Statio
 	defer func() { err = errors.Join(err, storage.close()) }()
 	options.Store = storage.writer
 
+	alarms, err := openAlarms(config, options.Log)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, alarms.close()) }()
+	options.Listener = alarms.board
+
 	monitors, err := service.New(stations, options)
 	if err != nil {
 		return nil, err
 	}
+	defer alarms.observe(ctx, monitors, storage)()
 	return monitors.Run(ctx)
 }

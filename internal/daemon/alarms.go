@@ -1,0 +1,76 @@
+package daemon
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/internal/alarm"
+	"github.com/plcmon/plcmon/internal/alert"
+	"github.com/plcmon/plcmon/internal/service"
+)
+
+// alarms is the board, and the receivers behind it.
+type alarms struct {
+	board      *alarm.Board
+	log        *slog.Logger
+	disconnect func()
+}
+
+// openAlarms is called once the store has locked the data folder.
+func openAlarms(config *configs.Config, log *slog.Logger) (*alarms, error) {
+	receivers, disconnect, err := alert.Receivers(config)
+	if err != nil {
+		return nil, err
+	}
+	board, err := alarm.Open(config.Data, alarm.Options{MaxAge: config.Retention.Age, Receivers: receivers, Redact: config.Redact, Log: log})
+	if err != nil {
+		return nil, err
+	}
+	return &alarms{board: board, log: log, disconnect: disconnect}, nil
+}
+
+// observe shows the board the health of the run, until ctx ends or the returned function is called.
+func (a *alarms) observe(ctx context.Context, monitors *service.Service, storage *storage) (stop func()) {
+	look := func() {
+		health := alarm.Health{PLCs: monitors.States(), Store: storage.writer.Problem()}
+		if storage.influx != nil {
+			health.InfluxDB = storage.influx.Problem()
+		}
+		a.board.Observe(health)
+	}
+	finished := make(chan struct{})
+	var observing sync.WaitGroup
+	observing.Go(func() {
+		ticks := time.NewTicker(alarm.ObservePeriod)
+		defer ticks.Stop()
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-finished:
+				look() // The run has ended by itself, since no PLC could be monitored any more.
+				return
+			case <-ticks.C:
+				look()
+			}
+		}
+	})
+	return func() {
+		close(finished)
+		observing.Wait()
+	}
+}
+
+func (a *alarms) close() error {
+	defer a.disconnect()
+	err := a.board.Close()
+	for _, d := range a.board.Deliveries() {
+		if d.Waiting > 0 && err == nil {
+			a.log.Warn("not all alerts are delivered; the rest are sent at the next start", "receiver", d.Name, "waiting", d.Waiting)
+		}
+	}
+	return err
+}
