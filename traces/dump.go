@@ -44,7 +44,7 @@ func openDump(t *table) (rowSource, error) {
 	if version != "1" {
 		return nil, t.errorf(t.headingLine, "this dump has format version %s, and this plcmon reads version 1; use a newer plcmon", names.Quote(version))
 	}
-	t.sheet.Separator = ','
+	t.sheet.Separator, t.recorded = ',', true
 	d := &dumpRows{table: t, zone: time.UTC}
 	if err := d.readPreamble(); err != nil {
 		return nil, err
@@ -91,7 +91,12 @@ func (d *dumpRows) apply(settings map[string]string) error {
 	if intervalErr != nil || toleranceErr != nil || min(interval, tolerance) < 0 {
 		return d.errorf(d.headingLine, `a dump needs lines such as "# interval: 10ms" and "# tolerance: 100ms" above its headings; mend them, or dump again`)
 	}
-	d.Interval, d.Tolerance = cmp.Or(interval, d.Interval), cmp.Or(d.Tolerance, tolerance)
+	if !d.ForceInterval {
+		d.Interval = cmp.Or(interval, d.Interval)
+	}
+	if !d.ForceTolerance {
+		d.Tolerance = tolerance
+	}
 	_, d.isFixture = settings["violation"]
 	for name := range strings.FieldsSeq(settings["types"]) {
 		typ := Bool

@@ -14,6 +14,7 @@ type input struct {
 	name     string
 	folder   string // where files beside this one are; empty for a stream
 	timeless bool   // the file has no times, so its rows are one interval apart
+	recorded bool   // the file has a row for every scan, blind ones included
 }
 
 func (in *input) errorf(line int, format string, args ...any) error {

@@ -29,6 +29,8 @@ type Options struct {
 	MaxGap time.Duration
 	// Tolerance is the error in timing that the rows may have. It is copied to the Header.
 	Tolerance time.Duration
+	// ForceInterval and ForceTolerance make Interval and Tolerance replace those that a dump carries.
+	ForceInterval, ForceTolerance bool
 	// Map gives, by a signal's name, what the file calls that signal.
 	Map map[string]string
 	// TimeColumn is the heading of the column of times. If empty, the usual headings are looked for.

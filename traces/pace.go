@@ -53,6 +53,9 @@ func (p *pace) place(row *Scan) (afterGap bool, err error) {
 		p.period = 0
 	}
 	p.last, row.Held = row.Time, 0
+	if p.input.recorded {
+		return false, nil
+	}
 	if step > p.maxGap && !p.input.timeless {
 		return true, nil
 	}
@@ -69,7 +72,7 @@ func (p *pace) backwards(row *Scan, by time.Duration) error {
 
 // finish warns, once, of a period that is not the interval. Two rows are too few to show a period.
 func (p *pace) finish() {
-	if p.rows > 2 && p.period > 0 && p.interval > 0 && p.period != p.interval {
+	if !p.input.recorded && p.rows > 2 && p.period > 0 && p.interval > 0 && p.period != p.interval {
 		period := iectime.Format(p.period)
 		p.input.warnf("the rows are %s apart but the interval is %s; if each row is one scan, give --interval %s",
 			period, iectime.Format(p.interval), period)

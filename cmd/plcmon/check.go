@@ -115,7 +115,7 @@ func (c *checkCommand) check(spec *edtl.Spec, path string) (*report.Report, erro
 		return nil, err
 	}
 	defer file.Close()
-	c.warnOnce(lint.Timing(spec, file.Header().Interval, reading.Tolerance))
+	c.warnOnce(lint.Timing(spec, file.Header().Interval, file.Header().Tolerance))
 
 	options := report.Options{Source: path}
 	if c.format == "text" {

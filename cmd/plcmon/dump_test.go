@@ -9,14 +9,17 @@ import (
 
 func TestCheckOnADumpAgreesWithRecheck(t *testing.T) {
 	a := newArchive(t)
-	path := filepath.Join(a.folder, "out.csv")
-	a.plcmon(0, []string{"dump", a.config, "--plc", "dryer", "--to", "2026-03-01T08:30Z", "-o", path})
-	want := a.plcmon(1, []string{"recheck", a.config, "--plc", "dryer", "--to", "2026-03-01T08:30Z", "--format", "json"})
-	got := a.plcmon(1, []string{"check", a.spec, path, "--format", "json"})
+	path, spec := filepath.Join(a.folder, "out.csv"), a.file("fast.edtl", "INTERVAL := T#1ms;\n"+followSpec)
+	a.plcmon(0, []string{"dump", a.config, "--plc", "dryer", "-o", path})
 	ofFile := regexp.MustCompile(`"source":"[^"]*",|"line":\d+,| \(line \d+\)`)
-	if got, want = ofFile.ReplaceAllString(got, ""), ofFile.ReplaceAllString(want, ""); got != want {
-		t.Errorf("\n got %s\nwant %s", got, want)
+	for _, flag := range []string{"--engine=incremental", "--tolerance=0s"} {
+		want := a.plcmon(1, []string{"recheck", a.config, "--plc", "dryer", "--format", "json", flag})
+		got := a.plcmon(1, []string{"check", spec, path, "--format", "json", flag})
+		if got, want = ofFile.ReplaceAllString(got, ""), ofFile.ReplaceAllString(want, ""); got != want {
+			t.Errorf("%s:\n got %s\nwant %s", flag, got, want)
+		}
 	}
+	a.plcmon(1, []string{"check", spec, path, "--interval", "2ms"}, "30 scans", "interval 2ms, tolerance 5ms")
 }
 
 func TestDumpOfAViolationIsAFixture(t *testing.T) {

@@ -64,8 +64,8 @@ It never writes to a PLC.`,
 type liveCommand struct {
 	duration time.Duration
 	format   string
-	config configs.Config
-	reload <-chan os.Signal
+	config   configs.Config
+	reload   <-chan os.Signal
 
 	// ctx ends at a signal, or when standard output is gone.
 	ctx     context.Context

@@ -17,7 +17,10 @@ const (
 )
 
 // traceFlags are the flags that say how a trace file is read.
-type traceFlags struct{ given traces.Options }
+type traceFlags struct {
+	given traces.Options
+	cmd   *cobra.Command
+}
 
 // add gives all of them to a command that reads traces for requirements.
 func (t *traceFlags) add(cmd *cobra.Command) {
@@ -31,6 +34,7 @@ func (t *traceFlags) add(cmd *cobra.Command) {
 
 // addFileFlags gives a command those that make sense without requirements.
 func (t *traceFlags) addFileFlags(cmd *cobra.Command) {
+	t.cmd = cmd
 	flags := cmd.Flags()
 	flags.Var(timeFlag{value: &t.given.MaxGap}, "max-gap", "rows further apart have a blind scan between them (default 24h)")
 	flags.Var(unitFlag{&t.given.TimeUnit}, "time-unit", "the unit of the time column: ns, us, ms, s, min, h or d")
@@ -42,6 +46,7 @@ func (t *traceFlags) options(spec *edtl.Spec, warn func(string)) traces.Options 
 	options, needs := t.given, monitor.TraceOptions(spec)
 	options.Signals, options.Declared, options.NeedsTime = needs.Signals, needs.Declared, needs.NeedsTime
 	options.Interval, options.Warn = cmp.Or(options.Interval, needs.Interval), warn
+	options.ForceInterval, options.ForceTolerance = t.given.Interval > 0, t.cmd.Flags().Changed("tolerance")
 	return options
 }
 

@@ -127,7 +127,7 @@ func TestRoundTrip(t *testing.T) {
 				values = append(values, value(signal.Type))
 			}
 			m.add(at, origin, random.IntN(8) == 0, values...)
-			at += time.Duration(random.Int64N(int64(m.header.Interval)))
+			at += time.Duration(random.Int64N(int64(m.header.Interval) << random.IntN(20)))
 			if random.IntN(10) == 0 {
 				origin = origin.Add(-time.Hour).UTC()
 			}
