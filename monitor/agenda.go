@@ -1,9 +1,9 @@
 package monitor
 
-// An agenda is a heap that holds for each requirement when it is next due, which may be never.
+// An agenda is a heap that holds for each cluster when it is next due, which may be never.
 type agenda struct {
 	entries []appointment
-	slots   []int32 // where each requirement's entry is
+	slots   []int32 // where each cluster's entry is
 }
 
 type appointment struct {
@@ -11,9 +11,9 @@ type appointment struct {
 	id  int32
 }
 
-func newAgenda(requirements int) agenda {
-	a := agenda{entries: make([]appointment, requirements), slots: make([]int32, requirements)}
-	for id := range int32(requirements) {
+func newAgenda(clusters int) agenda {
+	a := agenda{entries: make([]appointment, clusters), slots: make([]int32, clusters)}
+	for id := range int32(clusters) {
 		a.place(id, appointment{due: never, id: id})
 	}
 	return a
@@ -29,9 +29,6 @@ func (a *agenda) pop() int32 {
 
 func (a *agenda) set(id int32, due int64) {
 	at := a.slots[id]
-	if a.entries[at].due == due {
-		return
-	}
 	for at > 0 && due < a.entries[(at-1)/2].due {
 		a.place(at, a.entries[(at-1)/2])
 		at = (at - 1) / 2

@@ -90,7 +90,20 @@ func (c *compiler) compile(r *edtl.Requirement) program {
 	if !c.canFault {
 		p.faults = nil
 	}
+	p.fitsTable = len(p.signals) <= mostSignals && isPlain(r) && !slices.ContainsFunc(p.timers, func(t timer) bool { return t.lag > 0 })
 	return *p
+}
+
+// isPlain reports whether r has only Booleans, and timers of fixed length that start at an edge or an obligation.
+func isPlain(r *edtl.Requirement) bool {
+	for _, f := range r.Formulas() {
+		for n := range f.All() {
+			if n.Type != formula.Bool && n.Op != formula.Literal {
+				return false
+			}
+		}
+	}
+	return r.Trigger.Find(formula.Passed, formula.PassedScans) == nil
 }
 
 // allocate returns the first of n new cells.
@@ -130,6 +143,9 @@ func (c *compiler) emit(in instruction) register {
 	}
 	if in.op == opOnDelay || in.op == opCount {
 		p.faults = append(p.faults, in.a, in.b)
+	}
+	if in.op.cells() > 1 {
+		p.remembering = append(p.remembering, in)
 	}
 	if in.op == opCount {
 		p.counts = append(p.counts, in.dst)

@@ -125,9 +125,14 @@ func (g *generator) trace() recording {
 	r := recording{header: traces.Header{Signals: declared, Interval: pick(g, 10*ms, 10*ms, 10*ms, 0), Tolerance: pick(g, 0, 0, 10*ms, 25*ms)}}
 	change, unknown := pick(g, 0.03, 0.1, 0.4), pick(g, 0, 0, 0.05)
 	jitter, held := pick(g, 0, 0, 0.1, 0.8), pick(g, 0, 0.3)
+	rows := 1 + g.IntN(pick(g, 8, 60))
+	if g.data == 0 && g.chance(0.5) {
+		// Only a long trace comes back to the steps that the tables have learnt.
+		rows, change, held, unknown = 250, pick(g, 0.1, 0.3), held/10, unknown/10
+	}
 	scan := traces.NewScan(len(declared))
 	scan.Time = pick(g, 0, -35*ms, time.Hour)
-	for row := range 1 + g.IntN(pick(g, 8, 60)) {
+	for row := range rows {
 		scan = scan.Clone()
 		scan.Held, scan.Blind = 0, g.chance(unknown) || scan.Blind && g.chance(0.5)
 		if row > 0 && r.header.Interval > 0 && g.chance(held) {

@@ -3,8 +3,9 @@
 // Check judges a whole trace. For scans that arrive as they happen, make a Monitor with New and call Step.
 //
 // A step costs time only for the requirements whose signals have changed or whose timers are due. It allocates
-// only while a queue of obligations grows, and that is bounded by those that open within a requirement's longest
-// timer: about 100 bytes each, or that much for all of a run that is evenly spaced.
+// only while two things grow, both bounded. Tables remember the steps that have been worked out, in about 10 MB
+// at most. Queues hold the obligations that open within a requirement's longest timer: about 100 bytes each,
+// or that much for all of a run that is evenly spaced.
 // The exception is a timer whose length is a signal: it could grow, so each open obligation is remembered.
 // The package does no I/O, reads no clock and starts no goroutine.
 package monitor
@@ -14,6 +15,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/bits"
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
@@ -36,7 +38,8 @@ type Options struct {
 type Monitor struct {
 	options      Options
 	requirements []requirement
-	watchers     [][]int32     // the requirements that mention each signal
+	clusters     []cluster
+	watchers     [][]watcher   // by signal
 	grace        time.Duration // from an obligation's delay until it is late
 	machine
 	schedule
@@ -46,6 +49,13 @@ type Monitor struct {
 	blind   bool
 	before  Moment
 	recent  []time.Duration // the times of the last few scans, by scan number in a ring
+
+	news []*requirement // whose violations have begun or ended at this scan
+
+	// For the tables.
+	entries int
+	sketch  state
+	key     []byte
 
 	// About the requirement being stepped.
 	firstScan int64
@@ -72,8 +82,8 @@ func New(spec *edtl.Spec, options Options) (*Monitor, error) {
 
 	width := len(header.Signals)
 	m := &Monitor{
-		options: options, grace: header.Interval, schedule: newSchedule(len(spec.Requirements)),
-		requirements: make([]requirement, len(spec.Requirements)), watchers: make([][]int32, width),
+		options: options, grace: header.Interval,
+		requirements: make([]requirement, len(spec.Requirements)), watchers: make([][]watcher, width),
 		values: traces.NewScan(width), changed: make([]int, 0, width),
 	}
 	if header.Tolerance > 0 {
@@ -87,14 +97,13 @@ func New(spec *edtl.Spec, options Options) (*Monitor, error) {
 	}
 	for id := range spec.Requirements {
 		r := &spec.Requirements[id]
-		m.requirements[id] = requirement{program: c.compile(r), result: Result{ID: r.ID, FirstSighted: Never()}, seen: Never()}
-		for _, signal := range m.requirements[id].signals {
-			m.watchers[signal] = append(m.watchers[signal], int32(id))
-		}
+		m.requirements[id] = requirement{program: c.compile(r), index: id, result: Result{ID: r.ID, FirstSighted: Never()}, seen: Never()}
 	}
 	if c.mostLag > 0 {
 		m.recent = make([]time.Duration, c.mostLag+1)
 	}
+	m.formClusters()
+	m.schedule = newSchedule(len(m.clusters))
 	m.wakeAll()
 	return m, nil
 }
@@ -110,7 +119,9 @@ func (m *Monitor) Step(scan *traces.Scan) error {
 	if m.now.Scan < 0 {
 		m.start, m.now.Time = scan.Time, scan.Time
 	}
-	m.hold(scan.Held)
+	if scan.Held > 0 {
+		m.hold(scan.Held)
+	}
 	err := m.load(scan)
 	m.advance(scan.Time)
 	return err
@@ -127,13 +138,26 @@ func (m *Monitor) admit(scan *traces.Scan) error {
 		return fmt.Errorf("scan %d: time goes backwards, from %s to %s", m.Scans(), m.now.Time, scan.Time)
 	case scan.Time > mostTime || scan.Time < -mostTime || !first && scan.Time-iectime.Longest > m.start:
 		return fmt.Errorf("scan %d: the time %s is out of range; a trace may span 100 years", m.Scans(), scan.Time)
-	case scan.Held != 0 && (scan.Held < 0 || first || interval == 0 || scan.Held > int64((scan.Time-m.now.Time)/interval)):
+	case scan.Held != 0 && (scan.Held < 0 || first || interval == 0 || !fits(scan.Held, interval, scan.Time-m.now.Time)):
 		return fmt.Errorf("scan %d: there is no room before it for %d held scans at an interval of %s", m.Scans(), scan.Held, interval)
 	}
 	return nil
 }
 
-// load copies the values that have changed into the machine, and wakes the requirements that mention them.
+func fits(scans int64, interval, room time.Duration) bool {
+	overflow, length := bits.Mul64(uint64(scans), uint64(interval))
+	return overflow == 0 && length <= uint64(room)
+}
+
+func (m *Monitor) wakeAll() {
+	for i := range m.clusters {
+		c := &m.clusters[i]
+		c.input = c.input&^blindInput | uint32(truth(m.blind))*blindInput
+		m.wake(c.id)
+	}
+}
+
+// load copies the values that have changed into the machine, and wakes the clusters that mention them.
 func (m *Monitor) load(scan *traces.Scan) (err error) {
 	if scan.Blind != m.blind {
 		m.blind = scan.Blind
@@ -141,32 +165,37 @@ func (m *Monitor) load(scan *traces.Scan) (err error) {
 	}
 	m.changed = m.values.Update(scan, m.changed[:0])
 	for _, signal := range m.changed {
-		value, declared := scan.Value(signal), &m.options.Header.Signals[signal]
-		switch value.Type() {
-		case 0:
-			m.cells[signal] = cell{doubt: faulty}
-		case declared.Type:
-			m.cells[signal] = cell{word: wordOf(value)}
-			if declared.Type == traces.String {
-				m.texts[signal] = value.String()
-			}
-		default:
-			m.cells[signal] = cell{doubt: faulty}
-			m.values.Set(signal, traces.Value{})
-			err = fmt.Errorf("scan %d: %q is %s, but its value is %s", m.Scans(), declared.Name, declared.Type, value.Type())
+		value := scan.Value(signal)
+		loaded := cell{word: value.Int()}
+		if value.Type() != traces.Bool || m.options.Header.Signals[signal].Type != traces.Bool {
+			loaded = m.cellOf(signal, value, &err)
 		}
-		for _, id := range m.watchers[signal] {
-			m.wake(id)
+		m.cells[signal] = loaded
+		as := uint32(loaded.word&1) | uint32(loaded.doubt/faulty)<<unknownShift
+		for _, w := range m.watchers[signal] {
+			c := &m.clusters[w.cluster]
+			c.input = c.input&^(w.bit|w.bit<<unknownShift) | as*w.bit
+			m.wake(w.cluster)
 		}
 	}
 	return err
 }
 
-func wordOf(v traces.Value) int64 {
-	if v.Type() == traces.Real {
-		return int64(math.Float64bits(v.Real()))
+func (m *Monitor) cellOf(signal int, value traces.Value, err *error) cell {
+	switch declared := m.options.Header.Signals[signal]; {
+	case !value.Known():
+	case value.Type() != declared.Type:
+		m.values.Set(signal, traces.Value{})
+		*err = fmt.Errorf("scan %d: %q is %s, but its value is %s", m.Scans(), declared.Name, declared.Type, value.Type())
+	case declared.Type == traces.String:
+		m.texts[signal] = value.String()
+		return cell{}
+	case declared.Type == traces.Real:
+		return cell{word: int64(math.Float64bits(value.Real()))}
+	default:
+		return cell{word: value.Int()}
 	}
-	return v.Int()
+	return cell{doubt: faulty}
 }
 
 // Scans returns the number of scans so far, held ones included.
@@ -174,6 +203,15 @@ func (m *Monitor) Scans() int64 { return m.now.Scan + 1 }
 
 // Results returns the state of each requirement after the scans so far, in the order of the Spec.
 func (m *Monitor) Results() []Result {
+	for i := range m.clusters {
+		if c := &m.clusters[i]; c.table != nil {
+			if c.state != nil {
+				m.unfold(c, m.now)
+				m.wake(c.id)
+			}
+			c.tally()
+		}
+	}
 	results := make([]Result, len(m.requirements))
 	for id := range m.requirements {
 		r := &m.requirements[id]
@@ -189,7 +227,8 @@ func (m *Monitor) Finish() {
 	for id := range m.requirements {
 		if r := &m.requirements[id]; r.failing {
 			m.endViolation(r, m.now)
-			m.wake(int32(id))
 		}
 	}
+	m.tell()
+	m.wakeAll()
 }

@@ -6,7 +6,7 @@ type fate uint8
 const (
 	waiting fate = iota
 	reacting
-	overdue // reacting, and its delay has held
+	overdue  // reacting, and its delay has held
 	released // or met, where no reaction is asked for
 	reacted
 	failedInvariant
@@ -43,8 +43,8 @@ func (o *obligations) clear() {
 func (m *Monitor) stepOpen(r *requirement) {
 	for _, phase := range [...]fate{overdue, reacting, waiting} {
 		if ripe := &r.ripe[phase]; ripe.members > 0 {
-			if out := m.judge(r, phase, ripe.first); out.fate != phase {
-				m.settle(r, *ripe, out)
+			if r.carried = m.judge(r, phase, ripe.first); r.carried.fate != phase {
+				m.settle(r, *ripe, r.carried)
 				*ripe = batch{}
 			}
 		}
@@ -53,6 +53,7 @@ func (m *Monitor) stepOpen(r *requirement) {
 		for at := (place{}); at.batch < len(q.batches); {
 			oldest := q.batches[at.batch].member(at.member)
 			out := m.judge(r, phase, oldest)
+			r.carried = out
 			late := phase == overdue && m.isLate(oldest)
 			end := q.endOfGroup(at, func(o obligation) bool {
 				return (!late || m.isLate(o)) && m.hasExpiredAlike(r.timersOf[phase], o)

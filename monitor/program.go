@@ -109,6 +109,10 @@ type program struct {
 	metEarly, final, mayWait  register // while waiting
 	met, mayGoOn, delayPassed register // while reacting
 
+	// fitsTable is set if all that it reads and remembers is a few bits, but for when its timers started.
+	fitsTable   bool
+	remembering []instruction // those of sense that have a memory
+
 	whenMet fate
 	ltl     bool
 }

@@ -11,6 +11,7 @@ import (
 type requirement struct {
 	program
 	obligations
+	index  int // in the Spec
 	result Result
 
 	history   [2]bool // whether each epoch goes on at the next scan
@@ -23,6 +24,7 @@ type requirement struct {
 	blind     bool
 	triggered bool
 	fresh     outcome // of the obligation that opened
+	carried   outcome // of the last of the others that was judged
 }
 
 func (r *requirement) sighted() bool { return r.result.FirstSighted.Scan >= 0 }
@@ -55,9 +57,7 @@ func (m *Monitor) step(r *requirement) {
 	case failing && !r.failing:
 		r.failing, r.violation = true, m.failure
 		r.result.Violations++
-		if m.options.OnViolation != nil {
-			m.options.OnViolation(r.violation)
-		}
+		m.news = append(m.news, r)
 	case !failing && r.failing:
 		m.endViolation(r, m.before)
 	}
@@ -138,9 +138,22 @@ func (r *requirement) catchUp(to Moment) {
 
 func (m *Monitor) endViolation(r *requirement, last Moment) {
 	r.failing, r.violation.Last = false, last
-	if m.options.OnViolationEnd != nil {
-		m.options.OnViolationEnd(r.violation)
+	m.news = append(m.news, r)
+}
+
+// tell reports the violations that have begun or ended at this scan, in the order of their requirements.
+func (m *Monitor) tell() {
+	slices.SortFunc(m.news, func(a, b *requirement) int { return a.index - b.index })
+	for _, r := range m.news {
+		listener := m.options.OnViolationEnd
+		if r.failing {
+			listener = m.options.OnViolation
+		}
+		if listener != nil {
+			listener(r.violation)
+		}
 	}
+	m.news = m.news[:0]
 }
 
 func (r *requirement) verdict() Verdict {

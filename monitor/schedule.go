@@ -5,7 +5,7 @@ import (
 	"time"
 )
 
-// A schedule knows which requirements need a step at the next scan.
+// A schedule knows which clusters need a step at the next scan.
 type schedule struct {
 	awake    set
 	anyAwake bool
@@ -17,11 +17,11 @@ type schedule struct {
 	byTime, byScan agenda
 }
 
-func newSchedule(requirements int) schedule {
-	words := (requirements + 63) / 64
+func newSchedule(clusters int) schedule {
+	words := (clusters + 63) / 64
 	return schedule{
 		awake: make(set, words), paced: make(set, words),
-		byTime: newAgenda(requirements), byScan: newAgenda(requirements),
+		byTime: newAgenda(clusters), byScan: newAgenda(clusters),
 	}
 }
 
@@ -30,16 +30,12 @@ func (s *schedule) wake(id int32) {
 	s.anyAwake = true
 }
 
-func (s *schedule) wakeAll() {
-	for id := range s.byTime.slots {
-		s.wake(int32(id))
-	}
-}
-
-// advance moves on to the next scan, and steps the requirements that it concerns.
+// advance moves on to the next scan, and steps the clusters that it concerns.
 func (m *Monitor) advance(to time.Duration) {
 	m.before, m.now = m.now, Moment{Scan: m.now.Scan + 1, Time: to}
-	m.noteTimes(1)
+	if m.recent != nil {
+		m.noteTimes(1)
+	}
 	if spacing := to - m.before.Time; spacing != m.spacing {
 		m.spacing = spacing
 		if m.anyPaced {
@@ -47,37 +43,36 @@ func (m *Monitor) advance(to time.Duration) {
 			m.anyAwake, m.anyPaced = true, false
 		}
 	}
-	for m.byTime.next() <= int64(to) {
-		m.wake(m.byTime.pop())
-	}
-	for m.byScan.next() <= m.now.Scan {
-		m.wake(m.byScan.pop())
+	if m.byTime.next() <= int64(to) || m.byScan.next() <= m.now.Scan {
+		m.wakeDue()
 	}
 	if !m.anyAwake {
 		return
 	}
-	m.anyAwake = false
+	if m.anyAwake = false; m.anyPaced {
+		m.paced.remove(m.awake)
+	}
 	for word, members := range m.awake {
 		m.awake[word] = 0
-		m.paced[word] &^= members
 		for ; members != 0; members &= members - 1 {
-			id := int32(word*64 + bits.TrailingZeros64(members))
-			m.step(&m.requirements[id])
-			m.reschedule(id)
+			m.stepCluster(&m.clusters[word*64+bits.TrailingZeros64(members)])
 		}
+	}
+	if len(m.news) > 0 {
+		m.tell()
 	}
 }
 
-func (m *Monitor) reschedule(id int32) {
-	if m.restless || m.due.Time <= m.now.Time+m.spacing || m.due.Scan <= m.now.Scan+1 {
-		m.wake(id)
-		return
+func (m *Monitor) wakeDue() {
+	for m.byTime.next() <= int64(m.now.Time) {
+		c := &m.clusters[m.byTime.pop()]
+		c.due.Time, c.input = never, c.input|dueInput
+		m.wake(c.id)
 	}
-	m.byTime.set(id, int64(m.due.Time))
-	m.byScan.set(id, m.due.Scan)
-	if m.requirements[id].isPaced() {
-		m.paced.add(id)
-		m.anyPaced = true
+	for m.byScan.next() <= m.now.Scan {
+		c := &m.clusters[m.byScan.pop()]
+		c.due.Scan, c.input = never, c.input|dueInput
+		m.wake(c.id)
 	}
 }
 
@@ -87,14 +82,18 @@ func (m *Monitor) hold(n int64) {
 	for n > 0 {
 		m.advance(m.now.Time + interval)
 		n--
-		if m.anyAwake {
+		if m.anyAwake || n == 0 {
 			continue
 		}
-		horizon := min(time.Duration(m.byTime.next()-1), m.now.Time+time.Duration(n)*interval)
-		quiet := min(int64((horizon-m.now.Time)/interval), m.byScan.next()-1-m.now.Scan)
+		quiet := min(n, m.byScan.next()-1-m.now.Scan)
+		if due := time.Duration(m.byTime.next()); due <= m.now.Time+time.Duration(quiet)*interval {
+			quiet = int64((due - 1 - m.now.Time) / interval)
+		}
+		quiet = max(quiet, 0)
 		m.now = Moment{Scan: m.now.Scan + quiet, Time: m.now.Time + time.Duration(quiet)*interval}
-		m.noteTimes(quiet)
-		n -= quiet
+		if n -= quiet; m.recent != nil {
+			m.noteTimes(quiet)
+		}
 	}
 }
 
@@ -106,10 +105,16 @@ func (m *Monitor) noteTimes(n int64) {
 	}
 }
 
-// A set holds requirements, one bit each.
+// A set holds clusters, one bit each.
 type set []uint64
 
-func (s set) add(id int32) { s[id/64] |= 1 << (id % 64) }
+func (s set) add(id int32) { s[id>>6] |= 1 << (id & 63) }
+
+func (s set) remove(other set) {
+	for i, members := range other {
+		s[i] &^= members
+	}
+}
 
 func (s set) moveTo(other set) {
 	for i, members := range s {

@@ -89,6 +89,12 @@ func (s *Scan) Clone() *Scan {
 func (s *Scan) Update(from *Scan, changed []int) []int {
 	first := len(changed)
 	changed = appendDifferent(changed, s.marks, from.marks)
+	if from.words == nil && from.texts == nil {
+		for _, signal := range changed[first:] {
+			s.marks[signal] = from.marks[signal]
+		}
+		return changed
+	}
 	for _, signal := range changed[first:] {
 		s.Set(signal, from.Value(signal))
 	}

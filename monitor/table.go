@@ -1,0 +1,204 @@
+package monitor
+
+import (
+	"slices"
+	"time"
+)
+
+// A table is a cluster's automaton, as far as it is known. As in package regexp, it is built lazily: each transition
+// is learnt by watching the members take that step once (see learn.go), so the table holds no rule of its own.
+//
+// It covers the scans at which every member is sighted, does not fail, and has obligations of one future at most.
+// The moments of those are kept in a slot, apart from the state.
+type table struct {
+	states map[string]*state
+	taken  []*transition
+}
+
+// A state is all that the members remember, but for moments and counts.
+type state struct {
+	next     []transition // by input, while no timer expires
+	expiring []expiry
+	pending  []countdown
+
+	memory []cell // of PREV and TON
+	shapes []shape
+}
+
+// A shape is what is in a member's slot.
+type shape struct {
+	phase fate // phases if nothing is
+	ripe  bool
+	// growing is set while each scan adds an obligation. The slot's weight then leaves out the scan's number.
+	growing bool
+}
+
+type slot struct {
+	moments obligation
+	weight  int64
+}
+
+// A countdown is a timer that has not expired. It runs from a moment of a slot, or else from the time in a cell.
+type countdown struct {
+	member      int
+	clock       clock
+	since       register
+	inCell      bool
+	countsScans bool
+	length      int64
+}
+
+type event struct {
+	input   uint32
+	expired uint64 // a bit for each of the state's pending timers
+}
+
+type expiry struct {
+	event
+	*transition
+}
+
+type transition struct {
+	to      *state // nil until it is learnt
+	actions []action
+	// soonest is how long the shortest timers that it starts run.
+	soonest Moment
+	// scans counts its uses since the results were brought up to date.
+	scans int64
+	// These have a bit for each member that is triggered, and for each that reacts at once.
+	triggered, reacted uint16
+	// steady is set if it leads back to its own state and does nothing, so that a cluster can sleep on it.
+	steady bool
+}
+
+type action struct {
+	verb    verb
+	member  uint8
+	reached [3]bool
+	since   register
+}
+
+type verb uint8
+
+const (
+	openSlot verb = iota
+	openGrowingSlot
+	reachMoments
+	startGrowing
+	stopGrowing
+	countReaction
+	startOnDelay
+)
+
+func (s *state) on(e event) *transition {
+	if e.expired == 0 && int(e.input) < len(s.next) && s.next[e.input].to != nil {
+		return &s.next[e.input]
+	}
+	if at := slices.IndexFunc(s.expiring, func(x expiry) bool { return x.event == e }); at >= 0 {
+		return s.expiring[at].transition
+	}
+	return nil
+}
+
+// stepCluster takes c through the present scan.
+func (m *Monitor) stepCluster(c *cluster) {
+	if s := c.state; s != nil && int(c.input) < len(s.next) && s.next[c.input].to != nil {
+		m.take(c, &s.next[c.input])
+	} else {
+		m.stepSlowly(c)
+	}
+}
+
+func (m *Monitor) take(c *cluster, t *transition) {
+	now := m.now
+	c.last.scans += now.Scan - 1 - c.seen
+	t.scans++
+	c.state, c.seen = t.to, now.Scan
+	if len(t.actions) > 0 {
+		for i := range t.actions {
+			m.act(c, &t.actions[i])
+		}
+		if t.soonest.Time < c.due.Time-now.Time || t.soonest.Scan < c.due.Scan-now.Scan {
+			m.plan(c, Moment{Scan: later(now.Scan, t.soonest.Scan), Time: later(now.Time, t.soonest.Time)})
+		}
+	}
+	m.rest(c)
+}
+
+// later adds a length, which may be never.
+func later[T int64 | time.Duration](from, length T) T {
+	if length == never || from > 0 && length > never-from {
+		return never
+	}
+	return from + length
+}
+
+// rest lets c sleep if the same input is known to change nothing.
+func (m *Monitor) rest(c *cluster) {
+	if c.last = &c.state.next[c.input]; !c.last.steady {
+		m.wake(c.id)
+	}
+}
+
+func (m *Monitor) act(c *cluster, a *action) {
+	s, now := &c.slots[a.member], m.now
+	switch a.verb {
+	case openSlot:
+		s.moments, s.weight = obligation{now, Never(), Never()}, 1
+	case openGrowingSlot:
+		s.moments, s.weight = obligation{now, Never(), Never()}, 1-now.Scan
+	case startGrowing:
+		s.weight -= now.Scan - 1
+	case stopGrowing:
+		s.weight += now.Scan - 1
+	case countReaction:
+		result := &c.members[a.member].result
+		result.Reactions += s.weight
+		result.SlowestReaction = max(result.SlowestReaction, now.Time-s.moments[sinceFinal].Time)
+	case startOnDelay:
+		m.cells[a.since].word = int64(now.Time)
+	}
+	if a.reached[sinceFinal] {
+		s.moments[sinceFinal] = now
+	}
+	if a.reached[sinceDelay] {
+		s.moments[sinceDelay] = now
+	}
+}
+
+// review returns which of the pending timers have expired, and plans for the others.
+func (m *Monitor) review(c *cluster) (expired uint64) {
+	next := Moment{Scan: never, Time: never}
+	for i := range c.state.pending {
+		due := m.dueOf(c, &c.state.pending[i])
+		if due.Time <= m.now.Time || due.Scan <= m.now.Scan {
+			expired |= 1 << i
+		} else {
+			next = Moment{Scan: min(next.Scan, due.Scan), Time: min(next.Time, due.Time)}
+		}
+	}
+	m.plan(c, next)
+	return expired
+}
+
+func (m *Monitor) dueOf(c *cluster, d *countdown) Moment {
+	start := c.slots[d.member].moments[d.clock]
+	if d.inCell {
+		start.Time = time.Duration(m.cells[d.since].word)
+	}
+	if d.countsScans {
+		return Moment{Scan: later(start.Scan, d.length), Time: never}
+	}
+	return Moment{Scan: never, Time: later(start.Time, time.Duration(d.length))}
+}
+
+// tally adds the counts of the table to the members' results.
+func (c *cluster) tally() {
+	for _, t := range c.table.taken {
+		for i, r := range c.members {
+			r.result.Triggers += t.scans * int64(t.triggered>>i&1)
+			r.result.Reactions += t.scans * int64(t.reacted>>i&1)
+		}
+		t.scans = 0
+	}
+}
