@@ -14,7 +14,7 @@ import (
 	"github.com/plcmon/plcmon/internal/database"
 )
 
-// format is that of alarms.db. Each body is JSON, and each time is in microseconds since 1970.
+// format is that of alarms.db, whose ID spells PLCA. Each body is JSON, and each time is in microseconds since 1970.
 func format() database.Format {
 	return database.Format{ID: 0x504c4341, Migrations: []string{`
 		CREATE TABLE alarms (id TEXT PRIMARY KEY, body TEXT NOT NULL) STRICT;
@@ -88,7 +88,7 @@ func read(db *sql.DB) (c contents, serial int64, err error) {
 		}
 		c.queues[r.key] = savedQueue{knowledge: r.body}
 	}
-	letters, lettersErr := query[Notification](ctx, db, "SELECT receiver, serial, body FROM outbox JOIN receivers ON key = receiver ORDER BY serial")
+	letters, lettersErr := query[Notification](ctx, db, "SELECT receiver, serial, outbox.body FROM outbox JOIN receivers ON key = receiver ORDER BY serial")
 	err = db.QueryRow("SELECT coalesce(max(id), 0) FROM events").Scan(&serial)
 	for _, l := range letters {
 		q := c.queues[l.key]
