@@ -4,8 +4,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"os"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -16,16 +18,18 @@ import (
 	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/service"
 	"github.com/plcmon/plcmon/internal/simulator"
+	"github.com/plcmon/plcmon/internal/web"
 )
 
 func newDemoCommand() *cobra.Command {
 	var live liveCommand
 	var plant, protocol string
+	var port uint16
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Monitor a simulated plant that has occasional faults",
 		Long: `Demo starts a simulated hand dryer or tank on a free port of this computer, and monitors it over Modbus TCP
-or OPC UA as "plcmon run" would. It needs no files.
+or OPC UA as "plcmon run" would. It needs no files, and prints the address of its page.
 It prints the report when it is stopped by Ctrl-C or --for.`,
 		Example: `  plcmon demo --for 20s
   plcmon demo --plant tank --protocol opcua`,
@@ -35,7 +39,11 @@ It prints the report when it is stopped by Ctrl-C or --for.`,
 			}
 			return nil
 		},
-		RunE: func(cmd *cobra.Command, _ []string) error {
+		RunE: func(cmd *cobra.Command, _ []string) (err error) {
+			if live.page, err = listenForDemo(port); err != nil {
+				return err
+			}
+			defer live.page.Close()
 			defer live.open(cmd)()
 			return demo(cmd, &live, plantNamed(plant), protocol)
 		},
@@ -43,7 +51,19 @@ It prints the report when it is stopped by Ctrl-C or --for.`,
 	live.addFlags(cmd)
 	addPlantFlag(cmd, &plant)
 	cmd.Flags().Var(oneOf(&protocol, "modbus", "opcua"), "protocol", "how to read the simulated PLC")
+	cmd.Flags().Uint16Var(&port, "port", 9470, "the `port` of the page; another is taken if it is busy")
 	return cmd
+}
+
+func listenForDemo(port uint16) (net.Listener, error) {
+	listener, err := net.Listen("tcp", net.JoinHostPort("127.0.0.1", strconv.Itoa(int(port))))
+	if err != nil {
+		listener, err = net.Listen("tcp", simulator.FreePort)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the demo needs a free port on this computer: %w", err)
+	}
+	return listener, nil
 }
 
 func demo(cmd *cobra.Command, live *liveCommand, example examplePlant, protocol string) error {
@@ -86,6 +106,7 @@ func demo(cmd *cobra.Command, live *liveCommand, example examplePlant, protocol 
 	for _, r := range spec.Requirements {
 		fmt.Fprintf(narrator, "  %s  %s\n", r.ID, names.Printable(r.Description))
 	}
+	fmt.Fprintf(narrator, "\nWatch it at %s\n", web.URL(live.config.Web, live.page.Addr()))
 	fmt.Fprint(narrator, "Press Ctrl-C to stop and see the report.\n\n")
 	go plc.Run(live.ctx)
 	return live.monitor(cmd, []*service.Station{station})

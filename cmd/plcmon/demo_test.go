@@ -23,7 +23,7 @@ func TestDemoShowsAViolationAndThenTheReport(t *testing.T) {
 			defer stop()
 			stdout := &watchedOutput{awaited: "violated at", then: stop}
 			var stderr strings.Builder
-			status := run(ctx, strings.Fields("demo "+flags), nil, stdout, &stderr)
+			status := run(ctx, strings.Fields("demo --port 0 "+flags), nil, stdout, &stderr)
 			live, report, _ := strings.Cut(stdout.text.String(), "Verdict")
 			if status != 0 || !strings.Contains(live, "violated at") || !strings.Contains(report, "violated") ||
 				!strings.Contains(stderr.String(), "fault injected: "+fault) ||

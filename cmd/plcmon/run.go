@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"os"
 	"os/signal"
 	"syscall"
@@ -66,6 +67,7 @@ type liveCommand struct {
 	format   string
 	config   configs.Config
 	reload   <-chan os.Signal
+	page     net.Listener // nil unless the command has chosen the port
 
 	// ctx ends at a signal, or when standard output is gone.
 	ctx     context.Context
@@ -103,7 +105,7 @@ func (l *liveCommand) monitor(cmd *cobra.Command, stations []*service.Station) e
 	if l.format == "json" {
 		options.Violations, options.Keep = l.console.Stderr(), listedInJSON
 	}
-	reports, err := daemon.Run(ctx, &l.config, stations, options)
+	reports, err := daemon.Run(ctx, &l.config, stations, options, l.page)
 	bySignal := cmd.Context().Err() != nil
 	l.console.Close()
 

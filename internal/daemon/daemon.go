@@ -4,15 +4,18 @@ package daemon
 import (
 	"context"
 	"errors"
+	"net"
 
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/internal/report"
 	"github.com/plcmon/plcmon/internal/service"
+	"github.com/plcmon/plcmon/internal/web"
 )
 
 // Run monitors the stations until ctx ends, with all that config asks for around them.
 // It returns what service.Service.Run does. Nothing connects to a PLC unless all parts could start.
-func Run(ctx context.Context, config *configs.Config, stations []*service.Station, options service.Options) (_ []*report.Report, err error) {
+// If page is not nil, it takes the place of the configured address.
+func Run(ctx context.Context, config *configs.Config, stations []*service.Station, options service.Options, page net.Listener) (_ []*report.Report, err error) {
 	storage, err := openStorage(config, options.Log)
 	if err != nil {
 		return nil, err
@@ -31,6 +34,11 @@ func Run(ctx context.Context, config *configs.Config, stations []*service.Statio
 	if err != nil {
 		return nil, err
 	}
+	stopServing, err := serve(page, web.Sources{Config: config, States: monitors.States, Alarms: alarms.board, Recorder: storage.writer, Log: options.Log})
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = errors.Join(err, stopServing()) }()
 	defer alarms.observe(ctx, monitors, storage)()
 	return monitors.Run(ctx)
 }

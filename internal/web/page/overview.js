@@ -1,0 +1,76 @@
+// The requirements and the signals, and their filter.
+import { byId, fill, setAttribute, setText } from "./dom.js";
+import { List } from "./list.js";
+import { count, joined } from "./words.js";
+
+// What needs action comes first.
+const states = [
+  { applies: (r) => r.failing, label: "■ Failing now", tone: "high" },
+  { applies: (r) => r.blind, label: "? Cannot see", tone: "low" },
+  { applies: (r) => r.verdict === "violated", label: "✕ Has failed", tone: "plain" },
+  { applies: (r) => r.verdict === "inconclusive", label: "Inconclusive", tone: "" },
+  { applies: (r) => r.verdict === "untriggered", label: "Untriggered", tone: "", calm: true },
+  { applies: () => true, label: "Holds", tone: "", calm: true },
+];
+
+const requirements = new List("requirements", "requirement-row", (row, { state, tone, name, description, counts, link }) => {
+  fill(row, { state, name, description, counts });
+  setAttribute(row.querySelector(".state"), "data-tone", tone);
+  setAttribute(row.firstElementChild, "href", link);
+  setAttribute(row, "title", description);
+});
+
+const signals = new List("signals", "signal-row", (row, { name, value, known }) => {
+  fill(row, { name, value });
+  row.classList.toggle("unknown", !known);
+  setAttribute(row, "title", `${name}: ${value}`);
+});
+
+function requirementItem(r, plc, name) {
+  const state = states.find(({ applies }) => applies(r));
+  const failures = r.violation_count ? `${count(r.violation_count, "violation")}\n` : "";
+  return {
+    key: JSON.stringify([plc.name, r.id]), name, description: r.description,
+    rank: state.calm ? states.length : states.indexOf(state), state: state.label, tone: state.tone,
+    counts: failures + joined(count(r.triggers, "trigger"), r.dropped && `${r.dropped} dropped`, r.blind_scans && count(r.blind_scans, "blind scan")),
+    link: r.violation_count ? `#${new URLSearchParams({ plc: plc.name, requirement: r.id })}` : null,
+  };
+}
+
+function signalItem({ name: signal, type, value, text }, plc, name) {
+  const known = value !== null;
+  // Seven digits are all that a REAL has.
+  if (type === "LREAL" && typeof value === "number") text = String(Number(value.toPrecision(7)));
+  if (type === "STRING") text = `'${text}'`;
+  return { key: JSON.stringify([plc.name, signal]), name, known, value: known ? text : "unknown" };
+}
+
+function showFiltered(list, items, textOf) {
+  const words = byId("filter").value.toLowerCase().split(/\s+/);
+  const shown = items.filter((item) => words.every((word) => textOf(item).toLowerCase().includes(word)));
+  const held = list.show(shown);
+  const total = shown.length === items.length ? String(items.length) : `${shown.length} of ${items.length}`;
+  setText(byId(`${list.node.id}-note`), held ? "Order held while you point here" : total);
+}
+
+export function showOverview(plcs) {
+  const named = (plc, name) => joined(plcs.length > 1 && plc.name, name);
+  showFiltered(
+    requirements,
+    plcs.flatMap((plc) => plc.requirements.map((r) => requirementItem(r, plc, named(plc, r.id)))).sort((a, b) => a.rank - b.rank),
+    (item) => `${item.name} ${item.description} ${item.state}`,
+  );
+  showFiltered(
+    signals,
+    plcs.flatMap((plc) => plc.signals.map((s) => signalItem(s, plc, named(plc, s.name)))).sort((a, b) => a.known - b.known),
+    (item) => item.name,
+  );
+}
+
+export function onFilter(redraw) {
+  byId("filter").addEventListener("input", () => {
+    requirements.release();
+    signals.release();
+    redraw();
+  });
+}

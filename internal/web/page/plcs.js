@@ -1,0 +1,29 @@
+// Each PLC's link and poll health.
+import { fill, setAttribute } from "./dom.js";
+import { List } from "./list.js";
+import { clock, count, joined, length } from "./words.js";
+
+const list = new List("plcs", "plc-row", (row, { name, link, health, tone }) => {
+  fill(row, { name, link, health });
+  setAttribute(row.querySelector(".link"), "data-tone", tone);
+  setAttribute(row.querySelector(".health"), "title", health);
+});
+
+function describe({ stopped, link, poll_seconds }) {
+  if (stopped) return { link: "■ Monitoring has stopped", health: stopped, tone: "high" };
+  if (!link.connected && !link.since) return { link: "Connecting…", health: "No reply yet", tone: "" };
+  if (!link.connected) return { link: `■ No link since ${clock(link.since)}`, health: link.problem, tone: "high" };
+  const health = joined(
+    `Poll ${length(poll_seconds)}`,
+    link.outages && count(link.outages, "outage"),
+    link.blind_seconds && `blind for ${length(link.blind_seconds)}`,
+    link.missed_scans && `${count(link.missed_scans, "scan")} missed`,
+    `reply in ${length(link.round_trip_seconds)}`,
+  );
+  return { link: "Connected", health, tone: "" };
+}
+
+export function showPLCs(plcs) {
+  const tiles = plcs.map((plc) => ({ key: plc.name, name: plc.name, ...describe(plc) }));
+  list.show(tiles.sort((a, b) => Boolean(b.tone) - Boolean(a.tone)));
+}

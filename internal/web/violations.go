@@ -1,0 +1,99 @@
+package web
+
+import (
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/traces/store"
+)
+
+type (
+	violationJSON struct {
+		ID          string     `json:"id"`
+		PLC         string     `json:"plc"`
+		Requirement string     `json:"requirement"`
+		Kind        string     `json:"kind"`
+		Message     string     `json:"message"`
+		Trigger     momentJSON `json:"trigger"`
+		First       momentJSON `json:"first"`
+		Last        momentJSON `json:"last"`
+		Ended       bool       `json:"ended"`
+	}
+	momentJSON struct {
+		Scan int64     `json:"scan"`
+		Time time.Time `json:"time"`
+	}
+	incidentJSON struct {
+		violationJSON
+		Description string          `json:"description"`
+		Priority    string          `json:"priority"`
+		Advice      string          `json:"advice"`
+		Signals     []string        `json:"signals"`
+		Attributes  []attributeJSON `json:"attributes"`
+		Marks       []mark          `json:"marks"`
+	}
+	attributeJSON struct {
+		Name    string `json:"name"`
+		Formula string `json:"formula"`
+		Text    string `json:"text,omitempty"`
+	}
+)
+
+func newViolationJSON(v store.Violation) violationJSON {
+	return violationJSON{
+		ID: v.ID, PLC: v.PLC, Requirement: v.Requirement, Kind: v.Kind, Message: v.Message,
+		Trigger: momentJSON(v.Trigger), First: momentJSON(v.First), Last: momentJSON(v.Last), Ended: v.Ended,
+	}
+}
+
+func (s *Server) listViolations(w http.ResponseWriter, r *http.Request) error {
+	q := parseQuery(r, "plc", "requirement", "from", "to", "limit")
+	filter := store.Filter{
+		PLC: q.Get("plc"), Requirement: q.Get("requirement"), Window: store.Window{From: q.time("from"), To: q.time("to")}, Limit: q.limit(),
+	}
+	if q.err != nil {
+		return q.err
+	}
+	var found []store.Violation
+	err := s.inTurn(r.Context(), func() error {
+		source, err := s.archive.open()
+		if err == nil {
+			found, err = source.Violations(r.Context(), filter)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return sendJSON(w, map[string][]violationJSON{"violations": each(found, newViolationJSON)})
+}
+
+func (s *Server) showViolation(w http.ResponseWriter, r *http.Request) error {
+	var in incident
+	err := s.inTurn(r.Context(), func() (err error) {
+		in, err = s.archive.incident(r.Context(), r.PathValue("id"))
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	req := in.requirement
+	return sendJSON(w, incidentJSON{
+		violationJSON: newViolationJSON(in.Violation), Description: req.Description, Priority: req.Priority.String(), Advice: req.Advice,
+		Signals: append([]string{}, req.Mentions()...), Attributes: attributes(req), Marks: in.marks(),
+	})
+}
+
+// attributes returns those that the author wrote.
+func attributes(r *edtl.Requirement) []attributeJSON {
+	written := []attributeJSON{}
+	called := strings.Fields("trigger release final delay invariant reaction")
+	for i, a := range []edtl.Attribute{r.Trigger, r.Release, r.Final, r.Delay, r.Invariant, r.Reaction} {
+		if !a.Omitted {
+			written = append(written, attributeJSON{Name: called[i], Formula: a.String(), Text: a.Text})
+		}
+	}
+	return written
+}
