@@ -2,7 +2,9 @@ package alarm
 
 import (
 	"cmp"
+	"crypto/rand"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -64,6 +66,18 @@ func (b *Board) announce(r *record) {
 		case q.Held[r.ID]:
 			delete(q.Held, r.ID)
 			q.unsaved = true
+		}
+	}
+}
+
+// endForgotten tells a receiver that was out of the configuration for a time of the alarms that have gone meanwhile.
+func (b *Board) endForgotten(q *queue) {
+	maps.DeleteFunc(q.Held, func(id string, _ bool) bool { return b.records[id] == nil })
+	for id, n := range q.Told {
+		if b.records[id] == nil && n.Kind != Flood {
+			n.ID, n.State, n.Time = rand.Text(), StateCleared, time.Now().UTC()
+			delete(q.Told, id)
+			b.enqueue(q, n)
 		}
 	}
 }
@@ -146,6 +160,5 @@ func (b *Board) tell(q *queue, a Alarm, state State) {
 		n.Priority = q.Told[a.ID].Priority // The end must take the way that the beginning took.
 		delete(q.Told, a.ID)
 	}
-	q.unsaved = true
 	b.enqueue(q, n)
 }

@@ -55,10 +55,11 @@ func (b *Board) expire() {
 		if !now.Before(r.ShelvedUntil) {
 			b.unshelve(r)
 		}
-		// What nobody has acknowledged stays in view, however old it is.
-		if !r.inView() && now.Sub(r.Cleared) > relapseTime {
+		age := now.Sub(r.Cleared)
+		isTooOld := !r.Active && !r.Shelved() && b.options.MaxAge > 0 && age > b.options.MaxAge
+		if isTooOld || !r.inView() && age > relapseTime {
 			delete(b.records, id)
-			b.unsaved[id] = true
+			b.touch(r)
 		}
 	}
 	for _, q := range b.queues {
@@ -74,7 +75,7 @@ func (b *Board) save() error {
 		err = b.file.write(c)
 	}
 	if err != nil {
-		err = fmt.Errorf("cannot save the alarms: %w", err)
+		err = fmt.Errorf("cannot keep the alarms: %w", err)
 	}
 
 	b.mu.Lock()
@@ -166,6 +167,7 @@ func (b *Board) restore() error {
 			s.Summary = q.Summary
 		}
 		q.knowledge, q.waiting = s.knowledge, append(s.letters, q.waiting...)
+		b.endForgotten(q)
 	}
 	for _, s := range c.queues {
 		if len(s.letters) > 0 {

@@ -30,11 +30,26 @@ type Health struct {
 // watch is what one observation needs to know of those before it.
 type watch struct {
 	at         time.Time
-	since      map[string]time.Time // when each problem began, by the id of its alarm
-	blindScans map[string]int64     // by PLC
+	troubles   map[string]trouble  // by the id of the alarm
+	progress   map[string]progress // by PLC
+	blindScans map[string]int64    // likewise
 }
 
-func newWatch() watch { return watch{since: map[string]time.Time{}, blindScans: map[string]int64{}} }
+// trouble adds up a problem that comes and goes, so that a link that is up for moments is still a lost one.
+type trouble struct {
+	lasted time.Duration
+	seen   time.Time
+}
+
+// progress is a count of scans, and when it was first seen.
+type progress struct {
+	scans int64
+	at    time.Time
+}
+
+func newWatch() watch {
+	return watch{troubles: map[string]trouble{}, progress: map[string]progress{}, blindScans: map[string]int64{}}
+}
 
 // A condition is something that should be well. Its Message says what is wrong with it, if anything.
 type condition struct {
@@ -51,21 +66,13 @@ func newCondition(kind Kind, plc string, priority edtl.Priority, description, ad
 // Observe raises the alarms that are not violations, and clears those of every kind.
 // An alarm clears only on what Observe has been shown.
 func (b *Board) Observe(h Health) {
-	type subject struct{ plc, requirement string }
-	sighted := map[subject]bool{}
-	for _, plc := range h.PLCs {
-		isUp := linkProblem(plc) == ""
-		for _, r := range plc.Requirements {
-			sighted[subject{plc.Name, r.ID}] = isUp && !r.Blind
-		}
-	}
-
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	now := time.Now()
 	// A process that was paused has seen nothing meanwhile.
 	elapsed := min(now.Sub(b.watch.at), 2*ObservePeriod)
 	b.watch.at = now
+	sighted := b.watch.follow(h.PLCs)
 	watched, configured := map[string]bool{}, map[string]bool{}
 	for _, c := range b.conditions(h) {
 		watched[c.ID], configured[c.PLC] = true, true
@@ -82,11 +89,27 @@ func (b *Board) Observe(h Health) {
 	}
 }
 
+type subject struct{ plc, requirement string }
+
+// follow notes which PLCs have moved on, and returns the requirements that can see theirs.
+func (w *watch) follow(plcs []service.State) map[subject]bool {
+	sighted := map[subject]bool{}
+	for _, plc := range plcs {
+		if w.progress[plc.Name].scans != plc.Scans {
+			w.progress[plc.Name] = progress{plc.Scans, w.at}
+		}
+		isUp := w.linkProblem(plc) == ""
+		for _, r := range plc.Requirements {
+			sighted[subject{plc.Name, r.ID}] = isUp && !r.Blind
+		}
+	}
+	return sighted
+}
+
 func (b *Board) judge(c condition, elapsed time.Duration) {
 	r := b.records[c.ID]
 	isActive := r != nil && r.Active
 	if c.unknown || c.Message == "" {
-		delete(b.watch.since, c.ID)
 		if isActive && !c.unknown {
 			r.failing = false
 			b.soothe(r, elapsed)
@@ -94,10 +117,13 @@ func (b *Board) judge(c condition, elapsed time.Duration) {
 		return
 	}
 	c.Message = b.options.Redact(c.Message)
-	since := cmp.Or(b.watch.since[c.ID], b.watch.at)
-	b.watch.since[c.ID] = since
+	t := trouble{seen: b.watch.at}
+	if earlier := b.watch.troubles[c.ID]; t.seen.Sub(earlier.seen) < problemQuiet {
+		t.lasted = earlier.lasted + elapsed
+	}
+	b.watch.troubles[c.ID] = t
 	switch {
-	case b.watch.at.Sub(since) < c.delay:
+	case t.lasted < c.delay:
 	case !isActive || !r.failing:
 		b.occur(c.Alarm, problemQuiet)
 	case r.Message != c.Message:
@@ -119,7 +145,7 @@ func (b *Board) conditions(h Health) []condition {
 
 	for _, plc := range h.PLCs {
 		link := newCondition(Link, plc.Name, edtl.PriorityHigh, "The PLC is not being monitored", "Check the PLC's power, its run mode and the network.")
-		if link.Message = linkProblem(plc); plc.Stopped == nil { // Monitoring that has stopped does not come back.
+		if link.Message = b.watch.linkProblem(plc); plc.Stopped == nil { // Monitoring that has stopped does not come back.
 			link.delay = plcDelay
 		}
 		signal := newCondition(Signal, plc.Name, edtl.PriorityMedium, "Some requirements cannot be checked", `Run "plcmon probe" to see the quality of each signal.`)
@@ -132,14 +158,16 @@ func (b *Board) conditions(h Health) []condition {
 	return all
 }
 
-func linkProblem(plc service.State) string {
+func (w *watch) linkProblem(plc service.State) string {
 	switch {
 	case plc.Stopped != nil:
 		return "Monitoring has stopped, so restart plcmon: " + plc.Stopped.Error()
 	case !plc.Link.Connected:
 		return "There is no link: " + cmp.Or(plc.Link.Problem, "the PLC has not answered yet")
-	case plc.Scans == 0 || plc.Latest.Blind:
+	case plc.Scans > 0 && plc.Latest.Blind:
 		return "The PLC answers, but gives no new scans. It may be in STOP."
+	case w.at.Sub(w.progress[plc.Name].at) > 2*plc.Header.Interval+plc.Header.Tolerance+plcDelay: // A subscription gives its scans in bursts.
+		return "The link is open, but the PLC does not answer."
 	}
 	return ""
 }

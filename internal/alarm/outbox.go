@@ -68,7 +68,7 @@ func (b *Board) enqueue(q *queue, n Notification) {
 			b.options.Log.Error("the outbox is full, so the oldest notifications are dropped", "receiver", q.Name, "dropped", q.dropped)
 		}
 	}
-	q.waiting = append(q.waiting, letter{b.nextSerial(), n})
+	q.waiting, q.unsaved = append(q.waiting, letter{b.nextSerial(), n}), true
 	b.signalChange()
 	nudge(b.wake)
 }
@@ -129,7 +129,14 @@ func (b *Board) nextLetter(q *queue) (letter, bool) {
 func (b *Board) delivered(q *queue, l letter) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	q.waiting, q.unsaved = slices.DeleteFunc(q.waiting, func(w letter) bool { return w.serial == l.serial }), true
+	// It is the first, unless an overflow has dropped it, or older ones have been restored meanwhile.
+	switch i := slices.IndexFunc(q.waiting, func(w letter) bool { return w.serial == l.serial }); {
+	case i == 0:
+		q.waiting = q.waiting[1:]
+	case i > 0:
+		q.waiting = slices.Delete(q.waiting, i, i+1)
+	}
+	q.unsaved = true
 	if len(q.waiting) == 0 {
 		q.dropped = 0
 	}

@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"crypto/tls"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net"
 	"net/url"
@@ -13,6 +14,7 @@ import (
 	"unicode"
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
+	"github.com/eclipse/paho.mqtt.golang/packets"
 
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/internal/alarm"
@@ -78,7 +80,11 @@ func (b *broker) connect(ctx context.Context) error {
 		SetProtocolVersion(mqtt311).SetAutoReconnect(false).SetWriteTimeout(alarm.SendTimeout).
 		SetCustomOpenConnectionFn(func(*url.URL, mqtt.ClientOptions) (net.Conn, error) { return conn, nil })
 	b.client, b.conn = mqtt.NewClient(options), conn
-	return await(ctx, b.client.Connect())
+	err = await(ctx, b.client.Connect())
+	if errors.Is(err, packets.ErrorRefusedNotAuthorised) || errors.Is(err, packets.ErrorRefusedBadUsernameOrPassword) {
+		return errors.New(`the broker refuses the login; check "user" and "password"`)
+	}
+	return err
 }
 
 // drop closes the connection, which ends the client too.

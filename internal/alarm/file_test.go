@@ -1,0 +1,113 @@
+package alarm
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/traces/store"
+)
+
+// auditor counts the letters that are in the file as it is sent one.
+type auditor struct {
+	folder string
+	found  chan int
+}
+
+func (a auditor) Send(ctx context.Context, n Notification) error {
+	db, err := format().Open(filepath.Join(a.folder, "alarms.db"))
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	var found int
+	err = db.QueryRowContext(ctx, "SELECT count(*) FROM outbox WHERE body ->> 'id' = ?", n.ID).Scan(&found)
+	a.found <- found
+	return err
+}
+
+func TestCommitComesBeforeSending(t *testing.T) {
+	inRig(t, func(r *rig) {
+		a := auditor{r.folder, make(chan int, 1)}
+		r.restart(Receiver{Sender: a})
+		r.begin("R", high)
+		r.want("letters in the file", fmt.Sprint(<-a.found), "1")
+	})
+}
+
+func TestFullDisk(t *testing.T) {
+	inRig(t, func(r *rig) {
+		limit := func(pages int) {
+			_, err := r.file.db.Load().Exec(fmt.Sprint("PRAGMA max_page_count = ", pages))
+			r.check(err)
+		}
+		r.begin("Before", low)
+		r.wantNews("Before active")
+		limit(1)
+		r.ViolationBegan(&edtl.Requirement{ID: "R"}, store.Violation{PLC: "press", Message: strings.Repeat("long ", 9999)})
+		r.wantNews("R active")
+		r.pass(3 * time.Second)
+		r.wantNews("store active")
+		r.wantHistory("store raised, R raised, Before raised")
+		limit(1 << 20)
+		r.pass(15 * time.Second)
+		r.restart(r.inbox.receiver("inbox"))
+		r.wantNews("store cleared")
+		r.wantHistory("store cleared, store raised, R raised, Before raised")
+	})
+}
+
+func TestRetention(t *testing.T) {
+	inRig(t, func(r *rig) {
+		r.violate("Old", low)
+		r.begin("Stuck", low)
+		r.pass(2 * time.Minute)
+		time.Sleep(r.options.MaxAge + 2*prunePeriod)
+		r.begin("New", low)
+		r.restart()
+		r.wantList("New, Stuck")
+		r.wantHistory("New raised")
+	})
+}
+
+func TestAForeignFileIsLeftAlone(t *testing.T) {
+	folder := t.TempDir()
+	if err := os.WriteFile(filepath.Join(folder, "alarms.db"), []byte(strings.Repeat("text", 999)), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	if _, err := Open(folder, Options{}); err == nil || !strings.Contains(err.Error(), "move it away") {
+		t.Errorf("got %v", err)
+	}
+}
+
+var newSample = flag.String("sample", "", "write a sample of the present format to this new folder")
+
+// Each format that was ever released has a sample in testdata, which is never written again.
+func TestEveryFormatOpensWhole(t *testing.T) {
+	if *newSample != "" {
+		inRig(t, func(r *rig) {
+			r.folder = *newSample
+			r.restart((&inbox{down: true}).receiver("inbox"))
+			r.check(r.Acknowledge(r.begin("A", high)))
+			r.check(r.Shelve(r.begin("B", low), time.Hour))
+			synctest.Wait()
+		})
+	}
+	for version := range len(format().Migrations) {
+		inRig(t, func(r *rig) {
+			r.folder = t.TempDir()
+			r.check(os.CopyFS(r.folder, os.DirFS(fmt.Sprint("testdata/format", version+1))))
+			r.restart(r.inbox.receiver("inbox"))
+			r.wantList("A acknowledged, B shelved")
+			r.wantHistory("B shelved, B raised, A acknowledged, A raised")
+			r.wantNews("A active, B active, B shelved")
+		})
+	}
+}
