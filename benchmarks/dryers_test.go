@@ -146,8 +146,8 @@ func (p *plant) write(t testing.TB, folder string) (spec, trace string) {
 }
 
 func check(t testing.TB, err error) {
-	t.Helper()
 	if err != nil {
+		t.Helper()
 		t.Fatal(err)
 	}
 }

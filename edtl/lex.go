@@ -65,7 +65,8 @@ type lexer struct {
 
 // lex splits text, which starts at pos, into tokens. The last is an endToken.
 func lex(f *faults, text string, pos Position) []token {
-	l := lexer{faults: f, rest: text, pos: pos}
+	const usualToken = 5 // bytes, with the space around it
+	l := lexer{faults: f, rest: text, pos: pos, tokens: make([]token, 0, len(text)/usualToken+1)}
 	for {
 		before := len(l.rest)
 		l.skipSpace()

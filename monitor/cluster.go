@@ -36,6 +36,11 @@ type watcher struct {
 	bit     uint32
 }
 
+// read returns the cluster's input with the signal's value in it.
+func (w watcher) read(input uint32, value cell) uint32 {
+	return input&^(w.bit|w.bit<<unknownShift) | w.bit*(uint32(value.word&1)|uint32(value.doubt/faulty)<<unknownShift)
+}
+
 func (m *Monitor) formClusters() {
 	latest := map[register]int{} // the last cluster with a table that each signal went into
 	for i := range m.requirements {
@@ -65,8 +70,8 @@ func (m *Monitor) formClusters() {
 			if c.table != nil {
 				w.bit = 1 << position
 			}
-			c.input |= w.bit << unknownShift
 			m.watchers[signal] = append(m.watchers[signal], w)
+			c.input = w.read(c.input, m.cells[signal])
 		}
 		if c.table != nil {
 			c.slots = make([]slot, len(c.members))

@@ -16,6 +16,9 @@ type compiler struct {
 	tolerance time.Duration
 	mostLag   int64
 
+	conditions  [][]condition // by signal
+	conditionOf map[conditionKey]register
+
 	// The rest is about the requirement in hand.
 	program  *program
 	emitted  map[instruction]register
@@ -45,17 +48,29 @@ type reading struct {
 	view view
 }
 
+func newCompiler(m *machine, signals map[string]register, width int, tolerance time.Duration) *compiler {
+	c := &compiler{
+		machine: m, signals: signals, tolerance: tolerance, constants: map[constant]register{},
+		conditions: make([][]condition, width), conditionOf: map[conditionKey]register{},
+		emitted: map[instruction]register{}, lowered: map[reading]register{}, hasTimer: map[*formula.Node]bool{}, timed: map[register]bool{},
+	}
+	c.allocate(width)
+	for signal := range width {
+		m.cells[signal].doubt = faulty
+	}
+	return c
+}
+
 func (c *compiler) compile(r *edtl.Requirement) program {
 	p := &program{ltl: r.Semantics == edtl.LTL, whenMet: released}
 	if r.AsksForReaction() {
 		p.whenMet = reacted
 	}
 	c.program, c.canFault = p, false
-	c.emitted, c.lowered = map[instruction]register{}, map[reading]register{}
-	c.hasTimer, c.timed = map[*formula.Node]bool{}, map[register]bool{}
-	for _, name := range r.Mentions() {
-		p.signals = append(p.signals, c.signals[name])
-	}
+	clear(c.emitted)
+	clear(c.lowered)
+	clear(c.hasTimer)
+	clear(c.timed)
 
 	ahead, behind := c.tolerance, -c.tolerance
 	read := func(a edtl.Attribute, v view, shift time.Duration) register {
@@ -90,20 +105,16 @@ func (c *compiler) compile(r *edtl.Requirement) program {
 	if !c.canFault {
 		p.faults = nil
 	}
-	p.fitsTable = len(p.signals) <= mostSignals && isPlain(r) && !slices.ContainsFunc(p.timers, func(t timer) bool { return t.lag > 0 })
+	slices.Sort(p.signals)
+	p.signals = slices.Compact(p.signals)
+	p.fitsTable = len(p.signals) <= mostSignals && !slices.ContainsFunc(r.Formulas(), needsNumbers) &&
+		r.Trigger.Find(formula.Passed, formula.PassedScans) == nil && !slices.ContainsFunc(p.timers, func(t timer) bool { return t.lag > 0 })
 	return *p
 }
 
-// isPlain reports whether r has only Booleans, and timers of fixed length that start at an edge or an obligation.
-func isPlain(r *edtl.Requirement) bool {
-	for _, f := range r.Formulas() {
-		for n := range f.All() {
-			if n.Type != formula.Bool && n.Op != formula.Literal {
-				return false
-			}
-		}
-	}
-	return r.Trigger.Find(formula.Passed, formula.PassedScans) == nil
+// needsNumbers reports whether n has anything but Booleans, conditions and the fixed lengths of timers.
+func needsNumbers(n *formula.Node) bool {
+	return !isCondition(n) && (n.Type != formula.Bool && n.Op != formula.Literal || slices.ContainsFunc(n.Args, needsNumbers))
 }
 
 // allocate returns the first of n new cells.
@@ -122,6 +133,11 @@ func (c *compiler) constant(k constant) register {
 		c.constants[k] = r
 	}
 	return r
+}
+
+func (c *compiler) isConstant(r register) bool {
+	known, found := c.constants[constant{word: c.machine.cells[r].word}]
+	return found && known == r
 }
 
 func (c *compiler) integer(n int64) register { return c.constant(constant{word: n}) }

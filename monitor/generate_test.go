@@ -22,13 +22,14 @@ var declared = []traces.Signal{
 // A generator makes up requirements and traces. Each one leans its own way, so that rare mixes come up.
 type generator struct {
 	*rand.Rand
-	data, timers, history float64 // how likely a formula is to use each
-	inCounter             bool    // of TON or COUNT, where passed may not stand
+	data, conditions, timers, history float64 // how likely a formula is to use each
+	inCounter                         bool    // of TON or COUNT, where passed may not stand
 }
 
 func newGenerator(seed uint64) *generator {
 	g := &generator{Rand: rand.New(rand.NewPCG(seed, 0))}
 	g.data, g.timers, g.history = pick(g, 0, 0, 0.1, 0.4), pick(g, 0.05, 0.3, 0.6), pick(g, 0, 0.2, 0.4)
+	g.conditions = pick(g, 0, 0.3)
 	return g
 }
 
@@ -58,6 +59,8 @@ func (g *generator) boolean(depth int) string {
 			scans = "n"
 		}
 		return g.fill(min(depth, 2), "passed($T)", "passed($T)", "passed($T)", "passed("+scans+" scans)")
+	case depth <= 0 && g.chance(g.conditions):
+		return pick(g, "n > 1", "n = w", "x <= 1", "n < x", "w.0", "s = 'run'", "t > 20ms", "1 < 2")
 	case depth <= 0:
 		return pick(g, "a", "b", "c", "a", "b", "c", "a", "NOT a", "NOT b", "TRUE", "FALSE")
 	case g.chance(g.data):

@@ -9,6 +9,9 @@ import (
 
 // lower emits the instructions that compute n, and returns the register of its value.
 func (c *compiler) lower(n *formula.Node, v view) register {
+	if n.Op == formula.Literal {
+		return c.leaf(n)
+	}
 	key := reading{n, v}
 	r, known := c.lowered[key]
 	if known {
@@ -50,14 +53,10 @@ func (c *compiler) dependsOnObligation(n *formula.Node, v view) bool {
 }
 
 func (c *compiler) lowerOperator(n *formula.Node, v view) register {
+	if n.Op == formula.Signal || isCondition(n) {
+		return c.lowerInput(n)
+	}
 	switch n.Op {
-	case formula.Literal:
-		if n.Type == formula.Real {
-			return c.real(n.Real)
-		}
-		return c.constant(constant{n.Int, n.Text})
-	case formula.Signal:
-		return c.signals[n.Text]
 	case formula.Previous:
 		return c.before(n.Args[0], v)
 	case formula.Rise, formula.Fall, formula.High, formula.Low, formula.Changes, formula.Increases, formula.Decreases:
@@ -80,6 +79,26 @@ func (c *compiler) lowerOperator(n *formula.Node, v view) register {
 		return c.lowerUnary(n, a)
 	}
 	return c.lowerBinary(n, a, operand{c.lower(n.Args[1], v), n.Args[1].Type})
+}
+
+func (c *compiler) lowerInput(n *formula.Node) (input register) {
+	if n.Op == formula.Signal {
+		input = c.leaf(n)
+	} else {
+		input = c.lowerCondition(n)
+	}
+	c.program.signals = append(c.program.signals, input)
+	return input
+}
+
+func (c *compiler) leaf(n *formula.Node) register {
+	switch {
+	case n.Op == formula.Signal:
+		return c.signals[n.Text]
+	case n.Type == formula.Real:
+		return c.real(n.Real)
+	}
+	return c.constant(constant{n.Int, n.Text})
 }
 
 func (c *compiler) lowerTwoScans(n *formula.Node, v view) register {
@@ -132,6 +151,9 @@ func (c *compiler) real(x float64) register { return c.integer(int64(math.Float6
 func (c *compiler) asReal(a operand) register {
 	if a.typ == formula.Real {
 		return a.register
+	}
+	if n := c.machine.cells[a.register].word; c.isConstant(a.register) {
+		return c.real(float64(n))
 	}
 	return c.apply(opToReal, a.register, a.register)
 }

@@ -39,7 +39,8 @@ type Monitor struct {
 	options      Options
 	requirements []requirement
 	clusters     []cluster
-	watchers     [][]watcher   // by signal
+	watchers     [][]watcher   // by the register of a signal or a condition
+	conditions   [][]condition // by signal
 	grace        time.Duration // from an obligation's delay until it is late
 	machine
 	schedule
@@ -83,18 +84,14 @@ func New(spec *edtl.Spec, options Options) (*Monitor, error) {
 	width := len(header.Signals)
 	m := &Monitor{
 		options: options, grace: header.Interval,
-		requirements: make([]requirement, len(spec.Requirements)), watchers: make([][]watcher, width),
-		values: traces.NewScan(width), changed: make([]int, 0, width),
+		requirements: make([]requirement, len(spec.Requirements)),
+		values:       traces.NewScan(width), changed: make([]int, 0, width),
 	}
 	if header.Tolerance > 0 {
 		m.grace += header.Tolerance + time.Nanosecond
 	}
 	m.now = Never()
-	c := compiler{machine: &m.machine, signals: signals, constants: map[constant]register{}, tolerance: header.Tolerance}
-	for signal := range width {
-		c.allocate(1)
-		m.cells[signal].doubt = faulty
-	}
+	c := newCompiler(&m.machine, signals, width, header.Tolerance)
 	for id := range spec.Requirements {
 		r := &spec.Requirements[id]
 		m.requirements[id] = requirement{program: c.compile(r), index: id, result: Result{ID: r.ID, FirstSighted: Never()}, seen: Never()}
@@ -102,6 +99,7 @@ func New(spec *edtl.Spec, options Options) (*Monitor, error) {
 	if c.mostLag > 0 {
 		m.recent = make([]time.Duration, c.mostLag+1)
 	}
+	m.conditions, m.watchers = c.conditions, make([][]watcher, len(m.cells))
 	m.formClusters()
 	m.schedule = newSchedule(len(m.clusters))
 	m.wakeAll()
@@ -166,19 +164,28 @@ func (m *Monitor) load(scan *traces.Scan) (err error) {
 	m.changed = m.values.Update(scan, m.changed[:0])
 	for _, signal := range m.changed {
 		value := scan.Value(signal)
-		loaded := cell{word: value.Int()}
-		if value.Type() != traces.Bool || m.options.Header.Signals[signal].Type != traces.Bool {
-			loaded = m.cellOf(signal, value, &err)
+		if value.Type() == traces.Bool && m.options.Header.Signals[signal].Type == traces.Bool {
+			m.cells[signal] = cell{word: value.Int()}
+		} else {
+			m.cells[signal] = m.cellOf(signal, value, &err)
+			for _, c := range m.conditions[signal] {
+				if m.test(c) {
+					m.announce(c.result)
+				}
+			}
 		}
-		m.cells[signal] = loaded
-		as := uint32(loaded.word&1) | uint32(loaded.doubt/faulty)<<unknownShift
-		for _, w := range m.watchers[signal] {
-			c := &m.clusters[w.cluster]
-			c.input = c.input&^(w.bit|w.bit<<unknownShift) | as*w.bit
-			m.wake(w.cluster)
-		}
+		m.announce(register(signal))
 	}
 	return err
+}
+
+func (m *Monitor) announce(changed register) {
+	value := m.cells[changed]
+	for _, w := range m.watchers[changed] {
+		c := &m.clusters[w.cluster]
+		c.input = w.read(c.input, value)
+		m.wake(w.cluster)
+	}
 }
 
 func (m *Monitor) cellOf(signal int, value traces.Value, err *error) cell {

@@ -93,7 +93,7 @@ type timer struct {
 
 // A program is a compiled requirement.
 type program struct {
-	signals []register
+	signals []register // and conditions
 	// sense runs once a scan. judge is all that depends on the timers, and runs once for each group of obligations.
 	sense, judge []instruction
 	timers       []timer
