@@ -153,6 +153,9 @@ func (l *lexer) scan() (tokenKind, string) {
 			return numberToken, l.take(l.numberLength(length))
 		}
 		return wordToken, l.take(length)
+	case strings.HasPrefix(l.rest, "??"):
+		l.faults.add(l.pos, `this is a hole; fill it in, or have "plcmon learn" do so from traces of good runs`)
+		return badToken, l.take(len("??"))
 	case first == '%' && l.follows("AT") && addressPattern.MatchString(l.rest):
 		return addressToken, l.take(len(addressPattern.FindString(l.rest)))
 	}

@@ -24,7 +24,7 @@ var (
 
 func (f *file) readText() {
 	r := textReader{file: f, settings: map[string]bool{}}
-	r.tokens = lex(&f.faults, f.source, Position{File: f.file, Line: 1, Column: 1})
+	r.tokens = f.lexLowered()
 	for !r.atEnd() && !f.full() {
 		switch t := r.next(); {
 		case t.is("REQ"):

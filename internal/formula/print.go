@@ -156,15 +156,30 @@ func Quote(text string, mark rune) string {
 	return m + strings.ReplaceAll(text, m, m+m) + m
 }
 
-var (
-	plainName = regexp.MustCompile(`^\pL[\pL\pN_]*(\.\pL[\pL\pN_]*|\[\d+\])*$`)
-	keyword   = regexp.MustCompile(`(?i)^(not|and|or|xor|mod|true|false|re|fe|high|low|at|constant|retain|nl|req|abbr|macros|var(_\w+)?|end_\w+)$`)
-)
+var plainName = regexp.MustCompile(`^\pL[\pL\pN_]*(\.\pL[\pL\pN_]*|\[\d+\])*$`)
 
 // Name writes a name so that it reads back as one, in double quotes if need be.
 func Name(name string) string {
-	if plainName.MatchString(name) && !keyword.MatchString(name) {
+	if (isWord(name) || plainName.MatchString(name)) && !isKeyword(name) {
 		return name
 	}
 	return Quote(name, '"')
+}
+
+// isWord spares most names the regular expression.
+func isWord(name string) bool {
+	for i, c := range []byte(name) {
+		if isLetter := 'a' <= c|0x20 && c|0x20 <= 'z'; !isLetter && (i == 0 || c != '_' && (c < '0' || c > '9')) {
+			return false
+		}
+	}
+	return name != ""
+}
+
+func isKeyword(name string) bool {
+	switch name = strings.ToLower(strings.ToUpper(name)); name {
+	case "not", "and", "or", "xor", "mod", "true", "false", "re", "fe", "high", "low", "at", "constant", "retain", "nl", "req", "abbr", "macros", "var":
+		return true
+	}
+	return strings.HasPrefix(name, "var_") || strings.HasPrefix(name, "end_")
 }
