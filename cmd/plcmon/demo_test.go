@@ -2,6 +2,9 @@ package main
 
 import (
 	"context"
+	"io"
+	"net"
+	"os"
 	"strings"
 	"sync"
 	"testing"
@@ -33,4 +36,31 @@ func TestDemoShowsAViolationAndThenTheReport(t *testing.T) {
 		})
 	}
 	demos.Wait()
+}
+
+func TestABusyPortStopsRunButNotTheDemo(t *testing.T) {
+	t.Parallel()
+	busy, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer busy.Close()
+	address := busy.Addr().String()
+	_, port, _ := net.SplitHostPort(address)
+
+	var stderr strings.Builder
+	status := run(t.Context(), []string{"demo", "--port", port, "--for", "50ms"}, nil, io.Discard, &stderr)
+	if said := stderr.String(); status == 2 || !strings.Contains(said, "Watch it at http://127.0.0.1:") || strings.Contains(said, address+"/") {
+		t.Errorf("status %d:\n%s", status, said)
+	}
+
+	config := liveConfig(t, "coil:0")
+	text, err := os.ReadFile(config)
+	if err == nil {
+		err = os.WriteFile(config, []byte(strings.Replace(string(text), "listen: off", "listen: "+address, 1)), 0o600)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	expect(t, 2, []string{"run", config, "--for", "50ms"}, `set "listen" to a free port`)
 }

@@ -37,8 +37,10 @@ type Chart struct {
 	frame Frame
 	axis  axis
 	rows  [][]column // by signal
-	begun bool
-	last  time.Duration
+	// atMarks holds the values at each mark that the scans have passed.
+	atMarks [][]traces.Value
+	begun   bool
+	last    time.Duration
 	// blind holds the holes. The last has no end yet if inHole is set.
 	blind  []stretch
 	inHole bool
@@ -95,6 +97,7 @@ func (c *Chart) AddBlind(at time.Duration) {
 		c.advance(at)
 	}
 	if !c.inHole {
+		c.advance(c.last + 1) // a mark on the last sighted scan keeps its values
 		x := c.axis.x(c.last)
 		if n := len(c.blind); n == 0 || x-c.blind[n-1].to >= 1 {
 			c.blind = append(c.blind, stretch{from: x})
@@ -107,7 +110,21 @@ func (c *Chart) AddBlind(at time.Duration) {
 	c.advance(at)
 }
 
+// latest returns the signals' values as of the last scan.
+func (c *Chart) latest() []traces.Value {
+	values := make([]traces.Value, len(c.rows))
+	for signal, row := range c.rows {
+		if len(row) > 0 {
+			values[signal] = row[len(row)-1].value
+		}
+	}
+	return values
+}
+
 func (c *Chart) advance(at time.Duration) {
+	for len(c.atMarks) < len(c.frame.Marks) && c.frame.Marks[len(c.atMarks)].Time < at {
+		c.atMarks = append(c.atMarks, c.latest())
+	}
 	if !c.begun || at > c.last {
 		c.last, c.begun = at, true
 	}

@@ -69,6 +69,16 @@ func TestAnHourKeepsItsShortPartsAndItsPulses(t *testing.T) {
 	}
 }
 
+func TestAMarkShowsTheValueOfItsOwnScan(t *testing.T) {
+	c := New(Frame{To: 100_000, Signals: []traces.Signal{{Name: "n", Type: traces.Int}}, Marks: []Mark{{Time: 54_321, Label: "failure"}}})
+	for i := range int64(100_001) {
+		c.Add(time.Duration(i), []traces.Value{traces.IntValue(i)})
+	}
+	if got := texts(t, c); !slices.Contains(got, "54321") {
+		t.Errorf("got %q", got)
+	}
+}
+
 func TestAChartWithoutScansClaimsNothing(t *testing.T) {
 	if got := texts(t, New(Frame{Signals: []traces.Signal{{Name: "D", Type: traces.Bool}}})); !slices.Contains(got, "not recorded") {
 		t.Errorf("got %q", got)

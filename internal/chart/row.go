@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/plcmon/plcmon/traces"
@@ -74,18 +75,41 @@ func (c *Chart) drawAnalogue(to *canvas, signal int, top, height float64) {
 	if !least.Known() {
 		return
 	}
+	c.drawReadings(to, signal, top)
 	c.drawBound(to, top+8, most)
 	if least != most {
 		c.drawBound(to, top+height+2, least)
 	}
 }
 
+// drawReadings writes a signal's value above it at each mark, as far as there is room. Later marks come first.
+func (c *Chart) drawReadings(to *canvas, signal int, top float64) {
+	free := float64(c.frame.Width)
+	for i, m := range slices.Backward(c.frame.Marks) {
+		var v traces.Value
+		if i < len(c.atMarks) {
+			v = c.atMarks[i][signal]
+		} else if m.Time == c.last {
+			v = c.latest()[signal]
+		}
+		if x := c.axis.x(m.Time) - 4; v.Known() && x <= free {
+			to.text(x, top-5, "end", ink, number(v))
+			free = x - textWidth(number(v)) - 4
+		}
+	}
+}
+
+// number keeps the digits that a REAL has.
+func number(v traces.Value) string {
+	if v.Type() == traces.Real {
+		return strconv.FormatFloat(v.Real(), 'g', 7, 64)
+	}
+	return v.String()
+}
+
 // drawBound writes an end of a scale beside it, or within it if the number is too long for that.
 func (c *Chart) drawBound(to *canvas, y float64, v traces.Value) {
-	text := v.String()
-	if v.Type() == traces.Real {
-		text = strconv.FormatFloat(v.Real(), 'g', 6, 64)
-	}
+	text := number(v)
 	if textWidth(text) > c.axis.left()-5 {
 		to.text(c.axis.left()+4, y, "start", faint, text)
 	} else {

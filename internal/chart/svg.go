@@ -8,7 +8,7 @@ import (
 )
 
 const (
-	rowGap    = 18.0
+	rowGap    = 24.0
 	labelLine = 18.0
 )
 
@@ -37,10 +37,10 @@ func (c *Chart) SVG() string {
 		if m.Failure {
 			colour, style = failure, `stroke-width="2"`
 		}
-		body.line(x, y, x, bottom+14, colour, style)
+		body.line(x, y, x, bottom+8, colour, style)
 		body.bold(labels[i].middle, y-5, "middle", colour, m.Label)
 	}
-	height := c.drawAxis(&body, bottom+10)
+	height := c.drawAxis(&body, bottom+4)
 
 	return fmt.Sprintf(`<svg xmlns="http://www.w3.org/2000/svg" role="img" width="%d" height="%.0f" viewBox="0 0 %[1]d %.0[2]f" `+
 		`font-family="system-ui, sans-serif" font-size="13"><title>%s</title>`+

@@ -2,7 +2,7 @@
 import { post } from "./api.js";
 import { byId, fill, setAttribute, setText } from "./dom.js";
 import { List } from "./list.js";
-import { alarmName, capital, clock, count, joined } from "./words.js";
+import { alarmName, capital, clock, count, joined, reason } from "./words.js";
 
 const priorities = ["high", "medium", "low"];
 const shapes = { high: "■", medium: "▲", low: "▼" };
@@ -37,7 +37,7 @@ export class Alarms {
       name,
       when: alarm.when,
       description: alarm.description,
-      message: alarm.violation_id ? alarm.message : joined(alarm.message, alarm.advice),
+      message: alarm.violation_id ? alarm.advice || reason(alarm) : joined(alarm.message, alarm.advice),
       state: joined(
         alarm.active ? "Active" : "Cleared",
         alarm.shelved_until ? `shelved until ${clock(alarm.shelved_until)}` : alarm.acknowledged ? "acknowledged" : "not acknowledged",
@@ -45,6 +45,7 @@ export class Alarms {
       ),
       shelve: alarm.shelved_until ? "Unshelve" : "Shelve…",
     });
+    row.querySelector(".message").classList.toggle("excerpt", Boolean(alarm.violation_id));
     setAttribute(row, "data-urgent", isNew(alarm) ? alarm.priority : null);
     setAttribute(row.querySelector(".priority"), "data-tone", needsAction(alarm) ? alarm.priority : "");
     setAttribute(row.querySelector(".description"), "title", alarm.description);

@@ -1,7 +1,7 @@
 // One violation: its sentence, its advice and its diagram.
 import { address, request } from "./api.js";
 import { byId, element, fill, setAttribute, setText } from "./dom.js";
-import { capital, exactClock, joined } from "./words.js";
+import { capital, exactClock, joined, reason } from "./words.js";
 
 const view = byId("violation");
 const part = (selector) => view.querySelector(selector);
@@ -38,7 +38,7 @@ function clear() {
 
 function describe(v) {
   setText(byId("violation-title"), `${joined(v.plc, v.requirement)} violated at ${exactClock(v.first.time)}`);
-  fill(view, { description: v.description, sentence: v.message, advice: v.advice && `What to do: ${v.advice}` });
+  fill(view, { description: v.description, sentence: reason(v), advice: v.advice && `What to do: ${v.advice}` });
   const moments = v.marks.map((mark) => term(capital(mark.label), exactClock(mark.time)));
   if (v.ended && v.last.scan !== v.first.scan) moments.push(term("Last failing scan", exactClock(v.last.time)));
   if (!v.ended) moments.push(term("End", "not seen so far"));

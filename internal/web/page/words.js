@@ -23,3 +23,7 @@ export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const joined = (...parts) => parts.filter(Boolean).join(" · ");
 
 export const alarmName = (alarm) => joined(alarm.plc, alarm.requirement) || capital(alarm.kind);
+
+// reason leaves out how a violation's sentence begins, which its heading says already.
+export const reason = ({ requirement, message }) =>
+  message.startsWith(`${requirement} violated at `) ? message.slice(requirement.length).replace(/^.*?: /, "") : message;

@@ -1,0 +1,177 @@
+//go:build integration
+
+package integration
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+	"testing"
+	"time"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/internal/alarm"
+	"github.com/plcmon/plcmon/internal/service"
+	"github.com/plcmon/plcmon/internal/simulator"
+	"github.com/plcmon/plcmon/internal/web"
+	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/store"
+)
+
+// switchboard is a plant with two outputs that a test sets.
+type switchboard struct{ coils [2]atomic.Bool }
+
+func (s *switchboard) Scan(time.Duration) simulator.Image {
+	return simulator.Image{Outputs: []bool{s.coils[0].Load(), s.coils[1].Load()}}
+}
+
+func (*switchboard) Tags() []simulator.Tag { return nil }
+
+// pageRig monitors a switchboard's outputs A and B over Modbus, and serves the page.
+type pageRig struct {
+	switchboard
+	address string
+	sources web.Sources
+	server  *web.Server
+}
+
+// newPageRig adds signals with the given texts to what the page is shown, since Modbus has no strings.
+func newPageRig(t *testing.T, settings, requirements string, texts ...string) *pageRig {
+	t.Helper()
+	check := func(err error) {
+		t.Helper()
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	r, folder, log := &pageRig{address: simulator.FreePort}, t.TempDir(), slog.New(slog.DiscardHandler)
+	plc, err := simulator.ServeModbus(simulator.NewPLC(&r.switchboard))
+	check(err)
+	t.Cleanup(func() { plc.Close() })
+	settings += fmt.Sprintf("\nplcs: [{name: press, url: %q, tolerance: 1m, requirements: r.edtl, "+
+		"signals: [{name: A, address: 'coil:0'}, {name: B, address: 'coil:1'}]}]", plc.URL)
+	check(os.WriteFile(filepath.Join(folder, "c.yaml"), []byte(settings), 0o600))
+	check(os.WriteFile(filepath.Join(folder, "r.edtl"), []byte(requirements), 0o600))
+	config, err := configs.Load(filepath.Join(folder, "c.yaml"))
+	check(err)
+	stations, err := service.Load(config)
+	check(err)
+	writer, err := store.Create(config.Data, store.Options{Log: log})
+	check(err)
+	t.Cleanup(func() { check(writer.Close()) })
+	board, err := alarm.Open(config.Data, alarm.Options{Log: log})
+	check(err)
+	t.Cleanup(func() { check(board.Close()) })
+	monitors, err := service.New(stations, service.Options{Violations: io.Discard, Log: log, Store: writer, Listener: board})
+	check(err)
+	var running sync.WaitGroup
+	running.Go(func() {
+		reports, _ := monitors.Run(t.Context()) // The page shows a fault.
+		for _, report := range reports {
+			report.Close()
+		}
+	})
+	t.Cleanup(running.Wait)
+
+	states := func() []service.State { return []service.State{withTexts(monitors.States()[0], texts)} }
+	r.sources = web.Sources{Config: config, States: states, Alarms: board, Recorder: writer, Log: log}
+	r.serve(t)
+	t.Cleanup(func() { r.server.Close() })
+	return r
+}
+
+func withTexts(state service.State, texts []string) service.State {
+	var signals []traces.Signal
+	scan := traces.NewScan(len(state.Header.Signals) + len(texts))
+	for i, signal := range state.Header.Signals {
+		scan.Set(i, state.Latest.Value(i))
+		signals = append(signals, signal)
+	}
+	for i, text := range texts {
+		scan.Set(len(signals), traces.StringValue(text))
+		signals = append(signals, traces.Signal{Name: fmt.Sprint("Text", i), Type: traces.String})
+	}
+	state.Header.Signals, state.Latest = signals, scan
+	return state
+}
+
+// serve starts the server, on the port that it had before, if any.
+func (r *pageRig) serve(t *testing.T) {
+	t.Helper()
+	listener, err := net.Listen("tcp", r.address)
+	if err == nil {
+		r.address = listener.Addr().String()
+		r.server, err = web.Serve(listener, r.sources)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+type browser struct {
+	*testing.T
+	ctx context.Context
+}
+
+func openBrowser(t *testing.T, url string) browser {
+	t.Helper()
+	program, err := exec.LookPath("chromium")
+	if err != nil {
+		t.Fatalf("%v; run scripts/install-test-tools", err)
+	}
+	options := []chromedp.ExecAllocatorOption{chromedp.ExecPath(program), chromedp.WSURLReadTimeout(patience), chromedp.Flag("no-sandbox", os.Geteuid() == 0)}
+	for _, flag := range []string{"headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "disable-component-update", "disable-sync"} {
+		options = append(options, chromedp.Flag(flag, true))
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(t.Context()), 2*patience)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
+	t.Cleanup(cancel)
+	ctx, cancel = chromedp.NewContext(ctx)
+	t.Cleanup(cancel)
+	b := browser{t, ctx}
+	b.do(chromedp.EmulateViewport(1280, 800), chromedp.Navigate(url))
+	return b
+}
+
+func (b browser) do(steps ...chromedp.Action[chromedp.Void]) {
+	b.Helper()
+	if err := chromedp.Do(b.ctx, steps...); err != nil {
+		b.Fatal(err)
+	}
+}
+
+func (b browser) click(selector string) {
+	b.Helper()
+	b.do(chromedp.Click(chromedp.CSS(selector)))
+}
+
+// await waits until a condition in JavaScript holds. In it, $ finds an element.
+func (b browser) await(condition string) {
+	b.Helper()
+	for deadline := time.Now().Add(patience / 4); ; time.Sleep(20 * time.Millisecond) {
+		holds, err := chromedp.Run(b.ctx, chromedp.Evaluate[bool]("($ => Boolean("+condition+"))(s => document.querySelector(s))"))
+		if holds {
+			return
+		}
+		if time.Now().After(deadline) {
+			text, _ := chromedp.Run(b.ctx, chromedp.Evaluate[string]("document.body.innerText"))
+			b.Fatalf("never true: %s (%v)\n%.2000s", condition, err, text)
+		}
+	}
+}
+
+// see waits until an element is visible, with some text in it.
+func (b browser) see(selector, text string) {
+	b.Helper()
+	b.await(fmt.Sprintf("$(%q).checkVisibility() && $(%[1]q).textContent.includes(%q)", selector, text))
+}

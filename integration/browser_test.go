@@ -1,0 +1,83 @@
+//go:build integration
+
+package integration
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/chromedp/chromedp"
+)
+
+func TestBrowserShowsAViolationAndTakesItsAcknowledgement(t *testing.T) {
+	const markup = `<img class="planted" src=x onerror="document.title=1"></p><script>alert(1)</script>&amp;`
+	t.Setenv("PAGE_TOKEN", "sesame")
+	rig := newPageRig(t, "web: {token: '${PAGE_TOKEN}'}",
+		fmt.Sprintf("REQ Guard '%s' INVARIANT := NOT A; ADVICE := 'Close it %[1]s'; END_REQ", markup), markup)
+	b := openBrowser(t, "http://operator:sesame@"+rig.address+"/")
+	b.see("#no-alarms", "No alarms")
+	b.see("#requirements .state", "Holds")
+	b.see("#requirements .description", markup)
+	b.see("#signals li:last-child .value", markup)
+
+	rig.coils[0].Store(true)
+	b.see("#summary", "1 alarm to acknowledge")
+	b.see("#alarms .description", markup)
+	b.click("#alarms .open")
+	b.see("#violation-title", "press · Guard violated at")
+	b.see("#violation .advice", "Close it "+markup)
+	b.await(`$("#violation img").checkVisibility() && $("#violation img").naturalWidth >= 480 && $("#violation img").alt.startsWith("Timing diagram of A.")`)
+	b.await(`location.hash.startsWith("#violation=") && $("#violation .csv").href.endsWith("/scans.csv") && !$(".planted")`)
+	b.do(chromedp.Reload())
+	b.see("#violation .description", markup)
+
+	b.click("#alarms .acknowledge")
+	b.see("#alarms .state", "Active · acknowledged")
+	if alarms := rig.sources.Alarms.List(); len(alarms) != 1 || !alarms[0].Acknowledged {
+		t.Errorf("the board has %+v", alarms)
+	}
+	b.click("#alarms .shelve")
+	b.click(`#shelve [value="1h"]`)
+	b.see("#alarms .state", "shelved until")
+	b.click(`[href="#history"]`)
+	b.see("#history li", "Shelved")
+	b.await(`!$(".planted")`)
+
+	if err := rig.server.Close(); err != nil {
+		t.Fatal(err)
+	}
+	b.see("#lost", "No connection to plcmon. All values are stale")
+	b.click("#alarms .shelve")
+	b.see("#refusal", "could not unshelve")
+	rig.serve(t)
+	b.await(`$("#lost").textContent === "" && $("#clock").checkVisibility()`)
+}
+
+func TestBrowserKeepsItsPlaceAmongAThousandRequirements(t *testing.T) {
+	var requirements strings.Builder
+	for i := range 998 {
+		fmt.Fprintf(&requirements, "REQ Fine%d INVARIANT := A OR NOT A; END_REQ\n", i)
+	}
+	requirements.WriteString("REQ Minor INVARIANT := NOT A; PRIORITY := LOW; END_REQ REQ Major INVARIANT := NOT B; PRIORITY := HIGH; END_REQ")
+	rig := newPageRig(t, "", requirements.String(), slices.Repeat([]string{"idle"}, 398)...)
+	b := openBrowser(t, "http://"+rig.address+"/")
+	b.see("#signals-note", "400")
+
+	rig.coils[0].Store(true)
+	b.see("#requirements .name", "Minor")
+	b.click("#alarms .acknowledge")
+	rig.coils[1].Store(true)
+	b.see("#requirements li:nth-child(2) .name", "Major")
+	b.see("#alarms li:nth-child(2) .name", "Major") // not under the pointer, though it is more urgent
+	b.see("#alarms-note", "Order held")
+
+	b.do(chromedp.MouseEvent("mouseMoved", 5, 5))
+	b.see("#alarms .name", "Major")
+	b.await(`document.activeElement.ariaLabel === "Acknowledge press · Minor"`)
+
+	b.do(chromedp.SendKeys(chromedp.CSS("#filter"), "fine997"))
+	b.see("#requirements-note", "1 of 1000")
+	b.await(`$("#requirements").children.length === 1 && document.activeElement === $("#filter")`)
+}
