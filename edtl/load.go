@@ -22,7 +22,8 @@ const (
 	maxErrors       = 200
 )
 
-// Load reads one or more requirements files into one Spec. Faults in them are returned as an ErrorList.
+// Load reads one or more requirements files into one Spec. An XLSX workbook is the table form.
+// Faults in them are returned as an ErrorList.
 func Load(paths ...string) (*Spec, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("no requirements file was named")
@@ -30,14 +31,12 @@ func Load(paths ...string) (*Spec, error) {
 	merged := &Spec{}
 	var all ErrorList
 	for _, path := range paths {
-		text, err := textfile.Read(path, maxFileSize)
-		if err != nil {
-			return nil, err
-		}
-		spec, err := Parse(path, text)
+		spec, err := loadFile(path)
 		if list, ok := errors.AsType[ErrorList](err); ok {
 			all = append(all, list...)
 			continue
+		} else if err != nil {
+			return nil, err
 		}
 		all = append(all, merged.merge(path, spec)...)
 	}
@@ -55,9 +54,9 @@ func Parse(name, text string) (*Spec, error) {
 		return nil, ErrorList{{Pos: Position{File: name}, Message: fmt.Sprintf("the text is larger than the limit of %d MiB; split it", maxFileSize>>20)}}
 	}
 	f := newFile(name, textfile.Tidy(text))
-	switch strings.ToLower(filepath.Ext(name)) {
+	switch strings.ToLower(filepath.Ext(strings.TrimSuffix(name, ".gz"))) {
 	case ".csv", ".tsv":
-		f.readTable()
+		f.readTable(0)
 	default:
 		f.readText()
 	}

@@ -6,10 +6,12 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/plcmon/plcmon/internal/boolword"
 	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/sheet"
 )
@@ -50,8 +52,12 @@ type tableReader struct {
 	strangers map[int]*stranger // by column
 }
 
-func (f *file) readTable() {
+// readTable detects the separator if that is 0.
+func (f *file) readTable(separator byte) {
 	rows, err := sheet.NewReader(strings.NewReader(f.source))
+	if err == nil && separator != 0 {
+		rows.Separator = separator
+	}
 	t := tableReader{file: f, rows: rows, strangers: map[int]*stranger{}}
 	for err == nil && !f.full() {
 		var cells [][]byte
@@ -148,6 +154,9 @@ func (t *tableReader) readRow(cells [][]byte) {
 				t.add(t.position(i), "%v, or rename the column to \"priority notes\"", err)
 			}
 		case t.columns[i] != otherColumn:
+			if value, ok := boolword.Translated(cell); ok {
+				text = strconv.FormatBool(value)
+			}
 			d.formulas[t.columns[i]], hasFormula = lex(&t.faults, text, t.position(i)), true
 		case t.strangers[i] != nil:
 			t.strangers[i].cells = append(t.strangers[i].cells, strangeCell{text, d})

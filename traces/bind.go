@@ -3,8 +3,10 @@ package traces
 import (
 	"errors"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/plcmon/plcmon/internal/names"
 )
@@ -37,35 +39,64 @@ func (in *input) wanted() func(name string) bool {
 	for _, w := range in.wishes() {
 		keys[names.Key(w.name)] = true
 	}
-	return func(name string) bool { return keys[names.Key(name)] || keys[names.Key(shortName(name))] }
+	return func(name string) bool {
+		return slices.ContainsFunc(in.keys(name), func(key string) bool { return keys[key] })
+	}
 }
 
-// shortName is DB1.Start for the OPC UA node ns=3;s="DB1"."Start". Any other name stays as it is.
+// spellings returns a name of the file's, and the others that it answers to.
+func (in *input) spellings(name string) []string {
+	return append([]string{name, shortName(name)}, in.aliases[name]...)
+}
+
+// keys returns the different keys of a name's spellings.
+func (in *input) keys(name string) []string {
+	keys := in.spellings(name)
+	for i, spelling := range keys {
+		keys[i] = names.Key(spelling)
+	}
+	slices.Sort(keys)
+	return slices.Compact(keys)
+}
+
+// unitOrAddress ends a heading such as Level (mm) or Tag[%IW112], but not Valve[3] or Valve (2).
+var unitOrAddress = regexp.MustCompile(`\s*(\[[^][]*[^][\d, ][^][]*\]|\([^()]*[^()\d, ][^()]*\))$`)
+
+// shortName is DB1.Start for the OPC UA node ns=3;s="DB1"."Start", and Level for Level [mm].
 func shortName(name string) string {
 	if _, id, ok := strings.Cut(name, ";s="); ok && (strings.HasPrefix(name, "ns=") || strings.HasPrefix(name, "nsu=")) {
-		return strings.ReplaceAll(id, `"`, "")
+		name = id
+	} else if strings.HasSuffix(name, "]") || strings.HasSuffix(name, ")") {
+		name = unitOrAddress.ReplaceAllString(name, "")
 	}
-	return name
+	return strings.ReplaceAll(name, `"`, "")
 }
 
 // bind returns, for each signal, its index among the names that a file offers.
 // They stand on the given line, or all over the file if that is 0.
 func (in *input) bind(offered []string, line int) ([]int, error) {
-	byKey := map[string][]int{}
-	short := make([]string, len(offered))
+	byName, bySpelling := map[string][]int{}, map[string][]int{}
+	short, all := make([]string, len(offered)), make([]int, len(offered))
 	for at, name := range offered {
-		short[at] = shortName(name)
-		for _, spelling := range slices.Compact([]string{name, short[at]}) {
-			key := names.Key(spelling)
-			byKey[key] = append(byKey[key], at)
+		short[at], all[at] = shortName(name), at
+		byName[names.Key(name)] = append(byName[names.Key(name)], at)
+		for _, key := range in.keys(name) {
+			bySpelling[key] = append(bySpelling[key], at)
 		}
+	}
+	if in.surveying {
+		in.adopt(offered)
+		return all, nil
 	}
 	const mostFaults = 10
 	var faults []error
 	unbound := 0
 	bound := make([]int, len(in.Signals))
 	for signal, w := range in.wishes() {
-		matches := byKey[names.Key(w.name)]
+		matches := byName[names.Key(w.name)]
+		if len(matches) == 0 {
+			matches = bySpelling[names.Key(w.name)]
+		}
 		if w.mapped && len(matches) > 1 {
 			matches = exactMatches(w.name, matches, offered)
 		}
@@ -77,7 +108,7 @@ func (in *input) bind(offered []string, line int) ([]int, error) {
 			continue
 		}
 		if name := in.Signals[signal].Name; len(matches) == 0 {
-			faults = append(faults, in.errorf(line, "%s", missing(in.Signals[signal], w, short)))
+			faults = append(faults, in.errorf(line, "%s%s", missing(in.Signals[signal], w, short), in.codePageHint(w.name, offered)))
 		} else {
 			faults = append(faults, in.errorf(line, "%s", ambiguous(name, matches, offered)))
 		}
@@ -86,6 +117,21 @@ func (in *input) bind(offered []string, line int) ([]int, error) {
 		faults = append(faults, in.errorf(line, "%d more signals are missing or ambiguous", unbound-mostFaults))
 	}
 	return bound, errors.Join(faults...)
+}
+
+const askForEncoding = "give the file's code page with --encoding, such as windows-1250 or windows-1251"
+
+// codePageHint says so if a name may be missing only because the file's code page is unknown.
+func (in *input) codePageHint(name string, offered []string) string {
+	isGarbled := func(name string) bool { return !utf8.ValidString(name) || in.guessed && !isASCII(name) }
+	if isASCII(name) || !slices.ContainsFunc(offered, isGarbled) {
+		return ""
+	}
+	return "; the file is not Unicode, so if its names look garbled, " + askForEncoding
+}
+
+func isASCII(text string) bool {
+	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
 }
 
 // exactMatches narrows matches to those spelt exactly so, if there are any.

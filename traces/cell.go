@@ -3,9 +3,11 @@ package traces
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/plcmon/plcmon/internal/boolword"
 	"github.com/plcmon/plcmon/internal/decimal"
 	"github.com/plcmon/plcmon/internal/iectime"
 	"github.com/plcmon/plcmon/internal/names"
@@ -16,7 +18,7 @@ var (
 	errBool     = errors.New("is not a Boolean; write 0, 1, TRUE or FALSE, or declare the signal with another type")
 	errReal     = errors.New("is not a number; write one such as 1.5 or 2e-3, or declare the signal with another type")
 	errBareTime = errors.New("has no unit; write a time such as 250ms, or declare the signal as a number")
-	errEncoding = errors.New("is not UTF-8, as the start of the file is; save the file as UTF-8")
+	errEncoding = errors.New("is not UTF-8, as the start of the file is; " + askForEncoding)
 )
 
 // cellParser turns the text of cells into values.
@@ -44,6 +46,9 @@ func (p *cellParser) set(row *Scan, signal int, cell []byte, line int) error {
 	}
 	value, err := p.parse(s.Type, &p.integers[signal], cell)
 	if err != nil {
+		if p.input.guessed && !isASCII(string(cell)) {
+			err = fmt.Errorf("%w; if it looks garbled, %s", err, askForEncoding)
+		}
 		return p.input.errorf(line, "%s for signal %s %w", names.Quote(string(cell)), names.Quote(s.Name), err)
 	}
 	row.Set(signal, value)
@@ -51,8 +56,14 @@ func (p *cellParser) set(row *Scan, signal int, cell []byte, line int) error {
 }
 
 func (p *cellParser) parse(typ Type, integer *integerType, cell []byte) (Value, error) {
-	if len(cell) == 0 || isWord(cell, "null") || isWord(cell, "nan") || typ != String && isWord(cell, "x") {
+	if len(cell) == 0 || isWord(cell, "null") || isWord(cell, "nan") || typ != String && (isWord(cell, "x") || isWord(cell, "#n/a") || isWord(cell, "n/a")) {
 		return Value{}, nil
+	}
+	if typ <= Real {
+		var err error
+		if cell, err = p.input.plainNumber(cell); err != nil {
+			return Value{}, err
+		}
 	}
 	switch typ {
 	case Bool:
@@ -72,8 +83,11 @@ func parseBool(cell []byte) (Value, error) {
 	if isTrue := isWord(cell, "true"); isTrue || isWord(cell, "false") {
 		return BoolValue(isTrue), nil
 	}
-	if n, exact, err := decimal.Scale(cell, 1); err == nil && exact && (n == 0 || n == 1) {
-		return BoolValue(n == 1), nil
+	if isTrue, ok := boolword.Parse(cell); ok {
+		return BoolValue(isTrue), nil
+	}
+	if n, exact, err := decimal.Scale(cell, 1); err == nil && exact && -1 <= n && n <= 1 {
+		return BoolValue(n != 0), nil
 	}
 	return Value{}, errBool
 }
@@ -126,6 +140,9 @@ func (p *cellParser) parseString(cell []byte) (Value, error) {
 		p.texts = map[string]string{}
 	}
 	text := string(cell)
+	if p.input.guessed && !isASCII(text) {
+		p.input.warnf("the file is not Unicode, and its strings are read as Windows-1252; if that is wrong, %s", askForEncoding)
+	}
 	if len(text) <= longestKept {
 		p.texts[text] = text
 	}

@@ -2,86 +2,207 @@ package traces
 
 import (
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/plcmon/plcmon/internal/decimal"
-	"github.com/plcmon/plcmon/internal/isodate"
+	"github.com/plcmon/plcmon/internal/localdate"
 	"github.com/plcmon/plcmon/internal/names"
 )
 
-// latest bounds times on both sides of zero, so that no difference of two overflows.
-// Counted from 1970, that is the years 1824 to 2115.
-const latest = 1<<62 - 1
+const (
+	// latest bounds times on both sides of zero, so that no difference of two overflows.
+	// Counted from 1970, that is the years 1824 to 2115.
+	latest = 1<<62 - 1
+	day    = 24 * time.Hour
+	year   = 365 * day
+	// excelZero is 1899-12-30, from which spreadsheets count days.
+	excelZero = -25569 * day
+)
 
-// clock reads a column of times. Its first cell decides whether they are numbers or dates.
+// timeKind is how the cells of a time column are written.
+type timeKind int
+
+const (
+	undecided timeKind = iota
+	elapsed            // numbers from any zero, or lengths such as 250ms
+	epoch              // numbers from clock.zero, in UTC
+	wallEpoch          // numbers from clock.zero, on a local clock
+	timesOfDay
+	dates
+)
+
+// clock reads a column of times. Unless the format knows their kind, the first cell decides.
 type clock struct {
 	table  *table
 	column int
+	kind   timeKind
 	unit   time.Duration
+	zero   time.Duration // counted from 1970
+	// dateColumn has the dates to go with times of day, or is -1.
+	dateColumn int
+	// exact refuses numbers such as 4.6E+10, which a spreadsheet makes of long ones.
+	exact bool
 
-	started, dated bool
-	firstDate      isodate.Date
-
-	// A dated trace counts from its earliest row.
-	origin time.Time
-	zero   time.Duration
-	offset int // of origin
+	calendar
+	previous time.Duration // the last time of day
 }
 
 // instant is a row's number, or its date counted from 1970.
 type instant struct {
 	at     time.Duration
 	offset int // the seconds east of UTC in which the date is written
+	dated  bool
+}
+
+func (t *table) newClock(column int, kind timeKind, unit time.Duration) *clock {
+	c := &clock{table: t, column: column, kind: kind, unit: unit, dateColumn: -1}
+	c.zone.Location, c.order = t.TimeZone, localdate.Order(t.DateOrder)
+	return c
 }
 
 // read returns the time of the table's current row.
 func (c *clock) read(cells [][]byte) (instant, error) {
 	cell := cells[c.column]
-	if !c.started {
-		c.started = true
-		c.firstDate, c.dated = isodate.Parse(cell)
+	if c.kind == undecided {
+		if err := c.decide(cells); err != nil {
+			return instant{}, err
+		}
 	}
-	if c.dated {
-		return c.readDate(cell)
+	switch c.kind {
+	case dates:
+		return c.readDate(c.dateText(cells))
+	case timesOfDay:
+		return c.readTimeOfDay(cell)
 	}
-	n, _, err := decimal.Scale(cell, int64(max(c.unit, 1)))
+	n, err := c.readNumber(cell)
+	if err != nil {
+		return instant{}, err
+	}
+	if c.zero == excelZero {
+		n = n.Round(time.Millisecond) // further digits are the noise of a float
+	}
+	if n > latest-max(c.zero, -latest) || n < -latest-min(c.zero, 0) {
+		return instant{}, c.tooLarge(cell)
+	}
+	switch c.kind {
+	case wallEpoch:
+		return c.fromWall(cell, time.Unix(0, int64(n+c.zero)))
+	case epoch:
+		return c.table.dated(n + c.zero), nil
+	}
+	return instant{at: n}, nil
+}
+
+func (c *clock) decide(cells [][]byte) error {
+	cell := cells[c.column]
+	if _, _, isClock := localdate.ParseClock(cell); !isClock {
+		c.dateColumn = -1
+	} else if c.dateColumn < 0 {
+		c.kind = timesOfDay
+		return nil
+	}
+	if point, comma := decimal.Marks(cell); !point && !comma && len(c.possibleOrders(c.dateText(cells))) > 0 {
+		return c.startDates(c.dateText(cells))
+	} else if c.dateColumn >= 0 {
+		return c.fault(c.dateText(cells), notDate)
+	}
+	n, err := c.readNumber(cell)
+	switch {
+	case err != nil:
+		return err
+	case c.unit == day && n > 100*year:
+		c.kind, c.zero = wallEpoch, excelZero
+	case n > 30*year: // no machine has run so long
+		c.kind = epoch
+	default:
+		c.kind = elapsed
+	}
+	return nil
+}
+
+func (c *clock) readNumber(cell []byte) (time.Duration, error) {
+	number, err := c.table.plainNumber(cell)
+	if err != nil {
+		return 0, c.fault(cell, err.Error())
+	}
+	n, _, err := decimal.Scale(number, int64(max(c.unit, 1)))
 	switch {
 	case errors.Is(err, decimal.ErrSyntax):
-		return instant{}, c.fault(cell, "is not a time; write all times as numbers, such as 1.25, or all as dates, such as 2024-03-01T08:14:03.120Z")
+		if length, err := parseTime(cell); err == nil {
+			return length.Time(), nil
+		}
+		return 0, c.fault(cell, "is not a time; write all times as numbers, such as 1.25, or all as dates, such as 2024-03-01T08:14:03.120Z")
 	case c.unit == 0:
-		return instant{}, c.fault(cell, "has no unit; give --time-unit (s, ms, us or ns), or put the unit in the heading, as in time_ms")
-	case err != nil || n > latest || n < -latest:
-		return instant{}, c.fault(cell, "is too large a time; is the unit right? --time-unit sets it")
+		return 0, c.fault(cell, "has no unit; give --time-unit (s, ms, us or ns), or put the unit in the heading, as in time_ms"+epochHint(n))
+	case err != nil:
+		return 0, c.tooLarge(cell)
+	case (c.exact || c.kind == epoch && c.zero == 0) && isRounded(number):
+		return 0, c.fault(cell, "has lost its last digits, as long numbers do in a spreadsheet; use the file as it was exported")
 	}
-	return instant{at: time.Duration(n)}, nil
+	return time.Duration(n), nil
 }
 
-func (c *clock) readDate(cell []byte) (instant, error) {
-	date, ok := isodate.Parse(cell)
-	seconds := date.UTC.Unix()
+// isRounded tells a number such as 1.70928E+12, which has too few digits for a moment.
+func isRounded(number []byte) bool {
+	const fewestCharacters = len("1.709280843E+09")
+	return len(number) > 4 && len(number) < fewestCharacters && number[len(number)-4]|0x20 == 'e'
+}
+
+func (c *clock) tooLarge(cell []byte) error {
+	return c.fault(cell, "is too large a time; is the unit right? --time-unit sets it")
+}
+
+// epochHint says in which unit a number would be a date of this century.
+func epochHint(n int64) string {
+	for _, symbol := range []string{"s", "ms", "us", "ns"} {
+		if unit := int64(unitCalled(symbol)); n > int64(30*year)/unit && n < int64(130*year)/unit {
+			return fmt.Sprintf("; with --time-unit %s it is %s UTC", symbol, time.Unix(0, n*unit).UTC().Format(time.DateTime))
+		}
+	}
+	return ""
+}
+
+func (c *clock) readTimeOfDay(cell []byte) (instant, error) {
+	at, cycle, ok := localdate.ParseClock(cell)
 	switch {
 	case !ok:
-		return instant{}, c.fault(cell, "is not a date like the first row's; write it as 2024-03-01T08:14:03.120Z")
-	case date.Zoned != c.firstDate.Zoned:
-		return instant{}, c.fault(cell, "cannot be compared with the first row's date, since only one has a time zone; give all dates a zone, or none")
-	case max(seconds, -seconds) >= int64(latest/time.Second):
-		return instant{}, c.fault(cell, "is outside the years 1824 to 2115; correct or remove the row")
+		return instant{}, c.fault(cell, "is not a time of day like the first row's; write it as 08:14:03.120")
+	case c.previous-at > cycle/2:
+		return instant{}, c.fault(cell, "is far before the row above, as if the clock had come round; add a column headed Date, or write whole dates and times")
 	}
-	return instant{time.Duration(date.UTC.UnixNano()), date.Offset}, nil
-}
-
-// stamp gives a row a time that read returned. Rows come in order.
-func (c *clock) stamp(row *Scan, when instant) {
-	if c.dated && c.origin.IsZero() {
-		c.zero, c.origin = when.at, time.Unix(0, int64(when.at)).UTC()
-	}
-	if when.offset != c.offset {
-		c.offset, c.origin = when.offset, c.origin.In(time.FixedZone("", when.offset))
-	}
-	row.Time, row.Origin = when.at-c.zero, c.origin
+	c.previous = at
+	return instant{at: at}, nil
 }
 
 func (c *clock) fault(cell []byte, what string) error {
 	t := c.table
 	return t.errorf(t.sheet.Line, "%s in column %s %s", names.Quote(string(cell)), names.Quote(t.headings[c.column]), what)
+}
+
+// dated is a moment counted from 1970 in UTC, to be shown in Options.TimeZone.
+func (in *input) dated(at time.Duration) instant {
+	when := instant{at: at, dated: true}
+	if in.TimeZone != nil {
+		_, when.offset = time.Unix(0, int64(at)).In(in.TimeZone).Zone()
+	}
+	return when
+}
+
+// timeline gives rows their times. A dated trace counts from its earliest row.
+type timeline struct {
+	origin time.Time
+	zero   time.Duration
+	offset int // of origin
+}
+
+// stamp takes rows in order.
+func (l *timeline) stamp(row *Scan, when instant) {
+	if when.dated && l.origin.IsZero() {
+		l.zero, l.origin = when.at, time.Unix(0, int64(when.at)).UTC()
+	}
+	if when.offset != l.offset {
+		l.offset, l.origin = when.offset, l.origin.In(time.FixedZone("", when.offset))
+	}
+	row.Time, row.Origin = when.at-l.zero, l.origin
 }

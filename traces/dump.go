@@ -37,14 +37,21 @@ type dumpRows struct {
 }
 
 func openDump(t *table) (rowSource, error) {
-	version, isDump := strings.CutPrefix(strings.Join(t.headings, " "), "# plcmon dump ")
+	if len(t.top) == 0 {
+		return nil, nil
+	}
+	version, isDump := strings.CutPrefix(strings.Join(t.top[0].cells, " "), "# plcmon dump ")
 	if !isDump {
 		return nil, nil
 	}
+	t.setHeadings(t.top[0])
 	if version != "1" {
 		return nil, t.errorf(t.headingLine, "this dump has format version %s, and this plcmon reads version 1; use a newer plcmon", names.Quote(version))
 	}
-	t.sheet.Separator, t.recorded = ',', true
+	t.separator, t.recorded = ',', true
+	if err := t.start(); err != nil {
+		return nil, err
+	}
 	d := &dumpRows{table: t, zone: time.UTC}
 	if err := d.readPreamble(); err != nil {
 		return nil, err
@@ -114,6 +121,13 @@ func (d *dumpRows) apply(settings map[string]string) error {
 // bindColumns lets a fixture lack signals, so that it can be checked against the whole file of its requirement.
 func (d *dumpRows) bindColumns() error {
 	offered := d.headings[dumpSignals:]
+	if d.surveying {
+		for column, name := range offered {
+			d.Signals, d.columns = append(d.Signals, Signal{name, d.types[column]}), append(d.columns, column)
+			d.input.types[name] = d.types[column]
+		}
+		return nil
+	}
 	needed := *d.input
 	needed.Signals = nil
 	var signals []int

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"path/filepath"
 
 	"github.com/plcmon/plcmon/internal/textfile"
 )
@@ -32,7 +31,7 @@ func Open(path string, options Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
-	f, err := newFile(&input{Options: options, name: path, folder: filepath.Dir(path)}, file)
+	f, err := newFile(newInput(path, file, options))
 	if err != nil {
 		_ = file.Close()
 		return nil, err
@@ -43,14 +42,14 @@ func Open(path string, options Options) (*File, error) {
 
 // NewFile is Open for a stream, such as standard input. Messages call it name. Close does not close r.
 func NewFile(name string, r io.Reader, options Options) (*File, error) {
-	return newFile(&input{Options: options, name: name}, r)
+	return newFile(newInput(name, r, options))
 }
 
-func newFile(in *input, r io.Reader) (*File, error) {
+func newFile(in *input) (*File, error) {
 	if err := in.validate(); err != nil {
 		return nil, err
 	}
-	rows, err := openRows(in, r)
+	rows, err := openRows(in)
 	if err != nil {
 		return nil, err
 	}

@@ -76,7 +76,7 @@ func TestScans(t *testing.T) {
 		{"an inferred interval", "time_s,a|0.1,0|0.2,1|0.30000000000000004,0", Options{NeedsTime: true}, "100ms@2=0 200ms@3=1 300ms@4=0"},
 		{"one row", "time_s,a|3,1", Options{NeedsTime: true}, "3s@2=1"},
 		{"negative times", "Time [s],a|-0.5,0|1e-3,1", Options{}, "-500ms@2=0 1ms@3=1"},
-		{"too long for a float", "time_s,a|1700000000.000000001,1", Options{}, "472222h13m20.000000001s@2=1"},
+		{"too long for a float", "time_s,a|1700000000.000000001,1|1700000000.000000002,0", Options{}, "0s@2=1 1ns@3=0"},
 		{"time flags", "tick,a|2,1", Options{TimeColumn: "TICK", TimeUnit: ms}, "2ms@2=1"},
 		{"source time", "ServerTime,SourceTime,a|1,2,1", Options{TimeUnit: ms}, "2ms@2=1"},
 		{"dates", "time,a|2024-03-31T01:59:59+01:00,0|2024-03-31T03:00:00+02:00,1", Options{}, "0s@2=0 1s@3=1"},
@@ -166,12 +166,12 @@ func wantError(t *testing.T, err error, pieces string) {
 
 func TestWarnings(t *testing.T) {
 	for rows, want := range map[string]string{
-		"time_ms,a|0,0|10,0|20,0":  "",
-		"time_ms,a|0,0|20,0":       "",
-		"time_ms,a|0,0|20,0|30,0":  "",
-		"time_ms,a|0,0|20,0|40,0":  "t.csv: the rows are 20ms apart but the interval is 10ms; if each row is one scan, give --interval 20ms",
-		"a|0":                      "t.csv: there is no time column",
-		"time_s,a,Quality|0,0,192": `t.csv: column "Quality" is not applied`,
+		"time_ms,a|0,0|10,0|20,0": "",
+		"time_ms,a|0,0|20,0":      "",
+		"time_ms,a|0,0|20,0|30,0": "",
+		"time_ms,a|0,0|20,0|40,0": "t.csv: the rows are 20ms apart but the interval is 10ms; if each row is one scan, give --interval 20ms",
+		"a|0":                     "t.csv: there is no time column",
+		"time_s,a,Quality|0,0,A+": `t.csv: column "Quality" is not applied`,
 	} {
 		var got []string
 		_, err := describe(open(rows, Options{Interval: 10 * ms, Warn: func(m string) { got = append(got, m) }}))

@@ -1,9 +1,14 @@
 package traces
 
 import (
+	"bytes"
+	"fmt"
 	"io"
+	"slices"
 
+	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/textfile"
+	"github.com/plcmon/plcmon/internal/workbook"
 )
 
 // rowSource is what a format makes of a file: its rows in order of time, each with a value for
@@ -16,22 +21,75 @@ type rowSource interface {
 }
 
 // A format opens a table, or returns nil and no error if the table is not of its kind.
-type format func(*table) (rowSource, error)
+type format struct {
+	name string
+	open func(*table) (rowSource, error)
+}
 
-// openRows reads r in the first format that recognises it.
-func openRows(in *input, r io.Reader) (rowSource, error) {
-	text, err := textfile.Decode(r)
-	if err != nil {
+// openRows reads the input in the first format that recognises it.
+func openRows(in *input) (rowSource, error) {
+	if err := in.openWorkbook(); err != nil {
 		return nil, in.locate(err)
 	}
-	t, err := newTable(in, text)
+	head, err := in.head()
 	if err != nil {
 		return nil, err
 	}
-	for _, open := range []format{openDump, openUaExpert, openLong} {
-		if rows, err := open(t); rows != nil || err != nil {
+	t := &table{input: in}
+	switch {
+	case isVCD(head):
+		in.found.Format = "VCD"
+		return openVCD(in)
+	case isJSONLines(head):
+		err = t.frameJSONLines()
+	default:
+		err = t.frameText(head)
+	}
+	if err != nil {
+		return nil, err
+	}
+	for _, f := range []format{
+		{"plcmon dump", openDump},
+		{"CODESYS trace", openCodesys},
+		{"TwinCAT Scope", openTwinCAT},
+		{"Omron Sysmac data trace", openSysmac},
+		{"Siemens TIA trace", openTIA},
+		{"Rockwell trend", openRockwell},
+		{"Siemens WinCC", openWinCC},
+		{"UaExpert log", openUaExpert},
+		{"InfluxDB CSV", openInflux},
+		{"a row for each signal and time", openLong},
+	} {
+		if rows, err := f.open(t); rows != nil || err != nil {
+			in.found.Format = f.name
 			return rows, err
 		}
 	}
-	return openWide(t)
+	in.found.Format = "a column for each signal"
+	return openWide(t, nil)
+}
+
+// openWorkbook puts the text of one sheet in the place of an XLSX file.
+func (in *input) openWorkbook() error {
+	mark := make([]byte, len(workbook.Mark))
+	if n, _ := io.ReadFull(in.source.Peek(), mark); string(mark[:n]) != workbook.Mark { // a failure comes again with the text
+		return nil
+	}
+	sheets, err := workbook.Read(in.source.All(), in.Sheet)
+	if err != nil {
+		return err
+	}
+	if shown := slices.DeleteFunc(slices.Clone(sheets), func(s workbook.Sheet) bool { return s.Hidden }); len(shown) > 0 {
+		sheets = shown
+	}
+	if len(sheets) > 1 {
+		var titles []string
+		for _, s := range sheets {
+			titles = append(titles, s.Name)
+		}
+		return fmt.Errorf("the workbook has several sheets: %s; choose one with --sheet", names.List(titles))
+	}
+	in.source, in.Encoding, in.separator = textfile.NewSource(bytes.NewReader(sheets[0].Text)), "", '\t'
+	in.found.Form = "XLSX, sheet " + names.Quote(sheets[0].Name)
+	return nil
 }

@@ -4,17 +4,70 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
+	"path/filepath"
+	"slices"
 
 	"github.com/plcmon/plcmon/internal/sheet"
+	"github.com/plcmon/plcmon/internal/textfile"
 )
 
 // input is what every format knows of the file that it reads.
 type input struct {
 	Options
-	name     string
-	folder   string // where files beside this one are; empty for a stream
-	timeless bool   // the file has no times, so its rows are one interval apart
-	recorded bool   // the file has a row for every scan, blind ones included
+	name   string
+	folder string // where files beside this one are; empty for a stream
+	source *textfile.Source
+	// surveying says that Inspect reads the file, and takes all its signals.
+	surveying bool
+
+	encoding  string
+	guessed   bool // nothing told the code page
+	separator byte
+	numbers   numbers
+	timeless  bool                // the file has no times, so its rows are one interval apart
+	recorded  bool                // the file has a row for every scan, blind ones included
+	aliases   map[string][]string // by the file's name for a signal
+	types     map[string]Type     // likewise, where the file declares them
+	found     Summary
+	warned    map[string]bool
+}
+
+func newInput(name string, r io.Reader, options Options) *input {
+	in := &input{
+		Options: options, name: name, source: textfile.NewSource(r),
+		aliases: map[string][]string{}, types: map[string]Type{}, warned: map[string]bool{},
+	}
+	in.numbers.mark = options.DecimalMark
+	if file, ok := r.(*os.File); ok && file.Name() == name {
+		in.folder = filepath.Dir(name)
+	}
+	return in
+}
+
+// decode returns the file's bytes as UTF-8.
+func (in *input) decode(bytes io.Reader) (io.Reader, error) {
+	text, err := textfile.Decode(bytes, in.Encoding)
+	in.encoding, in.guessed = text.Encoding, text.Guessed
+	return text.Reader, in.locate(err)
+}
+
+// head returns the start of the text.
+func (in *input) head() ([]byte, error) {
+	text, err := in.decode(in.source.Peek())
+	if err != nil {
+		return nil, err
+	}
+	head, err := io.ReadAll(io.LimitReader(text, 4096))
+	return head, in.locate(err)
+}
+
+// skip notes a line that is not data.
+func (in *input) skip(line int) {
+	const mostNoted = 100
+	if len(in.found.Skipped) < mostNoted && !slices.Contains(in.found.Skipped, line) {
+		in.found.Skipped = append(in.found.Skipped, line)
+	}
 }
 
 func (in *input) errorf(line int, format string, args ...any) error {
@@ -42,8 +95,10 @@ func (in *input) noScans() error {
 	return in.errorf(0, "the trace has no scans; it needs a row of headings and at least one row of values")
 }
 
+// warnf says a thing once, though the file may be read twice.
 func (in *input) warnf(format string, args ...any) {
-	if in.Warn != nil {
-		in.Warn(in.name + ": " + fmt.Sprintf(format, args...))
+	if message := fmt.Sprintf(format, args...); in.Warn != nil && !in.warned[message] {
+		in.warned[message] = true
+		in.Warn(in.name + ": " + message)
 	}
 }

@@ -1,99 +1,93 @@
 package traces
 
-import (
-	"errors"
-	"io"
+import "github.com/plcmon/plcmon/internal/names"
 
-	"github.com/plcmon/plcmon/internal/names"
+// The plain headings of a table with a row for each signal and time.
+var (
+	nameHeadings    = []string{"signal", "signalname", "tag", "tagname", "variable", "varname", "node", "nodeid", "series", "name"}
+	valueHeadings   = []string{"value", "tagvalue", "varvalue"}
+	qualityHeadings = []string{"statuscode", "opcquality", "quality", "tagquality", "validity", "status"}
 )
 
 // longLayout says where a table with a row for each signal and time keeps what.
 type longLayout struct {
 	name, value int
-	quality     int // or -1
+	quality     *quality // or nil
+	clock       *clock   // nil to have it found
 	// nameOf turns the cell in the name column into the signal's name. If nil, the cell is the name.
 	nameOf func(cell string) (string, error)
+	// stopMark, if not empty, stands in the name column where the recording stopped.
+	stopMark string
 }
 
 // openLong recognises a table that has columns for the time, a name and a value.
 func openLong(t *table) (rowSource, error) {
-	layout := longLayout{
-		name:    t.column("signal", "signalname", "tag", "tagname", "variable", "node", "nodeid", "series", "name"),
-		value:   t.column("value"),
-		quality: t.column("statuscode", "quality", "status"),
-	}
+	layout := longLayout{name: t.column(nameHeadings...), value: t.column(valueHeadings...), quality: t.newQuality(t.column(qualityHeadings...))}
 	if layout.name < 0 || layout.value < 0 {
 		return nil, nil
 	}
-	if _, err := t.bind(t.headings, 0); err == nil && len(t.Signals) > 0 {
-		return nil, nil // the signals are columns, some of which happen to have these names
+	if len(t.Signals) > 0 {
+		if _, err := t.bind(t.headings, 0); err == nil {
+			return nil, nil // the signals are columns, some of which happen to have these names
+		}
 	}
-	return layout.read(t)
+	return layout.open(t)
 }
 
-// read takes in the whole table, since its last row may be the earliest.
-func (l longLayout) read(t *table) (rowSource, error) {
-	clock, err := t.findClock()
-	if err != nil {
-		return nil, err
+func (l longLayout) open(t *table) (rowSource, error) {
+	var err error
+	if l.clock == nil {
+		if l.clock, err = t.findClock(); err != nil {
+			return nil, err
+		}
 	}
-	if clock == nil {
+	if l.clock == nil {
 		return nil, t.errorf(t.headingLine, "a trace with a row for each signal needs times; name their column with --time-column (the columns are %s)",
 			names.List(t.headings))
 	}
-	samples := newSamples(t.input, clock.stamp)
-	if err := l.collect(t, clock, samples); err != nil {
-		_ = samples.close()
+	if err := t.checkTitles(l.clock.column); err != nil {
 		return nil, err
 	}
-	return samples, nil
+	t.found.TimeColumn = t.headings[l.clock.column]
+	s := newSamples(t.input)
+	return s.open(func() (sampleSource, error) {
+		clock := *l.clock
+		return func() (sample, error) { return l.next(t, &clock, &s.channels) }, t.start()
+	})
 }
 
-func (l longLayout) collect(t *table, clock *clock, samples *samples) error {
-	channels := map[string]int{}
-	isStatusCode := l.quality >= 0 && plain(t.headings[l.quality]) == "statuscode"
-	for {
-		cells, err := t.nextCells()
-		if errors.Is(err, io.EOF) {
-			return samples.sort()
-		} else if err != nil {
-			return err
-		}
-		s := sample{line: t.sheet.Line, cell: cells[l.value]}
-		if s.instant, err = clock.read(cells); err != nil {
-			return err
-		}
-		var seen bool
-		if s.channel, seen = channels[string(cells[l.name])]; !seen {
-			cell := string(cells[l.name])
-			if s.channel, err = l.addChannel(cell, samples); err != nil {
-				return t.errorf(s.line, "%w", err)
-			}
-			channels[cell] = s.channel
-		}
-		if l.quality >= 0 && samples.channels[s.channel].wanted {
-			good, err := isGood(cells[l.quality], isStatusCode)
-			if err != nil {
-				return t.errorf(s.line, "%s in column %s %w", names.Quote(string(cells[l.quality])), names.Quote(t.headings[l.quality]), err)
-			}
-			if !good {
-				s.cell = nil
+func (l *longLayout) next(t *table, clock *clock, channels *channels) (sample, error) {
+	cells, when, err := t.nextTimed(clock)
+	if err != nil {
+		return sample{}, err
+	}
+	s := sample{instant: when, line: t.sheet.Line, cell: cells[l.value]}
+	var seen bool
+	if s.channel, seen = channels.byKey[string(cells[l.name])]; !seen {
+		key := string(cells[l.name])
+		name := key
+		switch {
+		case key == "":
+		case key == l.stopMark:
+			s.channel = allUnknown
+			return s, nil
+		case l.nameOf != nil:
+			if name, err = l.nameOf(key); err != nil {
+				return s, t.errorf(s.line, "%w", err)
 			}
 		}
-		if err := samples.add(s); err != nil {
-			return err
+		if s.channel, err = channels.add(s.line, key, name); err != nil {
+			return s, err
 		}
 	}
-}
-
-func (l longLayout) addChannel(name string, samples *samples) (channel int, err error) {
-	if name == "" {
-		return 0, errors.New("the row names no signal; complete or remove it")
-	}
-	if l.nameOf != nil {
-		if name, err = l.nameOf(name); err != nil {
-			return 0, err
+	if l.quality != nil && channels.all[s.channel].wanted {
+		good, err := l.quality.isGood(cells[l.quality.column])
+		if err != nil {
+			return s, l.quality.fault(string(cells[l.quality.column]))
+		}
+		if !good {
+			s.cell = nil
 		}
 	}
-	return samples.addChannel(name)
+	return s, nil
 }

@@ -38,6 +38,23 @@ type Options struct {
 	TimeColumn string
 	// TimeUnit is the unit of times that are plain numbers. If zero, their heading must give it.
 	TimeUnit time.Duration
+	// TimeZone is that of dates which give none, and the one in which all are shown. If nil, such dates count as UTC.
+	TimeZone *time.Location
+	// RepeatedHour says which is meant of the two hours that TimeZone's clocks show alike when daylight saving ends:
+	// "first", "second", or "both" for rows that run through them in order. If empty, a time in that hour is an error.
+	RepeatedHour string
+	// DateOrder is "dmy", "mdy" or "ymd", for dates such as 01/03/24. If empty, the file's dates must tell.
+	DateOrder string
+	// DecimalMark is '.' or ','. If zero, the file's numbers must tell.
+	DecimalMark byte
+	// Encoding names the code page of a file without a byte-order mark, such as windows-1251.
+	// If empty, text that is not Unicode is read as Windows-1252.
+	Encoding string
+	// Sheet names the sheet to read, in a workbook that has several.
+	Sheet string
+	// GoodQuality lists the cells of a quality column that mean good; all others are then bad.
+	// "any" has quality columns ignored. If empty, the column must tell.
+	GoodQuality []string
 	// Warn, if not nil, is told what is odd about a file but does not stop it being read.
 	// Each message names the file. It is called from Open, NewFile and Read.
 	Warn func(message string)
@@ -49,6 +66,14 @@ func (o *Options) validate() error {
 	}
 	if o.TimeUnit > decimal.LargestUnit {
 		return errors.New("--time-unit is too long; give a unit such as s or ms")
+	}
+	switch {
+	case !slices.Contains([]string{"", "dmy", "mdy", "ymd"}, o.DateOrder):
+		return errors.New("--date-order must be dmy, mdy or ymd")
+	case !slices.Contains([]string{"", "first", "second", "both"}, o.RepeatedHour):
+		return errors.New("--repeated-hour must be first, second or both")
+	case !slices.Contains([]byte{0, '.', ','}, o.DecimalMark):
+		return errors.New("--decimal must be a point or a comma")
 	}
 	var known []string
 	isSignal := map[string]bool{}

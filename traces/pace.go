@@ -67,7 +67,7 @@ func (p *pace) place(row *Scan) (afterGap bool, err error) {
 }
 
 func (p *pace) backwards(row *Scan, by time.Duration) error {
-	return p.input.errorf(row.Line, "time goes backwards by %s; sort the rows by time, or split the file here if a clock was set", iectime.Format(by))
+	return p.input.errorf(row.Line, "time goes backwards by %s; sort the rows by time, or split the file here if a clock was set; if daylight saving ended, give --timezone", iectime.Format(by))
 }
 
 // finish warns, once, of a period that is not the interval. Two rows are too few to show a period.

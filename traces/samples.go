@@ -3,18 +3,14 @@ package traces
 import (
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
+	"math"
 	"time"
 
 	"github.com/plcmon/plcmon/internal/extsort"
 )
 
-const (
-	sortBudget   = 16 << 20 // bytes of samples that are sorted in memory
-	mostChannels = 200_000
-	longestName  = 1024
-)
+const sortBudget = 4 << 20 // bytes of samples that are sorted in memory
 
 // sample is one value of one channel. An empty cell is an unknown value.
 type sample struct {
@@ -24,89 +20,135 @@ type sample struct {
 	cell    []byte
 }
 
-// channel is one of a file's own signals, whether or not it is asked for.
-type channel struct {
-	name    string
-	wanted  bool  // it may feed a signal, so its values are kept
-	signals []int // that it feeds
-	lastRow int64 // that had a sample of it
-}
+// In the place of a channel, these make a sample stand for a moment.
+const (
+	onlyTime   = -1 - iota // nothing changed
+	allUnknown             // the recording stopped
+)
 
-// samples makes rows of values that come one by one, in any order.
-// A format adds its channels and samples, and then calls sort.
+// sampleSource yields a file's samples as they stand in it, and then io.EOF. A cell is valid until the next call.
+type sampleSource func() (sample, error)
+
+// samples makes rows of values that come one by one.
 type samples struct {
-	input    *input
+	channels
 	parser   cellParser
-	stamp    func(row *Scan, when instant)
-	wanted   func(name string) bool
-	channels []channel
+	timeline timeline
+	source   sampleSource // in order of time
 	sorter   *extsort.Sorter
-	record   []byte
+	// periodic says that each channel is sampled steadily, so that it is unknown once its samples stop.
+	periodic bool
 
 	rows int64
 	head sample // the next in order, unless done
 	done bool
 }
 
-func newSamples(in *input, stamp func(*Scan, instant)) *samples {
-	return &samples{input: in, parser: newCellParser(in), stamp: stamp, wanted: in.wanted(), sorter: extsort.New(sortBudget)}
+func newSamples(in *input) *samples {
+	return &samples{channels: newChannels(in), sorter: extsort.New(sortBudget)}
 }
 
-func (s *samples) addChannel(name string) (int, error) {
-	if len(s.channels) == mostChannels {
-		return 0, fmt.Errorf("the trace names more than the limit of %d signals; export fewer", mostChannels)
+// open makes rows of samples that may come in any order. Each call of start begins a pass over the file.
+// A large file that proves to be in order is read again, which needs no temporary file.
+func (s *samples) open(start func() (sampleSource, error)) (rowSource, error) {
+	sorted, err := s.gather(start, s.input.source.IsFile())
+	if errors.Is(err, errOutOfOrder) {
+		sorted, err = s.gather(start, false)
 	}
-	if len(name) > longestName {
-		return 0, fmt.Errorf("a signal's name is longer than the limit of %d bytes; shorten it", longestName)
+	var source sampleSource
+	switch {
+	case err != nil:
+	case sorted:
+		source, err = s.nextSorted, s.input.locate(s.sorter.Sort())
+	default:
+		source, err = start()
 	}
-	s.channels = append(s.channels, channel{name: name, wanted: s.wanted(name)})
-	return len(s.channels) - 1, nil
-}
-
-func (s *samples) add(one sample) error {
-	s.record = binary.AppendUvarint(s.record[:0], uint64(one.channel))
-	s.record = binary.AppendUvarint(s.record, uint64(one.line))
-	s.record = binary.AppendVarint(s.record, int64(one.offset/60))
-	if s.channels[one.channel].wanted {
-		s.record = append(s.record, one.cell...)
-	}
-	return s.input.locate(s.sorter.Add(int64(one.at), s.record))
-}
-
-// sort finds each signal's channel, and makes ready for next.
-func (s *samples) sort() error {
-	if len(s.channels) == 0 {
-		return s.input.noScans()
-	}
-	offered := make([]string, len(s.channels))
-	for i, c := range s.channels {
-		offered[i] = c.name
-	}
-	bound, err := s.input.bind(offered, 0)
 	if err != nil {
-		return err
+		_ = s.close()
+		return nil, err
 	}
-	for signal, i := range bound {
-		s.channels[i].signals = append(s.channels[i].signals, signal)
-	}
-	if err := s.sorter.Sort(); err != nil {
-		return s.input.locate(err)
-	}
-	return s.advance()
+	return s.stream(source)
 }
 
-func (s *samples) advance() error {
+var errOutOfOrder = errors.New("the samples need sorting after all")
+
+// gather makes a pass that finds all channels, and reports whether the sorter has all samples.
+func (s *samples) gather(start func() (sampleSource, error), mayDrop bool) (kept bool, err error) {
+	next, err := start()
+	if err != nil {
+		return false, err
+	}
+	var record []byte
+	kept, last := true, time.Duration(math.MinInt64)
+	for {
+		one, err := next()
+		if errors.Is(err, io.EOF) {
+			return kept, nil
+		} else if err != nil {
+			return false, err
+		}
+		if one.at < last && !kept {
+			return false, errOutOfOrder
+		}
+		if s.periodic {
+			s.all[one.channel].note(one.at)
+		}
+		if mayDrop, last = mayDrop && one.at >= last, one.at; !kept {
+			continue
+		}
+		if record = s.pack(record[:0], one); mayDrop && !s.sorter.Fits(record) {
+			kept, s.sorter = false, extsort.New(sortBudget)
+		} else if err := s.sorter.Add(int64(one.at), record); err != nil {
+			return false, s.input.locate(err)
+		}
+	}
+}
+
+func (s *samples) pack(record []byte, one sample) []byte {
+	zone := int64(one.offset) << 1
+	if one.dated {
+		zone |= 1
+	}
+	record = binary.AppendVarint(record, int64(one.channel))
+	record = binary.AppendUvarint(record, uint64(one.line))
+	record = binary.AppendVarint(record, zone)
+	if one.channel >= 0 && s.all[one.channel].wanted {
+		record = append(record, one.cell...)
+	}
+	return record
+}
+
+func (s *samples) nextSorted() (sample, error) {
 	at, record, err := s.sorter.Next()
+	if err != nil {
+		return sample{}, s.input.locate(err)
+	}
+	channel, n := binary.Varint(record)
+	line, m := binary.Uvarint(record[n:])
+	zone, k := binary.Varint(record[n+m:])
+	return sample{instant{time.Duration(at), int(zone >> 1), zone&1 == 1}, int(channel), int(line), record[n+m+k:]}, nil
+}
+
+// stream makes rows of samples that come in order, and whose channels are all known.
+func (s *samples) stream(source sampleSource) (rowSource, error) {
+	err := s.bind()
+	if err == nil {
+		s.source, s.parser = source, newCellParser(s.input)
+		err = s.advance()
+	}
+	if err != nil {
+		_ = s.close()
+		return nil, err
+	}
+	return s, nil
+}
+
+func (s *samples) advance() (err error) {
+	s.head, err = s.source()
 	if s.done = errors.Is(err, io.EOF); s.done {
 		return nil
-	} else if err != nil {
-		return s.input.locate(err)
 	}
-	channel, n := binary.Uvarint(record)
-	line, m := binary.Uvarint(record[n:])
-	minutes, k := binary.Varint(record[n+m:])
-	s.head = sample{instant{time.Duration(at), 60 * int(minutes)}, int(channel), int(line), record[n+m+k:]}
-	return nil
+	return err
 }
 
 // next makes a row of the samples of one time, up to one whose channel is in the row already.
@@ -116,18 +158,32 @@ func (s *samples) next(row *Scan) error {
 	}
 	s.rows++
 	at := s.head.at
-	s.stamp(row, s.head.instant)
+	s.timeline.stamp(row, s.head.instant)
 	row.Line = s.head.line
-	for !s.done && s.head.at == at && s.channels[s.head.channel].lastRow != s.rows {
-		c := &s.channels[s.head.channel]
-		c.lastRow = s.rows
-		for _, signal := range c.signals {
-			if err := s.parser.set(row, signal, s.head.cell, s.head.line); err != nil {
-				return err
+	if s.head.channel == allUnknown {
+		clear(row.marks)
+		return s.advance()
+	}
+	for !s.done && s.head.at == at && s.head.channel != allUnknown {
+		if s.head.channel != onlyTime {
+			c := &s.all[s.head.channel]
+			if c.lastRow == s.rows {
+				break
+			}
+			c.lastRow = s.rows
+			for _, signal := range c.signals {
+				if err := s.parser.set(row, signal, s.head.cell, s.head.line); err != nil {
+					return err
+				}
 			}
 		}
 		if err := s.advance(); err != nil {
 			return err
+		}
+	}
+	for signal := 0; s.periodic && signal < len(s.bound); signal++ {
+		if s.all[s.bound[signal]].hasStopped(at) {
+			row.Set(signal, Value{})
 		}
 	}
 	return nil

@@ -1,7 +1,9 @@
 package traces
 
 import (
+	"cmp"
 	"errors"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -13,27 +15,87 @@ import (
 // table is delimited text under a row of headings.
 type table struct {
 	*input
-	sheet       *sheet.Reader
+	top         []textRow // the first rows, by which a format knows itself
 	headings    []string
 	headingLine int
+	// convert, if not nil, turns the file's text into delimited text.
+	convert func(io.Reader) io.Reader
+	// closingMark, if not empty, starts a row of the format's own that is not data.
+	closingMark string
+
+	sheet   *sheet.Reader // set by start
+	trailer int           // the line at which the data ended, or 0
 }
 
-func newTable(in *input, text io.Reader) (*table, error) {
-	rows, err := sheet.NewReader(text)
-	if err != nil {
-		return nil, in.locate(err)
+type textRow struct {
+	line  int
+	cells []string // without empty ones at the end
+}
+
+// frameText reads the first rows, and finds the likeliest headings among them.
+func (t *table) frameText(head []byte) error {
+	const mostRows, mostCells = 200, 100_000
+	t.separator = cmp.Or(t.separator, twinCATSeparator(head))
+	rows, err := t.rowsBelow(0, t.source.Peek())
+	for count := 0; err == nil && len(t.top) < mostRows && count < mostCells; {
+		var cells [][]byte
+		if cells, err = rows.Next(); err == nil {
+			t.top, count = append(t.top, textRow{rows.Line, texts(cells)}), count+len(cells)
+		}
+		err = t.locate(err)
 	}
-	cells, err := rows.Next()
-	if err = in.locate(err); errors.Is(err, io.EOF) {
-		return nil, in.noScans()
-	} else if err != nil {
+	if len(t.top) == 0 { // a later fault is reported when its row is read
+		if errors.Is(err, io.EOF) {
+			return t.noScans()
+		}
+		return err
+	}
+	t.separator = rows.Separator
+	t.found.Form = cmp.Or(t.found.Form, fmt.Sprintf("%s text, separated by %q", t.encoding, t.separator))
+	t.numbers.lookAhead = t.lookAhead
+	t.setHeadings(t.likeliestHeadings())
+	return nil
+}
+
+func (t *table) setHeadings(row textRow) { t.headings, t.headingLine = row.cells, row.line }
+
+// rowsBelow reads the file's bytes as rows, from the one after a line.
+func (t *table) rowsBelow(line int, bytes io.Reader) (*sheet.Reader, error) {
+	text, err := t.decode(bytes)
+	if err != nil {
 		return nil, err
 	}
-	t := &table{input: in, sheet: rows, headingLine: rows.Line}
-	for _, cell := range trimEmpty(cells) {
-		t.headings = append(t.headings, string(cell))
+	if t.convert != nil {
+		text = t.convert(text)
 	}
-	return t, nil
+	rows, err := sheet.NewReader(text)
+	if err == nil {
+		rows.Separator = cmp.Or(t.separator, rows.Separator)
+	}
+	for err == nil && rows.Line < line {
+		_, err = rows.Next()
+	}
+	return rows, t.locate(err)
+}
+
+// start begins a pass over the rows below the headings.
+func (t *table) start() (err error) {
+	t.trailer = 0
+	t.sheet, err = t.rowsBelow(t.headingLine, t.source.All())
+	return err
+}
+
+// lookAhead shows the rows below the headings to see, until it has seen enough. It does not disturb the pass
+// that is under way. It reports whether it came to the end, which in a long stream it cannot.
+func (t *table) lookAhead(see func(cells [][]byte) (enough bool)) (sawAll bool) {
+	rows, err := t.rowsBelow(t.headingLine, t.source.Peek())
+	for err == nil {
+		var cells [][]byte
+		if cells, err = rows.Next(); err == nil && see(cells) {
+			return false
+		}
+	}
+	return err == io.EOF //nolint:errorlint // a wrapped io.EOF is a failure, not the end
 }
 
 // nextCells returns a row that has a cell for each heading, or io.EOF.
@@ -43,6 +105,22 @@ func (t *table) nextCells() ([][]byte, error) {
 		return nil, t.locate(err)
 	}
 	return cells, t.checkWidth(cells)
+}
+
+// nextTimed is nextCells for a table with times. It passes over comments and trailers.
+func (t *table) nextTimed(c *clock) ([][]byte, instant, error) {
+	for {
+		cells, err := t.nextCells()
+		if err == nil {
+			var when instant
+			if when, err = c.read(cells); err == nil {
+				return cells, when, t.checkNotEnded()
+			}
+		}
+		if cells == nil || !t.passOver(texts(cells), c.column) {
+			return nil, instant{}, err
+		}
+	}
 }
 
 func (t *table) checkWidth(cells [][]byte) error {
@@ -58,13 +136,26 @@ func (t *table) checkWidth(cells [][]byte) error {
 }
 
 // column returns the column that has the earliest of these plain headings, or -1.
-func (t *table) column(headings ...string) int {
+func (t *table) column(headings ...string) int { return columnIn(t.headings, headings...) }
+
+func columnIn(row []string, headings ...string) int {
 	for _, want := range headings {
-		if at := slices.IndexFunc(t.headings, func(h string) bool { return plain(h) == want }); at >= 0 {
+		if at := slices.IndexFunc(row, func(h string) bool { return plain(h) == want }); at >= 0 {
 			return at
 		}
 	}
 	return -1
+}
+
+// findHeadings takes the first row that starts with these plain headings, if there is one.
+func (t *table) findHeadings(first ...string) bool {
+	for _, row := range t.top {
+		if len(row.cells) > len(first) && slices.EqualFunc(row.cells[:len(first)], first, func(cell, want string) bool { return plain(cell) == want }) {
+			t.setHeadings(row)
+			return true
+		}
+	}
+	return false
 }
 
 // plain makes "Source Time" and "source_time" alike.
@@ -82,4 +173,11 @@ func trimEmpty(cells [][]byte) [][]byte {
 		cells = cells[:len(cells)-1]
 	}
 	return cells
+}
+
+func texts(cells [][]byte) (row []string) {
+	for _, cell := range trimEmpty(cells) {
+		row = append(row, string(cell))
+	}
+	return row
 }

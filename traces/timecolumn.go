@@ -48,13 +48,23 @@ func (t *table) findClock() (*clock, error) {
 		return nil, t.errorf(t.headingLine, "both %s and %s could hold the time; choose one with --time-column", names.Quote(heading), names.Quote(other))
 	}
 	_, unit := splitUnit(heading)
+	if unit == 0 {
+		unit = unitCalled(t.unitsRow(columns[0]))
+	}
 	if t.TimeUnit != 0 {
 		if unit != 0 && unit != t.TimeUnit {
 			t.warnf("column %s is read in units of %s, as --time-unit says, against its heading", names.Quote(heading), iectime.Format(t.TimeUnit))
 		}
 		unit = t.TimeUnit
 	}
-	return &clock{table: t, column: columns[0], unit: unit}, nil
+	c := t.newClock(columns[0], undecided, unit)
+	if date := slices.IndexFunc(t.headings, func(h string) bool { return timeRank(h) == dateOnly }); date != c.column {
+		c.dateColumn = date
+	}
+	if name := plain(heading); strings.Contains(name, "utc") || strings.Contains(name, "gmt") {
+		c.zone.Location = time.UTC
+	}
+	return c, nil
 }
 
 func (t *table) columnsCalled(name string) (columns []int) {
@@ -104,9 +114,10 @@ func timeRank(heading string) int {
 	}
 	switch withoutZone(strings.TrimLeft(plain(base), "#@")) {
 	case "time", "timestamp", "datetime", "dateandtime", "sourcetime", "sourcetimestamp", "ts",
-		"epoch", "epochtime", "unixtime", "unixtimestamp", "reltime", "relativetime", "zeit", "zeitstempel":
+		"epoch", "epochtime", "unixtime", "unixtimestamp", "reltime", "relativetime", "zeit", "zeitstempel",
+		"uhrzeit", "timeofday", "clocktime", "timestring", "datumzeit", "datumuhrzeit", "heure", "horodatage", "hora", "время":
 		return likelyTime
-	case "date":
+	case "date", "datum", "fecha", "дата":
 		return dateOnly
 	}
 	return notTime

@@ -3,6 +3,7 @@ package traces
 import (
 	"cmp"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/plcmon/plcmon/internal/iectime"
@@ -35,7 +36,7 @@ func openTimeless(w *wideRows) (rowSource, error) {
 		return nil, w.unclaimedTime(named, "is named like one")
 	case w.NeedsTime && w.Interval == 0:
 		return nil, w.errorf(w.headingLine, "the requirements mention time but there is no time column; %s; %s", askForInterval, remedy)
-	case saysNone:
+	case saysNone, w.surveying:
 	case w.Interval > 0:
 		w.warnf("there is no time column, so each row is one scan of %s; %s", iectime.Format(w.Interval), remedy)
 	default:
@@ -50,6 +51,17 @@ func openTimeless(w *wideRows) (rowSource, error) {
 	return rows, nil
 }
 
+// isTrailer takes a row with one cell. If that is in the column of a string, it may be a value.
+func (t *timelessRows) isTrailer(cells [][]byte) bool {
+	for signal, column := range t.columns {
+		if column == 0 && t.Signals[signal].Type == String && !endMark.Match(cells[0]) {
+			return false
+		}
+	}
+	mayBeUnused := len(cells) >= len(t.headings) && !slices.Contains(t.columns, 0)
+	return (!mayBeUnused || endMark.Match(cells[0])) && t.passOver(texts(cells), -1)
+}
+
 func (t *timelessRows) next(row *Scan) error {
 	for t.cells == nil {
 		cells, err := t.sheet.Next()
@@ -58,6 +70,7 @@ func (t *timelessRows) next(row *Scan) error {
 			return cmp.Or(t.judgeSuspects(), err)
 		case err != nil:
 			return t.locate(err)
+		case len(t.headings) > 1 && len(cells[0]) > 2 && len(trimEmpty(cells)) == 1 && t.isTrailer(cells):
 		case !t.sheet.IsBlank():
 			t.cells = cells
 		case len(t.headings) == 1:
@@ -73,7 +86,7 @@ func (t *timelessRows) next(row *Scan) error {
 	}
 	cells := t.cells
 	t.cells = nil
-	if err := t.checkWidth(cells); err != nil {
+	if err := cmp.Or(t.checkWidth(cells), t.checkNotEnded()); err != nil {
 		return err
 	}
 	if err := t.examine(cells); err != nil {

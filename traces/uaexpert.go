@@ -17,8 +17,8 @@ const (
 // openUaExpert recognises the log of UaExpert's data logger. Its rows give nodes by number,
 // and a file beside it names them.
 func openUaExpert(t *table) (rowSource, error) {
-	layout := longLayout{name: t.column("primarykey"), value: t.column("value"), quality: t.column("statuscode")}
-	if min(layout.name, layout.value, layout.quality, t.column("sourcetimestamp")) < 0 {
+	layout := longLayout{name: t.column("primarykey"), value: t.column("value"), quality: t.newQuality(t.column("statuscode"))}
+	if min(layout.name, layout.value, t.column("statuscode"), t.column("sourcetimestamp")) < 0 {
 		return nil, nil
 	}
 	const needs = "a UaExpert log needs the " + tagConfig + " beside it, which names its signals"
@@ -40,7 +40,7 @@ func openUaExpert(t *table) (rowSource, error) {
 		}
 		return "", fmt.Errorf("key %s is not in %s; use the one that was written with this log", names.Quote(key), path)
 	}
-	return layout.read(t)
+	return layout.open(t)
 }
 
 // parseTagConfig returns the node id of each key. After a line with their count, each node has

@@ -1,21 +1,39 @@
 package traces
 
+import "slices"
+
 // wideRows streams a table that has a column for each signal.
 type wideRows struct {
 	*table
 	parser    cellParser
 	columns   []int // of each signal
 	clock     *clock
+	timeline  timeline
 	qualities []qualityColumn
 }
 
-func openWide(t *table) (rowSource, error) {
-	columns, err := t.bind(t.headings, t.headingLine)
+// openWide finds the clock if that is nil. The format's own columns, if any, are no signals.
+func openWide(t *table, clock *clock, own ...int) (rowSource, error) {
+	var clockErr error
+	if clock == nil || t.TimeColumn != "" {
+		clock, clockErr = t.findClock()
+	}
+	timeColumn := -1
+	if clock != nil {
+		timeColumn, own = clock.column, append(own, clock.column, clock.dateColumn)
+		t.found.TimeColumn = t.headings[timeColumn]
+	}
+	columns, err := t.bindColumns(own)
 	if err != nil {
 		return nil, err
 	}
-	clock, err := t.findClock()
-	if err != nil {
+	if clockErr != nil {
+		return nil, clockErr
+	}
+	if err := t.checkTitles(timeColumn); err != nil {
+		return nil, err
+	}
+	if err := t.start(); err != nil {
 		return nil, err
 	}
 	wide := &wideRows{table: t, parser: newCellParser(t.input), columns: columns, clock: clock, qualities: t.qualityColumns(columns)}
@@ -25,23 +43,35 @@ func openWide(t *table) (rowSource, error) {
 	return wide, nil
 }
 
+// bindColumns returns each signal's column. A survey takes all but the format's own, and the qualities.
+func (t *table) bindColumns(own []int) ([]int, error) {
+	if !t.surveying {
+		return t.bind(t.headings, t.headingLine)
+	}
+	var columns []int
+	var offered []string
+	for column, heading := range t.headings {
+		if _, kind := qualityHeading(heading); heading != "" && !slices.Contains(own, column) && (kind == "" || kind == "status") {
+			columns, offered = append(columns, column), append(offered, heading)
+		}
+	}
+	t.adopt(offered)
+	return columns, nil
+}
+
 func (w *wideRows) next(row *Scan) error {
-	cells, err := w.nextCells()
+	cells, when, err := w.nextTimed(w.clock)
 	if err != nil {
 		return err
 	}
-	at, err := w.clock.read(cells)
-	if err != nil {
-		return err
-	}
-	w.clock.stamp(row, at)
+	w.timeline.stamp(row, when)
 	return w.setValues(row, cells)
 }
 
 func (w *wideRows) setValues(row *Scan, cells [][]byte) error {
 	row.Line = w.sheet.Line
 	for i := range w.qualities {
-		if err := w.qualities[i].apply(w.table, cells); err != nil {
+		if err := w.qualities[i].apply(cells); err != nil {
 			return err
 		}
 	}

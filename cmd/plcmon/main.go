@@ -56,6 +56,7 @@ Exit status: 0 nothing wrong; 1 a violation or a finding; 2 could not do the job
 	}
 	root.SetFlagErrorFunc(usageError)
 	root.AddCommand(newCheckCommand())
+	root.AddCommand(newInspectCommand())
 	root.AddCommand(newLintCommand())
 	root.AddCommand(newRunCommand())
 	root.AddCommand(newRecheckCommand())

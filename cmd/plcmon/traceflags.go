@@ -2,11 +2,16 @@ package main
 
 import (
 	"cmp"
+	"errors"
 	"io"
+	"strings"
+	"time"
+	_ "time/tzdata" // Windows has no zone database for --timezone
 
 	"github.com/spf13/cobra"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/textfile"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
 )
@@ -29,6 +34,7 @@ func (t *traceFlags) add(cmd *cobra.Command) {
 	flags.Var(timeFlag{value: &t.given.Interval}, "interval", "the scan period, in place of the requirements' INTERVAL")
 	flags.Var(timeFlag{value: &t.given.Tolerance, allowZero: true}, "tolerance", "the error in timing that the trace may have")
 	flags.Var(mapFlag(t.given.Map), "map", "read a signal from a column of another name; may be repeated")
+	flags.Var(timeFlag{value: &t.given.MaxGap}, "max-gap", "rows further apart have a blind scan between them (default 24h)")
 	t.addFileFlags(cmd)
 }
 
@@ -36,9 +42,47 @@ func (t *traceFlags) add(cmd *cobra.Command) {
 func (t *traceFlags) addFileFlags(cmd *cobra.Command) {
 	t.cmd = cmd
 	flags := cmd.Flags()
-	flags.Var(timeFlag{value: &t.given.MaxGap}, "max-gap", "rows further apart have a blind scan between them (default 24h)")
 	flags.Var(unitFlag{&t.given.TimeUnit}, "time-unit", "the unit of the time column: ns, us, ms, s, min, h or d")
 	flags.StringVar(&t.given.TimeColumn, "time-column", "", "the `heading` of the time column, or none if there is none")
+	flags.Func("timezone", "the `zone` of dates that give none: Europe/Berlin, +01:00 or Local (default UTC)", t.setZone)
+	flags.Var(choiceFlag{&t.given.RepeatedHour, []string{"first", "second", "both"}}, "repeated-hour", "which hour is meant when daylight saving ends")
+	flags.Var(choiceFlag{&t.given.DateOrder, []string{"dmy", "mdy", "ymd"}}, "date-order", "the order in dates such as 01/03/24")
+	flags.Func("decimal", "the decimal `mark`, point or comma, where the numbers do not tell", t.setDecimalMark)
+	flags.Func("encoding", "the `code-page` of a file that is not Unicode, such as windows-1251", t.setEncoding)
+	flags.StringVar(&t.given.Sheet, "sheet", "", "the `name` of the sheet to read in a workbook")
+	flags.StringSliceVar(&t.given.GoodQuality, "good-quality", nil, "the `cells` of a quality column that mean good, or any to ignore it")
+}
+
+func (t *traceFlags) setZone(name string) error {
+	if at, err := time.Parse("-07:00", name); err == nil {
+		_, offset := at.Zone()
+		t.given.TimeZone = time.FixedZone(name, offset)
+		return nil
+	}
+	zone, err := time.LoadLocation(name)
+	if err != nil || name == "" {
+		return errors.New("give a zone such as Europe/Berlin, an offset such as +01:00, UTC or Local")
+	}
+	t.given.TimeZone = zone
+	return nil
+}
+
+func (t *traceFlags) setDecimalMark(name string) error {
+	switch strings.ToLower(name) {
+	case "point", ".":
+		t.given.DecimalMark = '.'
+	case "comma", ",":
+		t.given.DecimalMark = ','
+	default:
+		return errors.New("choose point or comma")
+	}
+	return nil
+}
+
+func (t *traceFlags) setEncoding(name string) error {
+	_, err := textfile.CodePage(name)
+	t.given.Encoding = name
+	return err
 }
 
 // options joins the flags with what spec needs of a trace.

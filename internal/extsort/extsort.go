@@ -44,6 +44,11 @@ func (s *Sorter) Add(key int64, record []byte) error {
 	return explain(s.writeRun())
 }
 
+// Fits reports whether Add would take a record without a temporary file.
+func (s *Sorter) Fits(record []byte) bool {
+	return len(s.data)+len(record)+entrySize*(len(s.entries)+1) < s.budget
+}
+
 // Sort ends the input.
 func (s *Sorter) Sort() error {
 	if s.spill == nil {

@@ -11,32 +11,39 @@ func declaredSeparator(sample []byte) (byte, bool) {
 	return rest[0], true
 }
 
-// detectSeparator picks the mark that divides the most rows of the sample into equally many cells.
+// detectSeparator picks the mark that divides the longest run of rows into equally many cells.
 // A comma wins only outright, since it is also a decimal mark; a bar likewise, since it is an operator.
+// Spaces count only where nothing else does, and only if they divide every row alike.
 func detectSeparator(sample []byte) byte {
-	best, bestRows := byte(','), 0
+	best, bestRun := byte(','), 0
 	for _, separator := range []byte{'\t', ';', ',', '|'} {
-		if rows := rowsAlike(sample, separator); rows > bestRows {
-			best, bestRows = separator, rows
+		if run, _ := longestRun(sample, separator); run > bestRun {
+			best, bestRun = separator, run
+		}
+	}
+	if bestRun == 0 {
+		if run, rows := longestRun(sample, ' '); run == rows && rows > 1 {
+			return ' '
 		}
 	}
 	return best
 }
 
-// rowsAlike returns how many rows share the commonest number of cells above one.
-func rowsAlike(sample []byte, separator byte) int {
+// longestRun returns how many rows on end have one number of cells above one, and how many rows it saw.
+func longestRun(sample []byte, separator byte) (longest, rows int) {
 	const enough = 200
 	r := Reader{Separator: separator, unread: sample, drained: true}
-	rowsByCells, most := map[int]int{}, 0
-	for range enough {
+	for run, width := 0, 0; rows < enough; rows++ {
 		cells, err := r.Next()
 		if err != nil {
 			break
 		}
-		if len(cells) > 1 {
-			rowsByCells[len(cells)]++
-			most = max(most, rowsByCells[len(cells)])
+		if len(cells) != width {
+			run, width = 0, len(cells)
+		}
+		if run++; width > 1 {
+			longest = max(longest, run)
 		}
 	}
-	return most
+	return longest, rows
 }

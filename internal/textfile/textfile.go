@@ -2,7 +2,6 @@
 package textfile
 
 import (
-	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -15,6 +14,8 @@ import (
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
 )
@@ -22,28 +23,58 @@ import (
 // sampleSize is how much of a file decides its encoding.
 const sampleSize = 64 << 10
 
-// Decode returns the text of r as UTF-8 without a byte-order mark.
-// Text that is neither Unicode nor plain ASCII is read as Windows-1252.
-func Decode(r io.Reader) (io.Reader, error) {
-	buffered := bufio.NewReaderSize(r, sampleSize)
+// Text is the content of a file as UTF-8, without a byte-order mark.
+type Text struct {
+	io.Reader
+	// Encoding is the name of the file's own.
+	Encoding string
+	// Guessed says that nothing told which code page it is.
+	Guessed bool
+}
+
+// CodePage returns the encoding of a name such as windows-1251, cp850 or shift_jis.
+func CodePage(name string) (encoding.Encoding, error) {
+	if found, err := htmlindex.Get(name); err == nil && found != encoding.Replacement {
+		return found, nil
+	}
+	if found, err := ianaindex.IANA.Encoding(name); err == nil && found != nil {
+		return found, nil
+	}
+	return nil, fmt.Errorf("%q is no known encoding; give one such as windows-1250, windows-1251, cp850, shift_jis or gbk", name)
+}
+
+// Decode reads text, which may be in gzip form. A byte-order mark counts first, then codePage if that is not empty.
+// Failing both, text that is not Unicode is read as Windows-1252.
+func Decode(r io.Reader, codePage string) (Text, error) {
+	buffered, err := unpack(r)
+	if err != nil {
+		return Text{}, err
+	}
 	sample, err := buffered.Peek(sampleSize)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
+	if err != nil && err != io.EOF { //nolint:errorlint // a wrapped io.EOF is a failure, not the end
+		return Text{}, err
 	}
-	if wide := wideEncoding(sample); wide != nil {
-		return wide.NewDecoder().Reader(buffered), nil
-	}
-	if bytes.IndexByte(sample[:min(len(sample), 1024)], 0) >= 0 {
-		return nil, errors.New("this is not a text file; save it as text or CSV")
-	}
-	if bytes.HasPrefix(sample, []byte("\uFEFF")) {
+	switch wide := wideEncoding(sample); {
+	case wide != nil:
+		name, _, _ := strings.Cut(fmt.Sprint(wide), " ")
+		return Text{Reader: wide.NewDecoder().Reader(buffered), Encoding: strings.TrimRight(name, "LBE")}, nil
+	case bytes.HasPrefix(sample, []byte("\xD0\xCF\x11\xE0")):
+		return Text{}, errors.New("this is an old or password-protected workbook; save it as XLSX without a password, or as CSV")
+	case bytes.IndexByte(sample[:min(len(sample), 1024)], 0) >= 0:
+		return Text{}, errors.New("this is not a text file; save it as text or CSV")
+	case bytes.HasPrefix(sample, []byte("\uFEFF")):
 		_, err := buffered.Discard(len("\uFEFF"))
-		return buffered, err
+		return Text{Reader: buffered, Encoding: "UTF-8"}, err
+	case codePage != "":
+		page, err := CodePage(codePage)
+		if err != nil {
+			return Text{}, err
+		}
+		return Text{Reader: page.NewDecoder().Reader(buffered), Encoding: codePage}, nil
+	case !isUTF8(sample):
+		return Text{charmap.Windows1252.NewDecoder().Reader(buffered), "Windows-1252", true}, nil
 	}
-	if !isUTF8(sample) {
-		return charmap.Windows1252.NewDecoder().Reader(buffered), nil
-	}
-	return buffered, nil
+	return Text{Reader: buffered, Encoding: "UTF-8"}, nil
 }
 
 func wideEncoding(sample []byte) encoding.Encoding {
@@ -96,7 +127,12 @@ func Read(path string, limit int) (string, error) {
 		return "", err
 	}
 	defer file.Close()
-	decoded, err := Decode(file)
+	return ReadAll(path, file, limit)
+}
+
+// ReadAll is Read for a file that is open.
+func ReadAll(path string, file io.Reader, limit int) (string, error) {
+	decoded, err := Decode(file, "")
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", path, err)
 	}

@@ -61,7 +61,7 @@ func TestReadRefuses(t *testing.T) {
 }
 
 func TestDecodePassesOnFailure(t *testing.T) {
-	if _, err := Decode(iotest.ErrReader(io.ErrClosedPipe)); !errors.Is(err, io.ErrClosedPipe) {
+	if _, err := Decode(iotest.ErrReader(io.ErrClosedPipe), ""); !errors.Is(err, io.ErrClosedPipe) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -1,0 +1,140 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/textfile"
+	"github.com/plcmon/plcmon/traces"
+)
+
+func newInspectCommand() *cobra.Command {
+	var reading traceFlags
+	cmd := &cobra.Command{
+		Use:   "inspect TRACE",
+		Short: "Say what a trace file holds",
+		Long: `Inspect reads a trace file, or - for standard input, and says what it found: the format,
+the time span, the period, gaps, and the signals as a VAR block. The output is valid in a requirements file.`,
+		Example: "  plcmon inspect export.csv > plant.edtl",
+		Args: func(cmd *cobra.Command, args []string) error {
+			if len(args) != 1 {
+				return usageError(cmd, errors.New("inspect needs one trace"))
+			}
+			return nil
+		},
+		RunE: func(cmd *cobra.Command, args []string) error {
+			options := reading.given
+			options.Warn = func(message string) { fmt.Fprintln(cmd.ErrOrStderr(), "plcmon: warning:", names.Printable(message)) }
+			return interruptible(cmd.Context(), func() error { return inspect(args[0], cmd.InOrStdin(), cmd.OutOrStdout(), options) })
+		},
+	}
+	reading.addFileFlags(cmd)
+	return cmd
+}
+
+func inspect(path string, in io.Reader, out io.Writer, options traces.Options) error {
+	if path == standardInput {
+		path = standardInputName
+	} else {
+		file, err := textfile.Open(path)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		in = file
+	}
+	summary, err := traces.Inspect(path, in, options)
+	if err != nil {
+		return err
+	}
+	_, err = io.WriteString(out, summaryComments(summary)+varBlock(summary.Signals))
+	return err
+}
+
+func summaryComments(s traces.Summary) string {
+	var text strings.Builder
+	say := func(label, what string) { fmt.Fprintf(&text, "// %-8s %s\n", label+":", names.Printable(what)) }
+	say("Format", s.Format+" ("+s.Form+")")
+	say("Rows", strconv.FormatInt(s.Rows, 10))
+	if len(s.Skipped) > 0 {
+		say("Skipped", "not data: line "+lineRanges(s.Skipped))
+	}
+	if !s.Timed {
+		say("Time", "none found, so each row is one scan; --time-column names a column")
+		return text.String()
+	}
+	span := fmt.Sprintf("%s to %s (%s)", moment(&s.First), moment(&s.Last), iectime.Format(s.Last.Time-s.First.Time))
+	if s.TimeColumn != "" {
+		span += ", from column " + names.Quote(s.TimeColumn)
+	}
+	say("Time", span)
+	switch {
+	case s.Even:
+		say("Period", iectime.Format(s.Period)+", even")
+	case s.Period > 0:
+		say("Period", "about "+iectime.Format(s.Period)+", uneven; requirements that mention time need INTERVAL or --interval")
+	}
+	for _, gap := range s.Gaps {
+		say("Gap", fmt.Sprintf("%s before line %d", iectime.Format(gap.Length), gap.Line))
+	}
+	if len(s.Gaps) == 0 {
+		say("Gaps", "none")
+	}
+	return text.String()
+}
+
+func moment(scan *traces.Scan) string {
+	if scan.Origin.IsZero() {
+		return iectime.Format(scan.Time)
+	}
+	return strings.TrimSuffix(scan.Origin.Add(scan.Time).Format("2006-01-02 15:04:05.999999999 Z07:00"), " Z")
+}
+
+// lineRanges writes rising numbers as 1-3, 7.
+func lineRanges(lines []int) string {
+	var ranges []string
+	for first, i := 0, 0; i < len(lines); i++ {
+		if i+1 < len(lines) && lines[i+1] == lines[i]+1 {
+			continue
+		}
+		text := strconv.Itoa(lines[first])
+		if i > first {
+			text += "-" + strconv.Itoa(lines[i])
+		}
+		ranges, first = append(ranges, text), i+1
+	}
+	return strings.Join(ranges, ", ")
+}
+
+// varBlock declares the signals. One whose name no requirement can spell, or that repeats another's, becomes a comment.
+func varBlock(signals []traces.Signal) string {
+	text := []string{"VAR"}
+	declared := map[string]bool{}
+	for _, signal := range signals {
+		line := fmt.Sprintf("  // %s : %s needs another name, and --map", names.Quote(signal.Name), signal.Type)
+		if name, ok := spell(signal.Name); ok && !declared[names.Key(signal.Name)] {
+			line = fmt.Sprintf("  %s : %s;", name, signal.Type)
+		}
+		text, declared[names.Key(signal.Name)] = append(text, line), true
+	}
+	return strings.Join(text, "\n") + "\nEND_VAR\n"
+}
+
+// spell asks the parser whether a name needs quotes.
+func spell(name string) (spelling string, ok bool) {
+	for _, spelling := range []string{name, `"` + name + `"`} {
+		spec, err := edtl.Parse("", "VAR "+spelling+" : BOOL; END_VAR REQ R INVARIANT := "+spelling+"; END_REQ")
+		if err == nil && len(spec.UsedSignals()) == 1 && spec.Signals[0].Name == name && names.Printable(name) == name {
+			return spelling, true
+		}
+	}
+	return "", false
+}

@@ -1,0 +1,70 @@
+package edtl
+
+import (
+	"bufio"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/textfile"
+	"github.com/plcmon/plcmon/internal/workbook"
+)
+
+// loadFile tells a workbook by its content, and leaves the notation of text to Parse.
+func loadFile(path string) (*Spec, error) {
+	file, err := textfile.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	content := bufio.NewReader(file)
+	if mark, _ := content.Peek(len(workbook.Mark)); string(mark) != workbook.Mark { // a failure comes again with the text
+		text, err := textfile.ReadAll(path, content, maxFileSize)
+		if err != nil {
+			return nil, err
+		}
+		return Parse(path, text)
+	}
+	sheets, err := workbook.Read(content, "")
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return parseSheets(path, sheets)
+}
+
+// parseSheets reads the one sheet that has the headings of requirements. To pick among several would leave some unchecked.
+func parseSheets(path string, sheets []workbook.Sheet) (*Spec, error) {
+	text := sheets[0].Text
+	var titles []string
+	for _, s := range sheets {
+		if hasHeadings(string(s.Text)) {
+			text, titles = s.Text, append(titles, s.Name)
+		}
+	}
+	if len(titles) > 1 {
+		return nil, fmt.Errorf("%s: several sheets hold requirements: %s; put them on one sheet, or each sheet in a file of its own", path, names.List(titles))
+	}
+	if len(text) > maxFileSize {
+		return nil, fmt.Errorf("%s: the sheet is larger than the limit of %d MiB; split it", path, maxFileSize>>20)
+	}
+	f := newFile(path, textfile.Tidy(string(text)))
+	f.readTable('\t')
+	return f.resolve()
+}
+
+// hasHeadings looks for a row with two known headings, one of them an attribute's.
+func hasHeadings(text string) bool {
+	for line := range strings.Lines(text) {
+		var columns []int
+		for cell := range strings.SplitSeq(line, "\t") {
+			if column, ok := headings[headingWords([]byte(cell))]; ok {
+				columns = append(columns, column)
+			}
+		}
+		if len(columns) >= 2 && slices.Min(columns) < idColumn {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,87 @@
+package textfile
+
+import (
+	"errors"
+	"io"
+	"os"
+)
+
+// keptOfStream is how far one can look ahead in a pipe.
+const keptOfStream = 6 << 20
+
+var errTooFar = errors.New("cannot look this far ahead in a stream")
+
+// Source is bytes that can be read more than once: all those of a file, or the first few MiB of a stream.
+type Source struct {
+	file *io.SectionReader
+
+	stream io.Reader
+	head   []byte
+	err    error // what follows head
+}
+
+// NewSource takes what is left of r. Of a file that grows, that is what it holds now.
+func NewSource(r io.Reader) *Source {
+	stream := &Source{stream: r}
+	file, ok := r.(interface {
+		io.ReaderAt
+		io.Seeker
+	})
+	if !ok {
+		return stream
+	}
+	if f, ok := r.(*os.File); ok {
+		if info, err := f.Stat(); err != nil || !info.Mode().IsRegular() || info.Size() == 0 {
+			return stream
+		}
+	}
+	start, err := file.Seek(0, io.SeekCurrent)
+	if err != nil {
+		return stream
+	}
+	end, err := file.Seek(0, io.SeekEnd)
+	if err != nil {
+		return stream
+	}
+	return &Source{file: io.NewSectionReader(file, start, end-start)}
+}
+
+// IsFile reports whether All may be called more than once.
+func (s *Source) IsFile() bool { return s.file != nil }
+
+// All reads from the start to the end.
+func (s *Source) All() io.Reader { return s.reader(true) }
+
+// Peek reads from the start, at any time. In a long stream it ends early, with an error.
+func (s *Source) Peek() io.Reader { return s.reader(false) }
+
+func (s *Source) reader(toEnd bool) io.Reader {
+	if s.file != nil {
+		return io.NewSectionReader(s.file, 0, s.file.Size())
+	}
+	return &streamReader{Source: s, toEnd: toEnd}
+}
+
+type streamReader struct {
+	*Source
+	at    int
+	toEnd bool
+}
+
+func (r *streamReader) Read(p []byte) (n int, err error) {
+	switch {
+	case r.at < len(r.head):
+		n = copy(p, r.head[r.at:])
+	case r.err != nil:
+		return 0, r.err
+	case len(r.head) < keptOfStream:
+		n, r.err = r.stream.Read(p)
+		r.head = append(r.head, p[:n]...)
+	case r.toEnd:
+		return r.stream.Read(p)
+	default:
+		return 0, errTooFar
+	}
+	r.at += n
+	return n, nil
+}

@@ -1,0 +1,151 @@
+package traces
+
+import (
+	"slices"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/localdate"
+)
+
+const notDate = "is not a date like the first row's, or not in the order of --date-order; write it as 2024-03-01T08:14:03.120Z"
+
+// calendar is what a clock knows of a file's dates.
+type calendar struct {
+	order  localdate.Order
+	zoned  bool           // the dates give their own offsets
+	zone   localdate.Zone // of those that do not; none means UTC
+	joined []byte
+
+	lastWall   time.Time
+	wentBackAt time.Time // when the clock went back in a repeated hour
+}
+
+// dateText joins a row's date and time, if they stand in two columns.
+func (c *clock) dateText(cells [][]byte) []byte {
+	if c.dateColumn < 0 {
+		return cells[c.column]
+	}
+	c.joined = append(append(append(c.joined[:0], cells[c.dateColumn]...), ' '), cells[c.column]...)
+	return c.joined
+}
+
+// possibleOrders returns those in which text is a date.
+func (c *clock) possibleOrders(text []byte) []localdate.Order {
+	orders := []localdate.Order{localdate.DayFirst, localdate.MonthFirst, localdate.YearFirst}
+	if date, ok := localdate.Parse(text, localdate.DayFirst); ok && date.Dotted {
+		return orders[:1]
+	}
+	return slices.DeleteFunc(orders, func(order localdate.Order) bool {
+		_, ok := localdate.Parse(text, order)
+		return !ok
+	})
+}
+
+// startDates looks ahead as far as it takes to tell the day from the month, and to see a time of day.
+func (c *clock) startDates(text []byte) error {
+	text = slices.Clone(text)
+	orders := c.possibleOrders(text)
+	if c.order != "" {
+		orders = []localdate.Order{c.order}
+	}
+	first, ok := localdate.Parse(text, orders[0])
+	if !ok {
+		return c.fault(text, notDate)
+	}
+	var disputed []byte // a date that the orders read differently
+	hasTime := c.table.TimeColumn != ""
+	see := func(text []byte) {
+		var fitting []localdate.Order
+		var moment time.Time
+		for _, order := range orders {
+			if date, ok := localdate.Parse(text, order); ok {
+				if len(fitting) > 0 && !date.UTC.Equal(moment) && disputed == nil {
+					disputed = slices.Clone(text)
+				}
+				fitting, moment, hasTime = append(fitting, order), date.UTC, hasTime || date.HasTime
+			}
+		}
+		if len(fitting) > 0 {
+			orders = fitting
+		}
+	}
+	see(text)
+	// Only a date that shows its order reads alike in all three, or one such as 01/01/01.
+	showsOrder := len(orders) == 3 && disputed == nil && (text[min(2, len(text)-1)] != text[min(5, len(text)-1)] || text[2]-'0' <= 9)
+	isSettled := func() bool { return hasTime && (showsOrder || len(orders) == 1) }
+	sawAll := isSettled() || c.table.lookAhead(func(cells [][]byte) bool {
+		if len(cells) > max(c.column, c.dateColumn) {
+			see(c.dateText(cells))
+		}
+		return isSettled()
+	})
+	switch {
+	case !hasTime:
+		return c.fault(text, "is a date without a time of day; name the column of times with --time-column, or this one if each row is at midnight")
+	case !isSettled() && (disputed != nil || !sawAll):
+		return c.fault(text, "does not tell the day from the month, and no later date in reach does; give --date-order "+
+			string(orders[0])+" or --date-order "+string(orders[1]))
+	}
+	c.kind, c.order, c.zoned = dates, orders[0], first.Zoned
+	return nil
+}
+
+func (c *clock) readDate(text []byte) (instant, error) {
+	date, ok := localdate.Parse(text, c.order)
+	seconds := date.UTC.Unix()
+	switch {
+	case !ok:
+		return instant{}, c.fault(text, notDate)
+	case date.Zoned != c.zoned:
+		return instant{}, c.fault(text, "cannot be compared with the first row's date, since only one has a time zone; give all dates a zone, or none")
+	case max(seconds, -seconds) >= int64((latest-day)/time.Second):
+		return instant{}, c.fault(text, "is outside the years 1824 to 2115; correct or remove the row")
+	case !date.Zoned:
+		return c.fromWall(text, date.UTC)
+	case c.table.TimeZone != nil:
+		return c.table.dated(time.Duration(date.UTC.UnixNano())), nil
+	}
+	return instant{time.Duration(date.UTC.UnixNano()), date.Offset, true}, nil
+}
+
+// fromWall returns the moment at which the file's clock showed wall, which is given as if in UTC.
+func (c *clock) fromWall(text []byte, wall time.Time) (instant, error) {
+	at, last := time.Duration(wall.UnixNano()), c.lastWall
+	c.lastWall = wall
+	switch c.zone.Location {
+	case time.UTC:
+		return c.table.dated(at), nil
+	case nil:
+		if wall.Unix()-last.Unix() >= 3600 && isClockChange(last.UTC(), wall.UTC()) {
+			c.table.warnf("line %d is an hour after the row above, early on a Sunday; if daylight saving began there, give --timezone", c.table.sheet.Line)
+		}
+		return instant{at: at, dated: true}, nil
+	}
+	offset, second, ok := c.zone.Offsets(wall)
+	if !ok {
+		return instant{}, c.fault(text, "is in an hour that daylight saving skips in "+c.zone.Location.String()+
+			"; if the clock does not follow daylight saving, give its offset, such as --timezone +01:00")
+	}
+	if offset != second {
+		switch c.table.RepeatedHour {
+		case "":
+			return instant{}, c.fault(text, "is in the hour that comes twice when daylight saving ends; give --repeated-hour first or second, "+
+				"or --repeated-hour both if the rows run through both in order")
+		case "second":
+			offset = second
+		case "both":
+			if wall.Before(last) {
+				c.wentBackAt = wall
+			}
+			if wall.Sub(c.wentBackAt).Abs() < day {
+				offset = second
+			}
+		}
+	}
+	return instant{at - time.Duration(offset)*time.Second, offset, true}, nil
+}
+
+func isClockChange(before, after time.Time) bool {
+	return after.Sub(before) <= time.Hour+10*time.Minute && after.Weekday() == time.Sunday && after.Hour() >= 2 && after.Hour() <= 4 &&
+		slices.Contains([]time.Month{time.March, time.April, time.September, time.October}, after.Month())
+}

@@ -1,0 +1,207 @@
+package traces
+
+import (
+	"bytes"
+	"cmp"
+	"errors"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/boolword"
+	"github.com/plcmon/plcmon/internal/names"
+)
+
+// Summary is what Inspect found in a trace file.
+type Summary struct {
+	// Format names the tool or the shape, and Form how the file is saved. Both are for people to read.
+	Format, Form string
+	// TimeColumn is the heading of the times, if they have one column.
+	TimeColumn string
+	// Skipped has the first lines that were passed over as titles, comments or trailers.
+	Skipped []int
+	// Rows counts the scans that stand in the file, without held ones.
+	Rows int64
+	// Timed is false for a file without times. The fields from First to Gaps are then zero.
+	Timed bool
+	// First and Last have the times and lines of those rows, and no values.
+	First, Last Scan
+	// Period is the usual time from one row to the next. Even says that it is the only one.
+	Period time.Duration
+	Even   bool
+	// Gaps are the five longest steps of more than ten periods, the longest first.
+	Gaps []Gap
+	// Signals are all that the file has, each by its shortest name, with the narrowest type that fits its values.
+	Signals []Signal
+}
+
+// Gap is a stretch of a trace without rows.
+type Gap struct {
+	// Line is that of the row after it.
+	Line   int
+	Length time.Duration
+}
+
+// Inspect reads a whole trace file, to tell what it holds. Of the options, those count that say how the file is written.
+// Messages call it name. If r is the *os.File of that path, files beside it are found too.
+func Inspect(name string, r io.Reader, options Options) (Summary, error) {
+	options.Signals, options.Map, options.Interval, options.NeedsTime, options.MaxGap = nil, nil, 0, false, latest
+	in := newInput(name, r, options)
+	in.surveying = true
+	f, err := newFile(in)
+	if err != nil {
+		return Summary{}, err
+	}
+	defer f.Close()
+	values, guesses := NewScan(len(in.Signals)), make([]typeGuess, len(in.Signals))
+	parser := cellParser{input: in}
+	var steps steps
+	var changed []int
+	for summary := &in.found; ; summary.Rows++ {
+		row, err := f.Read()
+		if errors.Is(err, io.EOF) {
+			break
+		} else if err != nil {
+			return Summary{}, err
+		}
+		when := Scan{Time: row.Time, Origin: row.Origin, Line: row.Line}
+		if summary.Rows == 0 {
+			summary.First = when
+		} else {
+			steps.add(Gap{row.Line, row.Time - summary.Last.Time})
+		}
+		summary.Last, changed = when, values.Update(row, changed[:0])
+		for _, signal := range changed {
+			if v := row.Value(signal); v.Type() == String && in.types[in.Signals[signal].Name] == 0 {
+				if err := guesses[signal].see(&parser, []byte(v.String())); err != nil {
+					return Summary{}, in.errorf(row.Line, "%s for signal %s %w", names.Quote(v.String()), names.Quote(in.Signals[signal].Name), err)
+				}
+			}
+		}
+	}
+	summary := in.found
+	if summary.Timed = !in.timeless; summary.Timed {
+		steps.summarize(&summary)
+	}
+	for i, name := range in.shortestNames() {
+		summary.Signals = append(summary.Signals, Signal{name, cmp.Or(in.types[in.Signals[i].Name], guesses[i].narrowest())})
+	}
+	return summary, nil
+}
+
+// adopt makes all that a file offers the signals of a survey, as text.
+func (in *input) adopt(offered []string) {
+	for _, name := range offered {
+		in.Signals = append(in.Signals, Signal{name, String})
+	}
+}
+
+// shortestNames returns for each signal of a survey the shortest spelling that no other has.
+func (in *input) shortestNames() []string {
+	owners := map[string]int{}
+	for _, signal := range in.Signals {
+		for _, key := range in.keys(signal.Name) {
+			owners[key]++
+		}
+	}
+	shortest := make([]string, len(in.Signals))
+	for i, signal := range in.Signals {
+		shortest[i] = signal.Name
+		for _, name := range in.spellings(signal.Name) {
+			if name != "" && len(name) < len(shortest[i]) && owners[names.Key(name)] == 1 {
+				shortest[i] = name
+			}
+		}
+	}
+	return shortest
+}
+
+// typeCalled returns the type that a tool's name for one stands for, or 0.
+func typeCalled(name string) Type {
+	switch name = strings.TrimRight(strings.ToUpper(name), "0123456789"); {
+	case name == "BOOL" || name == "BIT":
+		return Bool
+	case strings.HasSuffix(name, "INT") || strings.HasSuffix(name, "WORD") || name == "BYTE":
+		return Int
+	case strings.HasSuffix(name, "REAL"):
+		return Real
+	case name == "STRING":
+		return String
+	}
+	return 0
+}
+
+// typeGuess says, by Type, which ones some cell of a signal did not fit.
+type typeGuess [String]bool
+
+func (g *typeGuess) see(p *cellParser, cell []byte) error {
+	_, isWord := boolword.Parse(cell)
+	for typ := Bool; typ < String; typ++ {
+		if g[typ] {
+			continue
+		}
+		v, err := p.parse(typ, &integerType{width: 64}, cell)
+		if errors.Is(err, errMark) {
+			return err
+		}
+		// A tool that writes 1.0 means a real, though the cell would do for the others.
+		g[typ] = err != nil || v.Known() && !isWord && (typ <= Int && bytes.ContainsAny(cell, ".,") || typ == Bool && len(cell) > 2)
+	}
+	return nil
+}
+
+func (g *typeGuess) narrowest() Type {
+	if at := slices.Index(g[Bool:], false); at >= 0 {
+		return Bool + Type(at)
+	}
+	return String
+}
+
+// steps gathers the times between rows in bounded memory.
+type steps struct {
+	longest  []Gap
+	shortest time.Duration
+	counts   map[time.Duration]int64 // by the step to three digits
+}
+
+func (s *steps) add(step Gap) {
+	const mostGaps = 5
+	if s.counts == nil {
+		s.counts, s.shortest = map[time.Duration]int64{}, step.Length
+	}
+	s.shortest = min(s.shortest, step.Length)
+	precision := time.Duration(1)
+	for step.Length/precision >= 1000 {
+		precision *= 10
+	}
+	if step.Length > 0 {
+		s.counts[step.Length.Round(precision)]++
+	}
+	if len(s.longest) < mostGaps || step.Length > s.longest[mostGaps-1].Length {
+		s.longest = append(s.longest, step)
+		slices.SortStableFunc(s.longest, func(a, b Gap) int { return cmp.Compare(b.Length, a.Length) })
+		s.longest = s.longest[:min(len(s.longest), mostGaps)]
+	}
+}
+
+// summarize takes the median step for the period.
+func (s *steps) summarize(summary *Summary) {
+	if len(s.counts) == 0 {
+		return
+	}
+	if summary.Even = s.shortest == s.longest[0].Length; summary.Even {
+		summary.Period = s.shortest
+		return
+	}
+	var lengths []time.Duration
+	var all, seen int64
+	for length, count := range s.counts {
+		lengths, all = append(lengths, length), all+count
+	}
+	slices.Sort(lengths)
+	for i := 0; 2*seen < all; i++ {
+		summary.Period, seen = lengths[i], seen+s.counts[lengths[i]]
+	}
+	summary.Gaps = slices.DeleteFunc(s.longest, func(g Gap) bool { return g.Length/10 <= summary.Period })
+}

@@ -1,0 +1,180 @@
+package traces
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/sheet"
+)
+
+var jsonStart = regexp.MustCompile(`^\s*(\[\s*)?\{\s*"`)
+
+func isJSONLines(head []byte) bool { return jsonStart.Match(head) }
+
+// frameJSONLines makes a table of a file with an object on each line. Its keys are the headings.
+func (t *table) frameJSONLines() error {
+	text, err := t.decode(t.source.Peek())
+	if err != nil {
+		return err
+	}
+	columns := map[string]int{}
+	lines := newJSONLines(text)
+	for isEnough := false; !isEnough && len(columns) < mostChannels; {
+		err := lines.next(func(key, _ string) {
+			if _, seen := columns[key]; !seen {
+				columns[key], t.headings = len(t.headings), append(t.headings, key)
+			}
+		})
+		if _, isFault := errors.AsType[*sheet.Error](err); isFault {
+			return t.locate(err)
+		}
+		isEnough = err != nil || lines.line%rowsExamined == 0 && t.hasAllKeys()
+	}
+	if len(t.headings) == 0 {
+		return t.noScans()
+	}
+	// A signal that a line leaves out keeps its value. A time or a quality belongs to its own line.
+	isHeld := make([]bool, len(t.headings))
+	for i, key := range t.headings {
+		_, kind := qualityHeading(key)
+		isHeld[i] = !t.isLong() && (kind == "" || t.wanted()(key)) && timeRank(key) == notTime && names.Key(key) != names.Key(t.TimeColumn)
+	}
+	t.separator, t.numbers.ungrouped, t.found.Form = '\t', true, "JSON Lines"
+	t.convert = func(text io.Reader) io.Reader {
+		return &jsonTable{lines: newJSONLines(text), columns: columns, isHeld: isHeld, cells: make([]string, len(isHeld)), setOn: make([]int, len(isHeld))}
+	}
+	return nil
+}
+
+func (t *table) isLong() bool { return min(t.column(nameHeadings...), t.column(valueHeadings...)) >= 0 }
+
+func (t *table) hasAllKeys() bool {
+	if t.isLong() || t.surveying {
+		return t.isLong()
+	}
+	_, err := t.bind(t.headings, 0)
+	return err == nil
+}
+
+type jsonLines struct {
+	scanner *bufio.Scanner
+	line    int
+}
+
+func newJSONLines(text io.Reader) *jsonLines {
+	scanner := bufio.NewScanner(text)
+	scanner.Buffer(nil, sheet.MaxRow)
+	return &jsonLines{scanner: scanner}
+}
+
+// next gives each value of the next line to take. Those in nested objects and arrays get keys such as a.b[0].
+func (l *jsonLines) next(take func(key, cell string)) error {
+	if !l.scanner.Scan() || l.scanner.Err() != nil {
+		if err := l.scanner.Err(); err != nil {
+			return err
+		}
+		return io.EOF
+	}
+	l.line++
+	line := bytes.Trim(l.scanner.Bytes(), " \t\r\x1A")
+	if len(line) == 0 {
+		return nil
+	}
+	if line[0] != '{' || !json.Valid(line) {
+		return &sheet.Error{Line: l.line, Message: "the line is not one whole JSON object; write an object on each line (is the file cut short?)"}
+	}
+	decoder := json.NewDecoder(bytes.NewReader(line))
+	decoder.UseNumber()
+	return flatten(decoder, "", take)
+}
+
+func flatten(decoder *json.Decoder, key string, take func(key, cell string)) error {
+	if len(key) > longestName {
+		return fmt.Errorf("a key is longer than the limit of %d bytes; shorten it", longestName)
+	}
+	token, err := decoder.Token()
+	open, isNested := token.(json.Delim)
+	switch {
+	case err != nil:
+		return err
+	case token == nil:
+		take(key, "")
+		return nil
+	case !isNested:
+		take(key, fmt.Sprint(token))
+		return nil
+	}
+	for i := 0; decoder.More(); i++ {
+		inner := fmt.Sprintf("%s[%d]", key, i)
+		if open == '{' {
+			if token, err = decoder.Token(); err != nil {
+				return err
+			}
+			inner = strings.TrimPrefix(fmt.Sprint(key, ".", token), ".")
+		}
+		if err := flatten(decoder, inner, take); err != nil {
+			return err
+		}
+	}
+	_, err = decoder.Token()
+	return err
+}
+
+// jsonTable reads as tab-separated text, with a line for each line of JSON.
+type jsonTable struct {
+	lines   *jsonLines
+	columns map[string]int
+	isHeld  []bool
+	cells   []string
+	setOn   []int // the line that last gave each cell
+	text    bytes.Buffer
+}
+
+func (j *jsonTable) Read(p []byte) (int, error) {
+	if j.text.Len() == 0 {
+		if err := j.convertLine(); err != nil {
+			return 0, err
+		}
+	}
+	return j.text.Read(p)
+}
+
+func (j *jsonTable) convertLine() error {
+	var fault string
+	err := j.lines.next(func(key, cell string) {
+		column, isKnown := j.columns[key]
+		switch {
+		case isKnown && j.setOn[column] == j.lines.line:
+			fault = "the key " + names.Quote(key) + " comes twice; remove one"
+		case isKnown:
+			j.cells[column], j.setOn[column] = cell, j.lines.line
+		default:
+			if _, kind := qualityHeading(key); kind != "" {
+				fault = "the quality " + names.Quote(key) + " first comes here, too late to be applied; give it on the first line too"
+			}
+		}
+	})
+	if err != nil {
+		return err
+	}
+	if fault != "" {
+		return &sheet.Error{Line: j.lines.line, Message: fault}
+	}
+	if slices.Contains(j.setOn, j.lines.line) {
+		for i, cell := range j.cells {
+			if !j.isHeld[i] && j.setOn[i] != j.lines.line {
+				cell = ""
+			}
+			j.text.WriteString(`"` + strings.ReplaceAll(cell, `"`, `""`) + "\"\t")
+		}
+	}
+	return j.text.WriteByte('\n')
+}

@@ -1,0 +1,133 @@
+package traces
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/plcmon/plcmon/internal/boolword"
+	"github.com/plcmon/plcmon/internal/names"
+)
+
+// What stands above and below the data is skipped only if it cannot be data.
+var (
+	numberLike  = regexp.MustCompile(`^(?i:[-+]?[.,]?\d[-+\d.,:;/ 'etz]*([ap]m|utc|[mun]?s)?|(l?dt|t)#.*)$`)
+	endMark     = regexp.MustCompile(`^(?i://\s*end|eof|end)$`)
+	summaryWord = regexp.MustCompile(`^(?i:(grand )?totals?|sum|summe|gesamt|average|mean|mittelwert|min(imum)?|max(imum)?|count|rows|records|` +
+		`end of|exported|generated|created|printed|source|notes?|page)($|[ :])`)
+)
+
+func looksLikeValue(cell string) bool {
+	_, isBool := boolword.Parse([]byte(cell))
+	return isBool || numberLike.MatchString(cell)
+}
+
+func filled(cells []string) []string {
+	return slices.DeleteFunc(slices.Clone(cells), func(cell string) bool { return cell == "" })
+}
+
+// likeliestHeadings returns the row that names the most of what is looked for, or else the widest row of words.
+func (t *table) likeliestHeadings() textRow {
+	wanted := t.wanted()
+	best, bestScore := t.top[0], []int(nil)
+	for i, row := range t.top {
+		cells := filled(row.cells)
+		var signals, times, values int
+		for _, cell := range cells {
+			switch {
+			case wanted(cell):
+				signals++
+			case timeRank(cell) != notTime || names.Key(cell) == names.Key(t.TimeColumn):
+				times = 1
+			case looksLikeValue(cell):
+				values++
+			}
+		}
+		startsAsData := looksLikeValue(cells[0]) && !wanted(cells[0])
+		if i > 0 && startsAsData && (len(cells) > 1 || len(best.cells) == 1) && bestScore != nil && bestScore[0] > 0 {
+			break
+		}
+		if (2*values >= len(cells) || startsAsData) && (i > 0 || signals == 0) {
+			continue
+		}
+		isLong := min(columnIn(cells, nameHeadings...), columnIn(cells, valueHeadings...)) >= 0
+		if isLong {
+			signals = len(t.Signals) + 1
+		}
+		if len(cells) == 1 {
+			times = 0 // a title
+		}
+		if score := []int{signals + times, len(cells)}; slices.Compare(score, bestScore) > 0 {
+			best, bestScore = row, score
+		}
+		if isLong && times > 0 {
+			break // the rows below name signals too
+		}
+	}
+	return best
+}
+
+// checkTitles makes sure that no row above the headings is data. The time is in that column, or the table has none.
+func (t *table) checkTitles(timeColumn int) error {
+	for _, row := range t.top {
+		if row.line >= t.headingLine {
+			break
+		}
+		cells := filled(row.cells)
+		isFull := len(row.cells) == len(t.headings)
+		hasTime := timeColumn >= 0 && timeColumn < len(row.cells) && looksLikeValue(row.cells[timeColumn])
+		isData := looksLikeValue(cells[0]) && (isFull || len(cells) > 1 && looksLikeValue(cells[1])) ||
+			isFull && hasTime && !strings.HasSuffix(cells[0], ":")
+		if isData {
+			return t.errorf(row.line, "this row looks like data, but the headings are below it, on line %d; move them to the top, or remove the row", t.headingLine)
+		}
+		t.skip(row.line)
+	}
+	return nil
+}
+
+// passOver tells whether the current row, which did not read as data, is a comment, the headings again, or a trailer.
+func (t *table) passOver(row []string, timeColumn int) bool {
+	cells := filled(row)
+	if len(cells) == 0 || timeColumn >= 0 && timeColumn < len(row) && looksLikeValue(row[timeColumn]) && !summaryWord.MatchString(cells[0]) {
+		return false
+	}
+	first, isAlone := cells[0], len(cells) == 1
+	isComment := strings.HasPrefix(first, "# ") || isAlone && strings.HasPrefix(first, "#") && first != strings.ToUpper(first)
+	// A lone word where a time belongs is no row that was cut short. Elsewhere it may be a signal's name.
+	isProse := isAlone && len(row) == 1 && len(t.headings) > 1 && timeColumn <= 0 && !looksLikeValue(first) && !dateCell.MatchString(first[:min(len(first), 12)]) &&
+		(timeColumn == 0 && len(first) > 3 || strings.Contains(first, " "))
+	isTimed := timeColumn >= 0 && len(row) == len(t.headings) && looksLikeValue(row[timeColumn])
+	switch {
+	case isComment, first == t.closingMark, slices.Equal(row, t.headings):
+	case isAlone && endMark.MatchString(first), isProse, summaryWord.MatchString(first) && !isTimed:
+		if t.trailer == 0 {
+			t.trailer = t.sheet.Line
+		}
+	default:
+		return false
+	}
+	t.skip(t.sheet.Line)
+	return true
+}
+
+func (t *table) checkNotEnded() error {
+	if t.trailer == 0 {
+		return nil
+	}
+	return t.errorf(t.trailer, "this row is not data, but more data follows on line %d; correct or remove it, or split the file here", t.sheet.Line)
+}
+
+// unitsRow takes a row of units below the headings, such as s;;bar, as a part of them. It returns that of the time.
+func (t *table) unitsRow(timeColumn int) string {
+	at := slices.IndexFunc(t.top, func(row textRow) bool { return row.line > t.headingLine })
+	if at < 0 || timeColumn >= len(t.top[at].cells) || slices.ContainsFunc(t.top[at].cells, looksLikeValue) {
+		return ""
+	}
+	unit := strings.Trim(t.top[at].cells[timeColumn], "[]()")
+	if unitCalled(unit) == 0 {
+		return ""
+	}
+	t.headingLine = t.top[at].line
+	return unit
+}
