@@ -50,6 +50,9 @@ func printRequirement(b *strings.Builder, r *Requirement, ownLTL bool) {
 		b.WriteString(" " + formula.Quote(r.Description, '\''))
 	}
 	b.WriteString("\n")
+	if r.Source != "" {
+		fmt.Fprintf(b, "  SOURCE    := %s;\n", formula.Quote(r.Source, '\''))
+	}
 	if ownLTL {
 		b.WriteString("  SEMANTICS := LTL;\n")
 	}

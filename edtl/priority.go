@@ -43,8 +43,8 @@ func (p *Priority) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// readAlarmSetting reads PRIORITY or ADVICE. given holds those that d has already.
-func (r *textReader) readAlarmSetting(d *draft, name token, given map[string]bool) {
+// readAnnotation reads PRIORITY, ADVICE or SOURCE. given holds those that d has already.
+func (r *textReader) readAnnotation(d *draft, name token, given map[string]bool) {
 	key := strings.ToUpper(name.text)
 	if given[key] {
 		r.add(name.pos, "%s is given twice in this requirement; remove one", key)
@@ -57,9 +57,11 @@ func (r *textReader) readAlarmSetting(d *draft, name token, given map[string]boo
 		if len(value) != 2 || d.Priority.UnmarshalText([]byte(value[0].text)) != nil {
 			r.unexpected(value[0], "one of LOG, LOW, MEDIUM and HIGH", "leave PRIORITY out for MEDIUM, the default")
 		}
-	case len(value) == 2 && (value[0].kind == stringToken || value[0].kind == quotedToken):
-		d.Advice = value[0].text
+	case len(value) != 2 || value[0].kind != stringToken && value[0].kind != quotedToken:
+		r.unexpected(value[0], "one text in quotes", "write "+key+" := 'Check the sensor';")
+	case key == "SOURCE":
+		d.Source = value[0].text
 	default:
-		r.unexpected(value[0], "one text in quotes", "write ADVICE := 'Check the sensor';")
+		d.Advice = value[0].text
 	}
 }

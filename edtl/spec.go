@@ -64,6 +64,9 @@ type Requirement struct {
 	Semantics   Semantics
 	Pos         Position
 
+	// Source is what the author wrote, if that was in another notation. A violation's message quotes it.
+	Source string
+
 	// Priority and Advice are for the alarm that a violation raises. They do not affect a verdict.
 	Priority Priority
 	Advice   string
