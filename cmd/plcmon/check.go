@@ -15,37 +15,32 @@ import (
 	"github.com/plcmon/plcmon/internal/lint"
 	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/report"
-	"github.com/plcmon/plcmon/monitor/bounded"
 )
 
 type checkCommand struct {
-	reading        traceFlags
-	engine, format string
-	warned         map[lint.Warning]bool
-
-	stdin          io.Reader
-	stdout, stderr io.Writer
+	reading traceFlags
+	output  reporter
+	stdin   io.Reader
 }
 
 func newCheckCommand() *cobra.Command {
-	c := &checkCommand{warned: map[lint.Warning]bool{}}
+	c := &checkCommand{}
 	cmd := &cobra.Command{
 		Use:   "check SPEC TRACE...",
 		Short: "Check recorded traces against requirements",
 		Long: `Check reads the requirements in SPEC and checks each TRACE against them.
 A TRACE is a file (CSV, XLSX, JSON Lines, VCD or a PLC tool's export), or - for standard input.`,
 		Example: `  plcmon check dryer.edtl shift.csv
-  plcmon check dryer.edtl export.csv --map H=Sensor1 --tolerance 50ms --format json`,
+  plcmon check dryer.edtl export.csv --map H=Sensor1 --tolerance 50ms --format json
+  plcmon check dryer.edtl tests/*.csv --strict --format html > report.html`,
 		Args: checkArguments,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			c.stdin, c.stdout, c.stderr = cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
+			c.stdin, c.output.stdout, c.output.stderr = cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
 			return interruptible(cmd.Context(), func() error { return c.run(args[0], args[1:]) })
 		},
 	}
 	c.reading.add(cmd)
-	flags := cmd.Flags()
-	flags.Var(oneOf(&c.engine, "incremental", "bounded"), "engine", "bounded is a slow second opinion")
-	flags.Var(oneOf(&c.format, "text", "json"), "format", "the form of the report")
+	c.output.addFlags(cmd)
 	return cmd
 }
 
@@ -66,25 +61,19 @@ func (c *checkCommand) run(specPath string, tracePaths []string) error {
 	if err != nil {
 		return explainSwap(err, specPath, tracePaths)
 	}
-	c.warnOnce(lint.Toothless(spec))
+	c.output.warnOnce(lint.Toothless(spec)...)
+	defer c.output.begin(specPath)()
 
-	status, isFirst := statusFine, true
-	for _, path := range tracePaths {
-		r, err := c.check(spec, path)
-		if err != nil {
-			printError(c.stderr, err)
-			status = statusFailed
-			continue
+	for o := range c.outcomes(spec, tracePaths) {
+		c.output.warnOnce(o.warnings...)
+		if o.err != nil {
+			printError(c.output.stderr, o.err)
 		}
-		status = worse(status, exitStatus(r.Status()))
-		err = c.write(r, isFirst)
-		r.Close()
-		if err != nil {
-			return fmt.Errorf("cannot write the report: %w", err)
+		if err := c.output.add(o.path, o.report, o.err); err != nil {
+			return err
 		}
-		isFirst = false
 	}
-	return status
+	return c.output.finish()
 }
 
 // explainSwap replaces the errors from reading a trace as requirements with their cause.
@@ -108,51 +97,15 @@ func isRegularFile(path string) bool {
 	return err == nil && info.Mode().IsRegular()
 }
 
-func (c *checkCommand) check(spec *edtl.Spec, path string) (*report.Report, error) {
-	reading := c.reading.options(spec, c.warn)
-	file, err := openTrace(path, c.stdin, reading)
+// check checks one trace. It may run beside others, so its warnings go where it is told.
+func (c *checkCommand) check(spec *edtl.Spec, path string, warn func(lint.Warning)) (*report.Report, error) {
+	file, err := openTrace(path, c.stdin, c.reading.options(spec, func(message string) { warn(lint.Warning{Message: message}) }))
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	c.warnOnce(lint.Timing(spec, file.Header().Interval, file.Header().Tolerance))
-
-	options := report.Options{Source: path}
-	if c.format == "text" {
-		options.Keep = report.Explained
+	for _, w := range lint.Timing(spec, file.Header().Interval, file.Header().Tolerance) {
+		warn(w)
 	}
-	if c.engine == "bounded" {
-		return report.Engine(bounded.Check).Check(spec, file, options)
-	}
-	return report.Check(spec, file, options)
-}
-
-func (c *checkCommand) warn(message string) {
-	fmt.Fprintln(c.stderr, "plcmon: warning:", names.Printable(message))
-}
-
-// warnOnce leaves out the warnings that an earlier trace brought up.
-func (c *checkCommand) warnOnce(warnings []lint.Warning) {
-	for _, w := range warnings {
-		switch {
-		case c.warned[w]:
-		case w.Requirement == "":
-			c.warn(w.Message)
-		default:
-			c.warn(w.Pos.String() + ": " + w.Message)
-		}
-		c.warned[w] = true
-	}
-}
-
-func (c *checkCommand) write(r *report.Report, isFirst bool) error {
-	if c.format == "json" {
-		return r.WriteJSON(c.stdout)
-	}
-	if !isFirst {
-		if _, err := fmt.Fprintln(c.stdout); err != nil {
-			return err
-		}
-	}
-	return r.WriteText(c.stdout)
+	return c.output.check(spec, file, path)
 }

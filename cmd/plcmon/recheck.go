@@ -17,7 +17,6 @@ import (
 	"github.com/plcmon/plcmon/internal/progress"
 	"github.com/plcmon/plcmon/internal/replay"
 	"github.com/plcmon/plcmon/internal/report"
-	"github.com/plcmon/plcmon/monitor/bounded"
 	"github.com/plcmon/plcmon/traces/influx"
 	"github.com/plcmon/plcmon/traces/store"
 )
@@ -108,18 +107,16 @@ func follow(ctx context.Context, bar *progress.Bar, reader *replay.Reader, h rep
 
 type recheckCommand struct {
 	selection
-	// output has the engine and the format, and warns and writes as check does.
-	output    checkCommand
+	output    reporter
 	specPaths []string
 	tolerance time.Duration
 	recorded  bool
 
 	override replay.Override
-	written  bool
 }
 
 func newRecheckCommand() *cobra.Command {
-	c := &recheckCommand{output: checkCommand{warned: map[lint.Warning]bool{}}}
+	c := &recheckCommand{}
 	cmd := &cobra.Command{
 		Use:   "recheck CONFIG",
 		Short: "Check what run has recorded",
@@ -138,6 +135,9 @@ that were in force then, or against others. It works while run is running.`,
 				if slices.ContainsFunc([]string{"spec", "engine", "tolerance"}, cmd.Flags().Changed) {
 					return usageError(cmd, errors.New("--recorded checks nothing, so it takes no --spec, --engine or --tolerance"))
 				}
+				if c.output.strict || c.output.format != "text" && c.output.format != "json" {
+					return usageError(cmd, errors.New("--recorded gives no verdicts, so it takes no --strict, and its format is text or json"))
+				}
 				work = c.list
 			}
 			return interruptible(cmd.Context(), func() error {
@@ -150,8 +150,7 @@ that were in force then, or against others. It works while run is running.`,
 	flags.StringArrayVar(&c.specPaths, "spec", nil, "check the requirements in this `file`, not the recorded ones; may be repeated")
 	flags.Var(timeFlag{value: &c.tolerance, allowZero: true}, "tolerance", "the error in timing to forgive, in place of the recorded one")
 	flags.BoolVar(&c.recorded, "recorded", false, "list the violations that were found live, with their ids, and check nothing")
-	flags.Var(oneOf(&c.output.engine, "incremental", "bounded"), "engine", "bounded is a slow second opinion")
-	flags.Var(oneOf(&c.output.format, "text", "json"), "format", "the form of the report")
+	c.output.addFlags(cmd)
 	return cmd
 }
 
@@ -160,13 +159,13 @@ func (c *recheckCommand) recheck(ctx context.Context) (err error) {
 		if c.override.Spec, err = edtl.Load(c.specPaths...); err != nil {
 			return err
 		}
-		c.output.warnOnce(lint.Toothless(c.override.Spec))
+		c.output.warnOnce(lint.Toothless(c.override.Spec)...)
 	}
 	histories, err := replay.Select(ctx, c.source, c.plc, c.window)
 	if err != nil {
 		return err
 	}
-	status := statusFine
+	defer c.output.begin(c.specPaths...)()
 	var faults []error
 	for _, h := range histories {
 		for _, trace := range h.Split(c.override) {
@@ -174,22 +173,16 @@ func (c *recheckCommand) recheck(ctx context.Context) (err error) {
 				fmt.Fprintf(c.output.stderr, "plcmon: %s: %s, so a new report begins there\n", names.Printable(h.PLC), trace.Change)
 			}
 			r, err := c.check(ctx, h, trace)
-			if err != nil {
-				if !slices.ContainsFunc(faults, func(earlier error) bool { return earlier.Error() == err.Error() }) {
-					faults = append(faults, err)
-				}
-				continue
+			if err != nil && !slices.ContainsFunc(faults, func(earlier error) bool { return earlier.Error() == err.Error() }) {
+				faults = append(faults, err)
 			}
-			status = worse(status, exitStatus(r.Status()))
-			err = c.output.write(r, !c.written)
-			r.Close()
-			if err != nil {
-				return fmt.Errorf("cannot write the report: %w", err)
+			if err := c.output.add(trace.PLC, r, err); err != nil {
+				return err
 			}
-			c.written = true
 		}
 	}
-	if len(faults) > 0 {
+	status := c.output.finish()
+	if _, written := errors.AsType[exitStatus](status); written && len(faults) > 0 {
 		return errors.Join(faults...)
 	}
 	return status
@@ -208,21 +201,13 @@ func (c *recheckCommand) check(ctx context.Context, h replay.History, trace repl
 		return nil, err
 	}
 	if c.override != (replay.Override{}) {
-		c.output.warnOnce(lint.Timing(spec, trace.Header.Interval, trace.Header.Tolerance))
+		c.output.warnOnce(lint.Timing(spec, trace.Header.Interval, trace.Header.Tolerance)...)
 	}
 	reader, bar := trace.Open(ctx), progress.New(c.output.stderr, trace.PLC)
 	defer reader.Close()
 	defer bar.Close()
 	follow(ctx, bar, reader, trace.History)
-
-	options := report.Options{Source: trace.PLC}
-	if c.output.format == "text" {
-		options.Keep = report.Explained
-	}
-	if c.output.engine == "bounded" {
-		return report.Engine(bounded.Check).Check(spec, reader, options)
-	}
-	return report.Check(spec, reader, options)
+	return c.output.check(spec, reader, trace.PLC)
 }
 
 func (c *recheckCommand) list(ctx context.Context) error {

@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net"
 	"os"
 	"os/signal"
@@ -114,9 +113,11 @@ func (l *liveCommand) monitor(cmd *cobra.Command, stations []*service.Station) e
 	if cmd.Context().Err() == nil {
 		writeErr = context.Cause(l.ctx)
 	}
-	for i, r := range reports {
+	document := report.NewDocument(cmd.OutOrStdout(), l.format, report.Cover{})
+	defer document.Close()
+	for _, r := range reports {
 		if writeErr == nil {
-			writeErr = l.write(cmd.OutOrStdout(), r, i == 0)
+			writeErr = document.Add(r)
 		}
 		status = worse(status, exitStatus(r.Status()))
 		r.Close()
@@ -128,16 +129,4 @@ func (l *liveCommand) monitor(cmd *cobra.Command, stations []*service.Station) e
 		return err
 	}
 	return status
-}
-
-func (l *liveCommand) write(w io.Writer, r *report.Report, isFirst bool) error {
-	if l.format == "json" {
-		return r.WriteJSON(w)
-	}
-	if !isFirst {
-		if _, err := fmt.Fprintln(w); err != nil {
-			return err
-		}
-	}
-	return r.WriteText(w)
 }

@@ -31,6 +31,9 @@ type requirementJSON struct {
 	BlindScans     int64           `json:"blind_scans"`
 	Dropped        int64           `json:"dropped"`
 	ViolationCount int64           `json:"violation_count"`
+	Reactions      int64           `json:"reactions"`
+	Slowest        json.Number     `json:"slowest_reaction_seconds,omitempty"`
+	Limit          json.Number     `json:"reaction_limit_seconds,omitempty"`
 }
 
 type violationJSON struct {
@@ -99,8 +102,9 @@ func (r *Report) WriteJSON(w io.Writer) error {
 		}
 		head := requirementJSON{
 			ID: q.ID, Description: q.Definition.Description, Verdict: q.Verdict, Triggers: q.Triggers, Pending: q.Pending,
-			BlindScans: q.BlindScans, Dropped: q.Dropped, ViolationCount: q.Violations,
+			BlindScans: q.BlindScans, Dropped: q.Dropped, ViolationCount: q.Violations, Reactions: q.Reactions,
 		}
+		head.Slowest, head.Limit = reactionTimes(r, q, seconds)
 		if err := openList(out, head, "violations"); err != nil {
 			return err
 		}

@@ -6,12 +6,15 @@ import (
 	"github.com/plcmon/plcmon/traces"
 )
 
-// Engine judges a whole trace at once.
+// Engine judges a whole trace at once. The nil Engine is the monitor, which judges it as it is read.
 type Engine func(*edtl.Spec, traces.Reader) (monitor.Report, error)
 
 // Check is like the function Check, but takes the verdicts from e. It holds the trace in memory,
 // and goes through it again to explain them. So two engines that agree give the same report.
 func (e Engine) Check(spec *edtl.Spec, trace traces.Reader, options Options) (*Report, error) {
+	if e == nil {
+		return Check(spec, trace, options)
+	}
 	options.Header = trace.Header()
 	copied := &copyingReader{Reader: trace}
 	outcome, err := e(spec, copied)

@@ -1,10 +1,11 @@
-// Package report checks scans against requirements and explains the outcome, as text or JSON.
+// Package report checks scans against requirements and explains the outcome, as text, JSON, JUnit XML or HTML.
 package report
 
 import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/chart"
 	"github.com/plcmon/plcmon/internal/evidence"
 	"github.com/plcmon/plcmon/monitor"
 )
@@ -29,8 +30,11 @@ type Report struct {
 	Requirements        []Requirement
 	// Link is nil unless the scans came from a live PLC.
 	Link *Link
+	// Strict makes an untriggered requirement fail.
+	Strict bool
 
-	spools []*spool
+	overview figure // of the whole trace, if it was illustrated
+	spools   []*spool
 }
 
 // Span says in words when the scans began and ended. It is zero if they have no times.
@@ -49,6 +53,7 @@ type Requirement struct {
 	// First holds the first violations, Explained of them at most.
 	First []*Violation
 
+	late  bool    // a reaction missed its deadline
 	lists []*list // each kept violation, as JSON
 }
 
@@ -64,13 +69,15 @@ type Violation struct {
 	// Message is one sentence that says what went wrong.
 	Message  string
 	Evidence evidence.Evidence
+
+	chart *chart.Chart // nil unless the trace was illustrated
 }
 
 // Status returns the exit status for r.
 func (r *Report) Status() int {
 	status := StatusFine
 	for _, requirement := range r.Requirements {
-		if requirement.Verdict == monitor.Violated {
+		if r.fails(requirement) {
 			return StatusViolated
 		}
 		if requirement.Verdict == monitor.Inconclusive {
@@ -78,6 +85,10 @@ func (r *Report) Status() int {
 		}
 	}
 	return status
+}
+
+func (r *Report) fails(q Requirement) bool {
+	return q.Verdict == monitor.Violated || r.Strict && q.Verdict == monitor.Untriggered
 }
 
 // Close frees what r holds on disk. WriteJSON does not work afterwards.

@@ -10,7 +10,7 @@ import (
 // spoolMemory is how many bytes of violations are held in memory before they move to a file.
 const spoolMemory = 4 << 20
 
-// A spool gathers several JSON lists at once, however long they grow.
+// A spool gathers several JSON lists, or other texts, at once, however long they grow.
 type spool struct {
 	lists    []list
 	inMemory int
@@ -41,10 +41,18 @@ func (s *spool) add(index int, item violationJSON) {
 	if l.items++; l.items > 1 {
 		l.tail = append(l.tail, ',')
 	}
+	s.extend(l, text)
+}
+
+// extend adds text to one of the lists as it is.
+func (s *spool) extend(l *list, text []byte) {
+	if s.err != nil {
+		return
+	}
 	l.tail = append(l.tail, text...)
 	if s.inMemory += len(text); s.inMemory > spoolMemory {
 		if err := s.spill(); err != nil {
-			s.err = fmt.Errorf("cannot keep this many violations in a temporary file: %w; set TMPDIR to a folder with room, or use --format text", err)
+			s.err = fmt.Errorf("cannot keep so long a report in a temporary file: %w; set TMPDIR to a folder with room, or use --format text", err)
 		}
 	}
 }

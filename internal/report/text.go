@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -41,7 +42,7 @@ func (r *Report) WriteText(w io.Writer) error {
 			b.WriteString(paragraph + "\n")
 		}
 	}
-	b.WriteString(r.summary())
+	b.WriteString(r.summary() + "\n")
 	_, err := io.WriteString(w, b.String())
 	return err
 }
@@ -67,14 +68,15 @@ func (r *Report) table() string {
 		idWidth = max(idWidth, min(widestID, columns.Width(names.Printable(q.ID))))
 	}
 	var b strings.Builder
-	b.WriteString(columns.Pad("Requirement", idWidth) + "  Verdict       Triggers  Violations  Blind scans  Dropped  Pending\n")
+	b.WriteString(columns.Pad("Requirement", idWidth) + "  Verdict       Triggers  Violations  Blind scans  Dropped  Pending  Slowest reaction\n")
 	for _, q := range r.Requirements {
 		pending := "no"
 		if q.Pending {
 			pending = "yes"
 		}
-		fmt.Fprintf(&b, "%s  %-12s  %8d  %10d  %11d  %7d  %s\n",
-			columns.Pad(names.Printable(q.ID), idWidth), q.Verdict, q.Triggers, q.Violations, q.BlindScans, q.Dropped, pending)
+		fmt.Fprintf(&b, "%s  %-12s  %8d  %10d  %11d  %7d  %-7s  %s\n",
+			columns.Pad(names.Printable(q.ID), idWidth), q.Verdict, q.Triggers, q.Violations, q.BlindScans, q.Dropped, pending,
+			cmp.Or(r.reaction(q), "-"))
 	}
 	return b.String()
 }
@@ -87,6 +89,11 @@ func (r *Report) remarks() string {
 		}
 	}
 	return b.String()
+}
+
+// Explain returns the sentences and diagrams of the first violations, then the remark.
+func (q Requirement) Explain() string {
+	return strings.TrimSpace(strings.Join(append(q.explanations(), q.Remark), "\n"))
 }
 
 func (q Requirement) explanations() []string {
@@ -115,9 +122,12 @@ func (r *Report) summary() string {
 		if verdict == monitor.Holds && n > 1 {
 			word = "hold"
 		}
+		if verdict == monitor.Untriggered && r.Strict {
+			word += " (a failure under --strict)"
+		}
 		if n > 0 {
 			parts = append(parts, fmt.Sprintf("%d %s", n, word))
 		}
 	}
-	return sentence.Count(int64(len(r.Requirements)), "requirement") + ": " + strings.Join(parts, ", ") + ".\n"
+	return sentence.Count(int64(len(r.Requirements)), "requirement") + ": " + strings.Join(parts, ", ") + "."
 }

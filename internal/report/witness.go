@@ -37,6 +37,7 @@ type dossier struct {
 	signals     []int
 	teller      *sentence.Teller // nil until it is needed
 	kept        int
+	late        bool
 	first       []*Violation
 	open        *Violation // kept, and not yet ended
 }
@@ -99,6 +100,7 @@ func offset(t time.Time) int {
 
 func (w *witness) begin(v monitor.Violation) {
 	d := &w.dossiers[w.indexOf[v.Requirement]]
+	d.late = d.late || v.Kind == monitor.Reaction
 	keep := w.options.Keep <= 0 || d.kept < w.options.Keep
 	if !keep && w.options.OnViolation == nil {
 		return
@@ -185,7 +187,7 @@ func (w *witness) report(scans int64, results []monitor.Result) *Report {
 		d := &w.dossiers[i]
 		r.Requirements = append(r.Requirements, Requirement{
 			Result: result, Definition: d.requirement, Remark: w.remark(d, result), First: d.first,
-			lists: []*list{&w.spool.lists[i]},
+			late: d.late, lists: []*list{&w.spool.lists[i]},
 		})
 	}
 	return r

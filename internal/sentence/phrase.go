@@ -2,6 +2,7 @@ package sentence
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"time"
 
@@ -186,7 +187,20 @@ func written(n *formula.Node) string {
 	if n.Op == formula.Literal && n.Type == formula.Time {
 		return iectime.Format(time.Duration(n.Int))
 	}
-	return columns.Clip(names.Printable(n.String()), widestFormula)
+	return columns.Clip(Formula(n), widestFormula)
+}
+
+// guardedWord finds the "(Status).2" of a printed formula. Quotations and calls match too, so that nothing inside them does.
+var guardedWord = regexp.MustCompile(`'[^']*'|"[^"]*"|[\pL\pN_]\(|\((\pL[\pL\pN_.\[\]]*|(?:"[^"]*")+)\)\.`)
+
+// Formula writes n for people. A bit is Status.2, without the parentheses that only a parser needs.
+func Formula(n *formula.Node) string {
+	return names.Printable(guardedWord.ReplaceAllStringFunc(n.String(), func(match string) string {
+		if match[0] != '(' {
+			return match
+		}
+		return strings.TrimSuffix(match[1:], ").") + "."
+	}))
 }
 
 // wording quotes the author, whose grammar may not fit the sentence.

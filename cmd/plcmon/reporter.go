@@ -1,0 +1,100 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/lint"
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/report"
+	"github.com/plcmon/plcmon/monitor/bounded"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// reporter is what check and recheck share: it turns traces into a report, warnings and an exit status.
+type reporter struct {
+	engine, format string
+	strict         bool
+	stdout, stderr io.Writer
+
+	warned   map[lint.Warning]bool
+	document *report.Document
+	status   exitStatus
+}
+
+func (p *reporter) addFlags(cmd *cobra.Command) {
+	flags := cmd.Flags()
+	flags.Var(oneOf(&p.engine, "incremental", "bounded"), "engine", "bounded is a slow second opinion")
+	flags.Var(oneOf(&p.format, report.Text, report.JSON, report.JUnit, report.HTML), "format", "the form of the report")
+	flags.BoolVar(&p.strict, "strict", false, "fail if a requirement was never triggered")
+}
+
+// check gathers what the format needs of a trace. It is safe for concurrent use.
+func (p *reporter) check(spec *edtl.Spec, trace traces.Reader, source string) (*report.Report, error) {
+	options := report.Options{Source: source}
+	if p.format != report.JSON {
+		options.Keep = report.Explained
+	}
+	var engine report.Engine
+	if p.engine == "bounded" {
+		engine = bounded.Check
+	}
+	if p.format == report.HTML {
+		return engine.Illustrate(spec, trace, options)
+	}
+	return engine.Check(spec, trace, options)
+}
+
+// begin starts the document, and returns what frees it.
+func (p *reporter) begin(specPaths ...string) (end func()) {
+	p.document = report.NewDocument(p.stdout, p.format, report.Cover{Requirements: specPaths, Version: version(), Made: time.Now()})
+	return p.document.Close
+}
+
+// add takes the outcome of one trace: a report, which it closes, or the fault that there was instead.
+func (p *reporter) add(source string, r *report.Report, fault error) error {
+	if fault != nil {
+		p.status = statusFailed
+		return cannotWrite(p.document.AddFault(source, fault))
+	}
+	defer r.Close()
+	r.Strict = p.strict
+	p.status = worse(p.status, exitStatus(r.Status()))
+	return cannotWrite(p.document.Add(r))
+}
+
+// finish ends the document. It returns the exit status, unless that fails.
+func (p *reporter) finish() error {
+	if err := p.document.Finish(); err != nil {
+		return cannotWrite(err)
+	}
+	return p.status
+}
+
+func cannotWrite(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("cannot write the report: %w", err)
+}
+
+// warnOnce leaves out the warnings that an earlier trace brought up.
+func (p *reporter) warnOnce(warnings ...lint.Warning) {
+	if p.warned == nil {
+		p.warned = map[lint.Warning]bool{}
+	}
+	for _, w := range warnings {
+		if p.warned[w] {
+			continue
+		}
+		p.warned[w] = true
+		if w.Requirement != "" {
+			w.Message = w.Pos.String() + ": " + w.Message
+		}
+		fmt.Fprintln(p.stderr, "plcmon: warning:", names.Printable(w.Message))
+	}
+}
