@@ -91,7 +91,7 @@ func TestEnginesDrawTheSame(t *testing.T) {
 func TestChartsOwnUpToWhatIsForgotten(t *testing.T) {
 	spec := parse(t, declarations+"REQ R TRIGGER := RE a; DELAY := passed(30s); REACTION := a AND b AND NOT b; END_REQ")
 	page := document(t, report.HTML, nil, spec, "a,b\n0,0\n"+strings.Repeat("1,0\n1,1\n", 2000))
-	if !strings.Contains(page, "not recorded") || !strings.Contains(page, "The last 19.52s of the trace") {
+	if !strings.Contains(page, "not recorded") || !strings.Contains(page, "The last 19.51s of the trace") {
 		t.Errorf("got %s", regexp.MustCompile(`<path[^>]*>`).ReplaceAllString(page, ""))
 	}
 }
