@@ -8,8 +8,9 @@ import (
 
 // ScanCounter is a variable that the PLC's program increases by one at each scan.
 //
-// With one, a scan that is read twice is one scan, and time is the count times the cycle. A blind scan marks
-// a count that skips more than the tolerance or goes back. While it stands still, as in STOP, each poll is a blind scan.
+// With one, a scan that is read twice is one scan, and time is the count times the cycle, as far as the clock bears
+// that out. A blind scan marks a count that skips more than the tolerance or goes back.
+// While it stands still, as in STOP, each poll is a blind scan.
 type ScanCounter struct {
 	// Bits is its width: 8, 16, 32 or 64. It may be signed, and it wraps round.
 	Bits int
@@ -24,9 +25,7 @@ type cycles struct {
 	count   traces.Value
 	movedAt time.Time
 	running bool // the latest scan is a sighted one, with this count
-
-	// How long the present run of sighted scans has lasted, by count and by clock.
-	counted, timed time.Duration
+	pace    pace
 }
 
 // count turns the reply into a scan, a blind scan, both or neither.
@@ -57,7 +56,14 @@ func (r *run) count(arrived time.Time) {
 	if scans <= uint64((2*waited+tolerance)/c.Cycle)+1 {
 		r.status.MissedScans += int64(scans - 1)
 	}
-	if c.running && scans > uint64(max(tolerance/c.Cycle, 1)) {
+	// The limit keeps a count that was set anew from overflowing.
+	counted := time.Duration(min(scans, uint64(2*c.pace.trial()/c.Cycle)+1)) * c.Cycle
+	wentBack := scans>>(c.Bits-1) != 0
+	if c.running && !wentBack {
+		c.pace.observe(counted, waited, r.journal)
+	}
+	// With a wrong cycle a count says nothing of how long a gap was. The clock has checked that.
+	if c.running && (wentBack || !c.pace.isWrong() && counted > max(tolerance, c.Cycle)) {
 		r.journal.skipped(last, count)
 		r.lose(arrived)
 		c.running = false
@@ -67,14 +73,9 @@ func (r *run) count(arrived time.Time) {
 		r.sample.Set(signal, c.reply.Value(signal))
 	}
 	if !c.running {
-		c.running, c.counted, c.timed = true, 0, 0
+		c.running = true
 		r.emitAt(r.sample, arrived)
 		return
 	}
-	elapsed := time.Duration(scans) * c.Cycle
-	c.counted, c.timed = c.counted+elapsed, c.timed+waited
-	if (c.counted - c.timed).Abs() > 2*tolerance+c.Cycle+c.timed/50 {
-		r.journal.offPace(c.counted, c.timed)
-	}
-	r.emitAfter(r.sample, elapsed, arrived)
+	r.emitAfter(r.sample, c.pace.elapsed(counted, waited), arrived)
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log/slog"
+	"strconv"
 	"strings"
 	"testing"
 	"testing/synctest"
@@ -70,17 +71,17 @@ func TestScanCounter(t *testing.T) {
 		missed int64
 		logged []string
 	}{
-		{"a scan read twice counts once", 20 * ms, counts(7, 8, 8, 9, 9, 9, 10), "10 30 50", 0, nil},
-		{"missed scans", 4 * ms, counts(0, 2, 5, 7, 10), "10 22 30 42", 6, nil},
+		{"a scan read twice counts once", 20 * ms, counts(7, 8, 8, 9, 9, 9, 10), "10 30 60", 0, nil},
+		{"missed scans", 4 * ms, counts(0, 2, 5, 7, 10), "10 20 30 40", 6, nil},
 		{"unsigned wrap", 10 * ms, counts(65534, 65535, 0, 1), "10 20 30", 0, nil},
-		{"signed wrap", 10 * ms, counts(32766, 32767, -32768, -32766), "10 20 40", 1, nil},
+		{"signed wrap", 10 * ms, counts(32766, 32767, -32768, -32766), "10 20 30", 1, nil},
 		{"a cycle above the tolerance", 60 * ms, counts(0, 1, 1, 1, 1, 1, 1, 2), "10 70", 0, nil},
 		{"more missed than the tolerance", 10 * ms, counts(0, 1, 7, 8), "10 20? 20 30", 5, []string{"jumped"}},
 		{"restart", 10 * ms, counts(900, 901, 0, 1), "10 20? 20 30", 0, []string{"jumped"}},
 		{"STOP", 10 * ms, counts(0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 2, 3), "10 80? 90? 100 110", 0, []string{"stands still", "moves again"}},
 		{"in STOP from the start", 10 * ms, counts(5, 5, 5, 5, 5, 5, 5, 5), "70?", 0, []string{"stands still"}},
 		{"unreadable", 10 * ms, counts(0, 1, unknown, 3, 4), "10 20? 40", 0, []string{`signal="the scan counter"`}},
-		{"wrong cycle", 50 * ms, counts(0, 1, 2, 3, 4, 5, 6), "10 60 110 160 210 260", 0, []string{"check its cycle"}},
+		{"wrong cycle", 50 * ms, counts(0, 1, 2, 3, 4, 5, 6, 7, 9, 11), "10 20 30 40 50 60 70 80 90", 2, []string{"check its cycle"}},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			got, log, status := play(t, Poller{Device: c.device, Counter: &ScanCounter{Bits: 16, Cycle: c.cycle}}, &c.device.done)
@@ -89,6 +90,57 @@ func TestScanCounter(t *testing.T) {
 			}
 			wantOnce(t, log, append(c.logged, "connected")...)
 		})
+	}
+}
+
+// timesOf polls a counter with a cycle of 4 ms, whose count is a function of the time in milliseconds.
+func timesOf(t *testing.T, count func(now int) int) (times []int, log string) {
+	var all []int64
+	for now := 0; now <= 60_000; now += 10 {
+		all = append(all, int64(count(now)))
+	}
+	d := counts(all...)
+	got, log, _ := play(t, Poller{Device: d, Counter: &ScanCounter{Bits: 16, Cycle: 4 * ms}}, &d.done)
+	for field := range strings.FieldsSeq(got) {
+		at, err := strconv.Atoi(field)
+		if err != nil {
+			t.Fatalf("a blind scan: %s", field)
+		}
+		times = append(times, at)
+	}
+	return times, log
+}
+
+func TestCounterNeverStraysFromTheClock(t *testing.T) {
+	for name, c := range map[string]struct {
+		count  func(now int) int
+		warned bool
+	}{
+		"right":            {func(now int) int { return now / 4 }, false},
+		"twice as fast":    {func(now int) int { return now / 2 }, true},
+		"half as fast":     {func(now int) int { return now / 8 }, true},
+		"a little fast":    {func(now int) int { return now * 101 / 400 }, false},
+		"speeds up midway": {func(now int) int { return (now + max(now-30_000, 0)) / 4 }, true},
+		"starved":          {func(now int) int { return (now - now%1000/970*(now%1000-960)*3/5) / 4 }, false},
+	} {
+		times, log := timesOf(t, c.count)
+		for i, at := range times {
+			if off := at - 10*(i+1); off < -13 || off > 13 {
+				t.Fatalf("%s: scan %d is %d ms off", name, i, off)
+			}
+		}
+		if strings.Contains(log, "timed by the clock") != c.warned {
+			t.Errorf("%s: logged %s", name, log)
+		}
+	}
+}
+
+func TestCounterTimesScansOnceItIsTrusted(t *testing.T) {
+	times, _ := timesOf(t, func(now int) int { return now / 4 })
+	for i, want := range map[int]int{10: 10, 11: 10, 200: 8, 201: 12} {
+		if got := times[i] - times[i-1]; got != want {
+			t.Errorf("scan %d came after %d ms, want %d", i, got, want)
+		}
 	}
 }
 

@@ -7,6 +7,7 @@ package adapters
 import (
 	"context"
 	"errors"
+	"fmt"
 	"time"
 
 	"github.com/plcmon/plcmon/traces"
@@ -50,3 +51,6 @@ type Reading struct {
 // ErrRefused is wrapped by the error of a PLC that answers, but will not give what it is asked for.
 // The cure lies in the configuration, not in the network.
 var ErrRefused = errors.New("refused")
+
+// ErrLoginRefused is the ErrRefused of a user or a password. Many of them lock an account, so a Poller waits minutes after one.
+var ErrLoginRefused = fmt.Errorf("login %w", ErrRefused)

@@ -10,13 +10,21 @@ import (
 	"github.com/plcmon/plcmon/traces"
 )
 
+const (
+	// A link or a signal that comes and goes is a single piece of news until it has stayed good for this long.
+	staysGood = 10 * time.Second
+	// mostLosses is how many losses of the link in quick succession are logged one by one.
+	mostLosses = 8
+)
+
 // journal logs what happens to a link, each thing once.
 type journal struct {
 	log *slog.Logger
 
 	wasUp     bool
-	downSince time.Time // zero unless an outage has been logged
-	refused   bool      // a refusal has been logged in this outage
+	downSince time.Time // zero unless the link is down
+	refusals  []string  // those logged in this outage
+	losses    int       // since the link last stayed up
 
 	signals []traces.Signal
 	// lastBad is when each signal was last unknown, or zero unless that has been logged. The scan counter is last.
@@ -45,27 +53,48 @@ func (j *journal) up() {
 	switch {
 	case !j.wasUp:
 		j.log.Info("connected")
+	case j.losses > mostLosses:
+		j.downSince = time.Time{}
+		return
 	case !j.downSince.IsZero():
 		j.log.Info("link restored", "after", roughly(time.Since(j.downSince)))
 	}
-	j.wasUp, j.downSince, j.refused = true, time.Time{}, false
+	j.wasUp, j.downSince, j.refusals = true, time.Time{}, nil
 }
 
-func (j *journal) down(err error) {
+// held is told at each sample how long the link has been up.
+func (j *journal) held(length time.Duration) {
+	if length < staysGood {
+		return
+	}
+	if j.losses > mostLosses {
+		j.log.Info("link restored, and steady again", "losses", j.losses)
+	}
+	j.losses, j.refusals = 0, nil
+}
+
+func (j *journal) down(err error, wait time.Duration) {
+	const mostRefusals = 10 // in case their words never repeat
 	isNew := j.downSince.IsZero()
 	if isNew {
 		j.downSince = time.Now()
 	}
-	switch {
-	case errors.Is(err, ErrRefused):
-		// This is news even in an outage, or a wrong address would pass for a PLC that is still off.
-		if !j.refused {
-			j.log.Error("cannot read; scans are blind until this is mended", "error", err)
+	if isNew && j.wasUp {
+		if j.losses++; j.losses == mostLosses+1 {
+			j.log.Warn("the link keeps dropping; further losses are only counted until it stays up", "error", err)
 		}
-		j.refused = true
-	case isNew && j.wasUp:
+	}
+	switch {
+	case errors.Is(err, ErrRefused), errors.Is(err, errInternal):
+		// Each cause is news even in an outage, or a wrong address would pass for a PLC that is still off.
+		if len(j.refusals) < mostRefusals && !slices.Contains(j.refusals, err.Error()) {
+			j.refusals = append(j.refusals, err.Error())
+			j.log.Error("cannot read; scans are blind until this is mended", "error", err, "next_try", wait)
+		}
+	case !isNew, j.losses > mostLosses:
+	case j.wasUp:
 		j.log.Warn("link lost; scans are blind until it is back", "error", err)
-	case isNew:
+	default:
 		j.log.Warn("cannot reach the PLC; trying until it answers", "error", err)
 	}
 }
@@ -87,12 +116,9 @@ func (j *journal) gap(length, tolerance time.Duration) {
 		slog.Duration("gap", roughly(length)), slog.Duration("tolerance", tolerance))
 }
 
-// quality logs each signal that turns unknown. One that comes and goes is a single piece of news until it has stayed good.
+// quality logs each signal that turns unknown.
 func (j *journal) quality(scan *traces.Scan, device Device, now time.Time) {
-	const (
-		staysGood = 10 * time.Second
-		mostNamed = 10
-	)
+	const mostNamed = 10
 	bad, good := 0, 0
 	for signal := range scan.Len() {
 		switch last := &j.lastBad[signal]; {
@@ -135,7 +161,7 @@ func (j *journal) skipped(from, to traces.Value) {
 }
 
 func (j *journal) offPace(counted, timed time.Duration) {
-	j.warnOnce("the scan counter does not keep pace with the clock, so timers are judged at the wrong speed; check its cycle",
+	j.warnOnce("the scan counter does not keep pace with the clock, so scans are timed by the clock; check its cycle",
 		slog.Duration("by_counter", counted), slog.Duration("by_clock", roughly(timed)))
 }
 

@@ -10,12 +10,6 @@ import (
 	"github.com/plcmon/plcmon/traces"
 )
 
-// The wait before a new connection doubles from the first of these to the second.
-const (
-	firstBackoff   = 50 * time.Millisecond
-	longestBackoff = 2 * time.Second
-)
-
 // Poller samples a Device.
 type Poller struct {
 	Device Device
@@ -55,7 +49,7 @@ func (p Poller) Run(ctx context.Context, emit func(*traces.Scan) error) error {
 	}
 	r.Health = cmp.Or(p.Health, &Health{})
 	if p.Counter != nil {
-		r.cycles = &cycles{ScanCounter: *p.Counter, reply: traces.NewScan(r.sample.Len() + 1)}
+		r.cycles = &cycles{ScanCounter: *p.Counter, reply: traces.NewScan(r.sample.Len() + 1), pace: pace{tolerance: p.Header.Tolerance}}
 		r.clock.noise += p.Header.Tolerance
 	}
 
@@ -63,7 +57,6 @@ func (p Poller) Run(ctx context.Context, emit func(*traces.Scan) error) error {
 		err := r.connect(ctx)
 		if err == nil {
 			err = r.follow(ctx)
-			_ = r.Device.Close() // The link is given up either way.
 		}
 		if r.running(ctx) {
 			r.down(err)
@@ -103,7 +96,7 @@ type run struct {
 	sample   *traces.Scan
 	lastSent time.Time     // when the latest sample was asked for; zero after a blind scan
 	patience time.Duration // from then until the next is overdue
-	backoff  time.Duration
+	backoff  backoff
 	status   Status
 }
 
@@ -111,16 +104,17 @@ func (r *run) running(ctx context.Context) bool { return r.err == nil && ctx.Err
 
 // connect waits out the back-off and opens the link. If the link was lost, blind scans go on meanwhile.
 func (r *run) connect(ctx context.Context) error {
-	if r.backoff == 0 {
-		return r.Device.Connect(ctx)
-	}
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	done := make(chan error)
+	connect := func() error { return r.Device.Connect(ctx) }
+	if r.backoff.wait == 0 {
+		return guarded(connect)
+	}
+	done := make(chan error, 1)
 	go func() {
 		select {
-		case <-time.After(r.backoff):
-			done <- r.Device.Connect(ctx)
+		case <-time.After(r.backoff.wait):
+			done <- guarded(connect)
 		case <-ctx.Done():
 			done <- ctx.Err()
 		}
@@ -138,8 +132,9 @@ func (r *run) connect(ctx context.Context) error {
 	}
 }
 
-// follow takes scans until the link fails or the run ends.
+// follow takes scans until the link fails or the run ends, and then closes it.
 func (r *run) follow(ctx context.Context) error {
+	defer guarded(r.Device.Close) //nolint:errcheck // The link is given up either way.
 	next := r.poll
 	if stream, ok := r.Device.(Stream); ok {
 		next = func(ctx context.Context) error { return r.receive(ctx, stream) }
@@ -158,7 +153,7 @@ func (r *run) poll(ctx context.Context) error {
 		reply = r.cycles.reply
 	}
 	sent := time.Now()
-	if err := r.Device.Read(ctx, reply); err != nil {
+	if err := guarded(func() error { return r.Device.Read(ctx, reply) }); err != nil {
 		return err
 	}
 	arrived := time.Now()
@@ -186,7 +181,11 @@ func (r *run) poll(ctx context.Context) error {
 }
 
 func (r *run) receive(ctx context.Context, stream Stream) error {
-	at, err := stream.Next(ctx, r.sample)
+	var at time.Time
+	err := guarded(func() (err error) {
+		at, err = stream.Next(ctx, r.sample)
+		return err
+	})
 	if err != nil {
 		return err
 	}
@@ -217,7 +216,11 @@ func (r *run) up(now time.Time) {
 		r.journal.up()
 	}
 	r.status.Samples++
-	r.backoff = 0
+	held := now.Sub(r.status.Since)
+	if held >= longestBackoff { // One good read does not show that the link works.
+		r.backoff = backoff{}
+	}
+	r.journal.held(held)
 }
 
 func (r *run) down(err error) {
@@ -227,10 +230,10 @@ func (r *run) down(err error) {
 		r.status.Outages++
 	}
 	r.status.Problem = err.Error()
-	r.journal.down(err)
+	r.backoff.lengthen(err)
+	r.journal.down(err, r.backoff.wait)
 	r.lose(now)
 	r.publish()
-	r.backoff = min(max(2*r.backoff, firstBackoff), longestBackoff)
 }
 
 func (r *run) publish() {

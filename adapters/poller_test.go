@@ -163,6 +163,60 @@ func TestRefusalIsLoggedEvenInAnOutage(t *testing.T) {
 	wantOnce(t, log, "cannot reach", "read of x is refused")
 }
 
+func TestEachCauseOfRefusalIsLogged(t *testing.T) {
+	_, log := pollFor(t, time.Minute, &scripted{connect: func(now time.Duration) error {
+		return fmt.Errorf("%w for cause %d", ErrRefused, now/(10*time.Second)%2)
+	}})
+	wantOnce(t, log, "cause 0", "cause 1")
+}
+
+func TestRefusedLoginIsTriedSeldom(t *testing.T) {
+	d := &scripted{connect: func(time.Duration) error { return ErrLoginRefused }}
+	_, log := pollFor(t, 50*time.Minute, d)
+	if got := fmt.Sprint(d.connects); got != "[0s 1m0s 3m0s 7m0s 15m0s 30m0s 45m0s]" {
+		t.Errorf("tried at %s", got)
+	}
+	wantOnce(t, log, "next_try=1m0s")
+}
+
+func TestFlappingLink(t *testing.T) {
+	reads := 0
+	d := &scripted{read: func(now time.Duration) (time.Duration, error) {
+		if reads++; reads%2 == 0 && now < time.Minute {
+			return ms, errors.New("down")
+		}
+		return ms, nil
+	}}
+	_, log := pollFor(t, 2*time.Minute, d)
+	if len(d.connects) > 40 || strings.Count(log, "link lost") != mostLosses {
+		t.Errorf("%d connections, and:\n%s", len(d.connects), log)
+	}
+	_, rest, _ := strings.Cut(log, "keeps dropping")
+	wantOnce(t, rest, "only counted", "steady again")
+}
+
+func TestPanicOfADeviceIsAnOutage(t *testing.T) {
+	d := &scripted{
+		connect: func(now time.Duration) error {
+			if now > 0 && now < 2*time.Minute {
+				panic("in a retry")
+			}
+			return nil
+		},
+		read: func(now time.Duration) (time.Duration, error) {
+			if now == 10*ms {
+				panic("in a read")
+			}
+			return ms, nil
+		},
+	}
+	got, log := pollFor(t, 4*time.Minute, d)
+	if !strings.HasPrefix(got, "1 10? 20? ") || !d.health.Status().Connected {
+		t.Errorf("the scans begin %.30s, and the status is %+v", got, d.health.Status())
+	}
+	wantOnce(t, log, "connected", "in a read", "in a retry", "link restored")
+}
+
 func TestSlowLinkIsWarnedOfOnce(t *testing.T) {
 	_, log := pollFor(t, time.Second, &scripted{read: func(time.Duration) (time.Duration, error) { return 30 * ms, nil }})
 	wantOnce(t, log, "connected", "two round trips", "too late")

@@ -21,14 +21,15 @@ type cell struct {
 	index   int
 	unit    uint8
 	scaling scaling
-	group   *group
 	block   *block
 
 	latest sample
 	// shown is what the latest scan has. Its group may have settled before the block was last read.
 	shown sample
-	// fresh says that latest was read on this link, and since the last failure. moved says that it differs from the read before.
-	fresh, moved bool
+	// fresh says that latest was read on this link, and since the last failure.
+	fresh bool
+	// since is the first read of this poll that gave the latest value. An earlier poll proves nothing: a whole pulse can lie between.
+	since uint64
 	// history has a bit for each recent poll, or change within one, set if the value moved.
 	history uint8
 	noisy   bool
@@ -50,8 +51,8 @@ var (
 		"move them to neighbouring addresses, or raise max_gap")
 )
 
-// take records the value that words begin with. first says that this is the first read of a poll.
-func (c *cell) take(words []uint16, first bool) {
+// take records the value that words begin with. first says that this read is the first of a poll.
+func (c *cell) take(words []uint16, read uint64, first bool) {
 	words = words[:c.width()]
 	raw := uint64(words[0])
 	if c.Address.table.holdsRegisters() {
@@ -60,14 +61,18 @@ func (c *cell) take(words []uint16, first bool) {
 	if c.Address.packed {
 		raw = raw >> c.Address.bit & 1
 	}
-	if c.moved = !c.fresh || raw != c.latest.raw; c.moved {
+	moved := !c.fresh || raw != c.latest.raw
+	if first || moved {
+		c.since = read
+	}
+	if moved {
 		c.latest = sample{raw: raw, read: true}
 		c.latest.value, c.latest.problem = c.decode(raw)
 	}
 	copy(c.latest.words[:], words)
 
-	if c.fresh && c.Type != traces.Bool && (first || c.moved) {
-		if c.history <<= 1; c.moved {
+	if c.fresh && c.Type != traces.Bool && (first || moved) {
+		if c.history <<= 1; moved {
 			c.history |= 1
 		}
 		moves := bits.OnesCount8(c.history)
@@ -77,8 +82,11 @@ func (c *cell) take(words []uint16, first bool) {
 }
 
 func (c *cell) lose(problem error) {
-	c.latest, c.fresh, c.moved = sample{problem: problem}, false, false
+	c.latest, c.fresh = sample{problem: problem}, false
 }
+
+// hasNews reports whether the latest read gave a value that the latest scan lacks.
+func (c *cell) hasNews() bool { return c.latest.value.Known() && c.latest.value != c.shown.value }
 
 // discrete reports whether the signal moves in steps that mean something, so that two reads of it can be expected to agree.
 func (c *cell) discrete() bool { return c.Format.kind != float && !c.scaled() && !c.noisy }

@@ -104,6 +104,11 @@ func (c *client) serve(connection reader) {
 }
 
 func call(connection reader, r request) (got reply) {
+	defer func() { // No caller can guard this goroutine.
+		if cause := recover(); cause != nil {
+			got = reply{err: fmt.Errorf("internal error: %v; this is a fault in plcmon, please report it", cause)}
+		}
+	}()
 	if got.err = connection.SetUnitId(r.unit); got.err != nil {
 		return got
 	}

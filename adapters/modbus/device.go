@@ -108,6 +108,9 @@ func (d *device) Connect(ctx context.Context) error {
 		b.lose(nil)
 		b.refusal.retryAt = time.Time{} // The PLC may have a new program.
 	}
+	for _, g := range d.groups {
+		g.show() // A state from before the outage vouches for none after it.
+	}
 	err := d.line.open(ctx)
 	d.connected = err == nil
 	return err

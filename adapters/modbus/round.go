@@ -170,9 +170,7 @@ func (d *device) readBlock(ctx context.Context, b *block, first bool) error {
 	d.reads++
 	b.readAt = d.reads
 	for _, c := range b.cells {
-		if c.take(d.buffer[c.start()-b.start:], first); c.moved && c.discrete() {
-			c.group.unsettled, c.group.movedAt = true, d.reads
-		}
+		c.take(d.buffer[c.start()-b.start:], d.reads, first)
 	}
 	return nil
 }

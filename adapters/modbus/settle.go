@@ -2,6 +2,7 @@ package modbus
 
 import (
 	"context"
+	"slices"
 
 	"github.com/plcmon/plcmon/traces"
 )
@@ -9,90 +10,107 @@ import (
 // Each request may see another PLC scan. If a sensor is read just before it rises, and the output that answers
 // it just after, the sample shows an effect without its cause; in the other order, a cause without its effect.
 // No order is safe. But once a group's other blocks have come back unchanged after some read, and were read
-// before it in the same poll, they held those values during that read. A first round without any change needs
+// before it in the same poll, they held those values during that read. Analogue values never come back unchanged,
+// so each is taken from between two such reads of the discrete ones. A first round without any change needs
 // no such proof: it repeats a state that had it. Only a pulse between two reads of its block can mislead this.
 
-// mostRounds bounds the reads of each block for one group, when signals change as fast as they are read.
-const mostRounds = 8
+// mostTries bounds the reads for one group, when signals change as fast as they are read.
+const mostTries = 16
 
 // group is signals that must show one state of the PLC.
 type group struct {
 	cells []*cell
 	// loose marks group 0, whose signals need not agree.
 	loose bool
-	// unsettled says that a discrete signal has moved since the group last showed one state.
-	unsettled bool
-	// movedAt is the read after which the other blocks must be read again.
-	movedAt uint64
+	// These two divide the cells for the length of a try, during which one may turn noisy.
+	discrete, analogue []*cell
 }
 
 func gather(cells []*cell) (groups []*group) {
 	byNumber := map[int]*group{}
 	for _, c := range cells {
-		if c.group = byNumber[c.Group]; c.group == nil {
-			c.group = &group{loose: c.Group == 0}
-			byNumber[c.Group], groups = c.group, append(groups, c.group)
+		g := byNumber[c.Group]
+		if g == nil {
+			g = &group{loose: c.Group == 0}
+			byNumber[c.Group], groups = g, append(groups, g)
 		}
-		c.group.cells = append(c.group.cells, c)
+		g.cells = append(g.cells, c)
 	}
 	return groups
 }
 
 // settle follows a round. It reads on as each group needs, and sets the scan.
-func (d *device) settle(ctx context.Context, scan *traces.Scan) error {
+func (d *device) settle(ctx context.Context, scan *traces.Scan) (err error) {
 	for _, g := range d.groups {
-		// A read of an earlier poll proves nothing: a whole pulse can lie between it and this one.
-		for _, c := range g.cells {
-			g.movedAt = max(g.movedAt, c.block.readAt)
-		}
-	}
-	for _, g := range d.groups {
-		if g.unsettled && !g.loose {
-			if err := d.reread(ctx, g); err != nil {
+		settled := g.loose || !slices.ContainsFunc(g.cells, (*cell).hasNews)
+		g.show()
+		for try := 0; !settled && try < mostTries; try++ {
+			if settled, err = d.prove(ctx, g); err != nil {
 				return err
 			}
 		}
-		g.show(scan)
+		for _, c := range g.cells {
+			scan.Set(c.index, c.shown.value)
+		}
 	}
 	return nil
 }
 
-// reread reads the group's blocks in turn, until they show one state or the rounds run out.
-func (d *device) reread(ctx context.Context, g *group) error {
-	roundEnd := d.reads
-	for rounds := 1; ; {
-		b := g.stalest()
-		if b == nil || b.readAt >= g.movedAt {
-			g.unsettled = false
-			return nil
+// prove shows one state of the group. A discrete signal that moves meanwhile is left out of it, and the group is not settled.
+func (d *device) prove(ctx context.Context, g *group) (settled bool, err error) {
+	g.discrete, g.analogue = g.discrete[:0], g.analogue[:0]
+	var from uint64 // the read by which every discrete signal had its present value
+	for _, c := range g.cells {
+		switch {
+		case c.block.readAt == 0:
+		case c.discrete():
+			g.discrete, from = append(g.discrete, c), max(from, c.since)
+		default:
+			g.analogue = append(g.analogue, c)
 		}
-		if b.readAt > roundEnd {
-			if rounds, roundEnd = rounds+1, d.reads; rounds == mostRounds {
-				return nil
+	}
+	if err := d.readSince(ctx, g.analogue, from); err != nil {
+		return false, err
+	}
+	g.show()
+	until := from
+	for _, c := range g.analogue {
+		until = max(until, c.block.readAt)
+	}
+	if err := d.readSince(ctx, g.discrete, until); err != nil {
+		return false, err
+	}
+	settled = true
+	for _, c := range g.discrete {
+		if c.block.readAt == 0 {
+			c.shown = c.latest
+		} else if c.since > from {
+			c.shown.value, c.shown.problem, settled = traces.Value{}, errRestless, false
+		}
+	}
+	return settled, nil
+}
+
+// readSince reads each block of the cells that was last read before the given read, the stalest first.
+func (d *device) readSince(ctx context.Context, cells []*cell, read uint64) error {
+	for {
+		var stalest *block
+		for _, c := range cells {
+			if b := c.block; b.readAt != 0 && b.readAt < read && (stalest == nil || b.readAt < stalest.readAt) {
+				stalest = b
 			}
 		}
-		if err := d.readBlock(ctx, b, false); reachOf(err) == wholeLink {
+		if stalest == nil {
+			return nil
+		}
+		if err := d.readBlock(ctx, stalest, false); reachOf(err) == wholeLink {
 			return err
 		}
 	}
 }
 
-// stalest returns the group's block that was read longest ago, leaving out those that failed.
-func (g *group) stalest() (stalest *block) {
+func (g *group) show() {
 	for _, c := range g.cells {
-		if b := c.block; b.readAt != 0 && (stalest == nil || b.readAt < stalest.readAt) {
-			stalest = b
-		}
-	}
-	return stalest
-}
-
-// show sets the group's signals. If it is unsettled, those that held still through the last round agree all the same.
-func (g *group) show(scan *traces.Scan) {
-	for _, c := range g.cells {
-		if c.shown = c.latest; g.unsettled && !g.loose && c.moved && c.discrete() {
-			c.shown.value, c.shown.problem = traces.Value{}, errRestless
-		}
-		scan.Set(c.index, c.shown.value)
+		c.shown = c.latest
 	}
 }

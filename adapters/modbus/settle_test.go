@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/plcmon/plcmon/traces"
 )
 
 // The PLC steps through its states before every possible pair of requests, with the signals in every order.
@@ -48,6 +50,50 @@ func TestSampleIsNeverTorn(t *testing.T) {
 	}
 }
 
+// High is Level > limit in every state of the PLC, and the level moves at each request.
+func TestAnalogueValueAgreesWithItsLimitSwitch(t *testing.T) {
+	for _, places := range [][]string{
+		{"holding:0", "coil:0"}, {"input:0", "holding:9.0"},
+		{"holding:0", "input:9.0", "holding:1.0", "input:8"}, {"input:0", "holding:9.0", "input:1.0", "holding:8"},
+	} {
+		for _, scale := range []float64{0, 0.5} {
+			for limit := range uint16(80) {
+				signals := signalsAt(t, places...)
+				signals[0].Scale = scale
+				var level uint16
+				r := connected(t, Options{Signals: signals}, func(q request, into []uint16) error {
+					level++
+					for i := range into {
+						if offset := q.start + i; q.table != coils && offset%8 == 0 {
+							into[i] = level
+						} else if level > limit {
+							into[i] = 1
+						}
+					}
+					return nil
+				})
+				for level < 100 {
+					got := poll(t, r.device)
+					if want := traces.BoolValue(r.cells[0].shown.raw > uint64(limit)); strings.Contains(got, "?") || r.cells[1].shown.value != want {
+						t.Fatalf("%v, scale %g, limit %d: sampled %s", places, scale, limit, got)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestAnalogueValueCostsAReadOnlyWhenItMoves(t *testing.T) {
+	signals := signalsAt(t, "coil:0", "holding:1")
+	signals[1].Scale = 2
+	var p plant
+	r := connected(t, Options{Signals: signals}, p.read)
+	r.expect(t, "0 0", 3)
+	r.expect(t, "0 0", 2)
+	p.values[1] = 4
+	r.expect(t, "0 8", 3)
+}
+
 // plant has a value at each offset, which goes up at each read if it is restless.
 type plant struct {
 	values   [16]uint16
@@ -74,12 +120,12 @@ func TestRestlessBooleanIsUnknownAlone(t *testing.T) {
 	p.restless[5] = true
 	r.expect(t, "0 0 0 1", 5)
 	p.restless[0] = true
-	r.expect(t, "? 0 0 ?", 3*mostRounds)
-	r.expectProblem(t, 0, "faster than it can be read")
+	r.expect(t, "1 0 0 ?", 3+mostTries*3/2)
+	r.expectProblem(t, 3, "faster than it can be read")
 	r.expectProblem(t, 1, "")
 	clear(p.restless[:])
-	r.expect(t, "0 0 0 1", 5)
-	r.expect(t, "0 0 0 1", 3)
+	r.expect(t, "1 0 0 0", 5)
+	r.expect(t, "1 0 0 0", 3)
 }
 
 func TestEachGroupSettlesForItself(t *testing.T) {
@@ -115,13 +161,13 @@ func TestChangeSeenForAnotherGroupIsNotLost(t *testing.T) {
 	r.expect(t, "1 1 0 1", 4)
 }
 
-func TestNoisyNumbersCauseNoReads(t *testing.T) {
+func TestNoisyNumbersCostOneRead(t *testing.T) {
 	var p plant
 	p.restless = [16]bool{0: true, 2: true, 5: true}
 	r := connected(t, Options{Signals: signalsAt(t, "input:0", "input:2", "input:4 REAL", "coil:9")}, p.read)
 	for i := range 20 {
 		r.requests = 0
-		if got := poll(t, r.device); strings.Contains(got, "?") || i > 0 && r.requests != 4 {
+		if got := poll(t, r.device); strings.Contains(got, "?") || i > 0 && r.requests != 5 {
 			t.Fatalf("poll %d: got %s in %d requests", i, got, r.requests)
 		}
 	}

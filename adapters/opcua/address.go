@@ -17,7 +17,7 @@ import (
 
 // Address is a node, or an element of a node's array.
 type Address struct {
-	uri       string // of the namespace; if empty, namespace is its index
+	uri       string // of the namespace; it counts before the index
 	namespace uint16
 	kind      byte // i, s, g or b
 	id        string
@@ -103,8 +103,8 @@ func newNodeID(namespace uint16, kind byte, id string) (*ua.NodeID, error) {
 // addressOf names a node by its namespace's URI, which outlasts a restart.
 func addressOf(node *ua.NodeID, namespaces []string) Address {
 	a := Address{namespace: node.Namespace(), kind: 'i', id: node.StringID()}
-	if a.namespace > 0 && int(a.namespace) < len(namespaces) && namespaces[a.namespace] != "" {
-		a.uri, a.namespace = namespaces[a.namespace], 0
+	if uri := uriAt(namespaces, a.namespace); uri != "" {
+		a.uri, a.namespace = uri, 0
 	}
 	switch node.Type() {
 	case ua.NodeIDTypeString:
@@ -147,10 +147,18 @@ func (p place) String() string {
 	return fmt.Sprintf("%s element %d", names.Printable(p.node.String()), p.element)
 }
 
+// uriAt returns the URI of a namespace other than the standard's own, or "".
+func uriAt(namespaces []string, index uint16) string {
+	if index == 0 || int(index) >= len(namespaces) {
+		return ""
+	}
+	return namespaces[index]
+}
+
 // places returns what the address may mean, in the order to try them.
 func (a Address) places(namespaces []string) ([]place, error) {
 	namespace := a.namespace
-	if a.uri != "" {
+	if a.uri != "" && a.uri != uriAt(namespaces, namespace) {
 		index := slices.Index(namespaces, a.uri)
 		if index < 0 || index > math.MaxUint16 {
 			return nil, fmt.Errorf("the server has no namespace %s; %s",

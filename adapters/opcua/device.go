@@ -57,7 +57,7 @@ type Options struct {
 	// the certificates in its subfolder "trusted" are the ones to accept.
 	Folder string
 
-	// Log is warned of what weakens a subscription. If it is nil, the default logger is.
+	// Log is warned of a namespace that moves, and of what weakens a subscription. If it is nil, the default logger is.
 	Log *slog.Logger
 }
 
@@ -77,7 +77,8 @@ func New(options Options) (adapters.Device, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &device{options: options, open: dialer.open, reader: newReader(options.Signals)}
+	w := &warnings{log: options.Log}
+	d := &device{options: options, open: dialer.open, reader: newReader(options.Signals, w), warnings: w}
 	if options.Subscribe {
 		return &stream{device: d}, nil
 	}
@@ -88,10 +89,11 @@ var errNotConnected = errors.New("not connected")
 
 // device polls.
 type device struct {
-	options Options
-	open    func(context.Context) (*session, error)
-	session *session
-	reader  *reader
+	options  Options
+	open     func(context.Context) (*session, error)
+	session  *session
+	reader   *reader
+	warnings *warnings
 }
 
 func (d *device) Connect(ctx context.Context) (err error) {

@@ -136,7 +136,7 @@ func TestBadItemIsAloneAndHeals(t *testing.T) {
 		t.Errorf("two polls took %d requests", f.reads)
 	}
 	f.values["i=2255"], f.values["ns=2;s=c"] = data([]string{"ua", "urn:plant", "urn:late"}), data("x")
-	wantValues(t, d, "unknown FALSE unknown")
+	wantValues(t, d, "unknown unknown unknown")
 	wantValues(t, d, "TRUE FALSE x")
 }
 
@@ -161,6 +161,48 @@ func TestScanBetweenTwoRequestsShowsNoMixedState(t *testing.T) {
 	wantValues(t, d, "TRUE TRUE")
 	f.reads, f.onRead = 0, func() { f.values["s=H"] = data(f.reads%4 == 0) }
 	wantValues(t, d, "unknown TRUE")
+}
+
+func TestNamespaceIndexKeepsItsFirstMeaning(t *testing.T) {
+	f := newFakeServer(t)
+	f.values["ns=1;s=a"], f.values["ns=2;s=a"] = data(int8(1)), data(int8(2))
+	d := f.connect(false, "ns=1;s=a")
+	for _, c := range []struct {
+		namespaces, want string
+		warnings         int
+	}{{"ua urn:plant", "1", 0}, {"ua urn:other urn:plant", "2", 1}, {"ua urn:other", "unknown", 1}} {
+		f.values["i=2255"] = data(strings.Fields(c.namespaces))
+		if d.Close() != nil || d.Connect(t.Context()) != nil {
+			t.Fatal("cannot connect again")
+		}
+		wantValues(t, d, c.want)
+		if strings.Count(f.log.String(), `address="nsu=urn:plant;s=a"`) != c.warnings {
+			t.Errorf("%s: want %d warnings in:\n%s", c.namespaces, c.warnings, &f.log)
+		}
+	}
+}
+
+func TestSplitReadKeepsAMeasurementWithItsLimitSwitch(t *testing.T) {
+	level := Signal{Address: must(ParseAddress("s=Level")), Type: traces.Real}
+	high := Signal{Address: must(ParseAddress("s=High")), Type: traces.Bool}
+	for at, signals := range [][]Signal{{level, high}, {high, level}} {
+		for crossing := range 10 {
+			f := newFakeServer(t)
+			f.readLimit = 1
+			s, r := must(f.open(t.Context())), newReader(signals, nil)
+			f.reads, f.onRead = 0, func() {
+				f.values["s=Level"], f.values["s=High"] = data(float64(f.reads)), data(f.reads > crossing)
+			}
+			f.onRead()
+			r.locate(s.namespaces)
+			for range 4 {
+				err := r.read(t.Context(), s)
+				if x, is := r.samples[at].value, r.samples[1-at].value; err != nil || is != traces.BoolValue(x.Real() > float64(crossing)) {
+					t.Errorf("the limit is %d, but got %s and %s, %v", crossing, x, is, err)
+				}
+			}
+		}
+	}
 }
 
 func TestBrowse(t *testing.T) {

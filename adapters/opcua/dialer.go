@@ -16,6 +16,7 @@ import (
 	"github.com/gopcua/opcua/ua"
 	"github.com/gopcua/opcua/uasc"
 
+	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/internal/names"
 )
 
@@ -269,7 +270,8 @@ func (d *dialer) explainLogIn(err error) error {
 	case denied && d.User == "":
 		return errUserNeeded
 	case denied:
-		return refused("the server rejects user %s or the password; check opcua: {user, password, password_file}, and that user's rights on the server", names.Quote(d.User))
+		return fmt.Errorf("%w: the server rejects user %s or the password; check opcua: {user, password, password_file}, and that user's rights on the server",
+			adapters.ErrLoginRefused, names.Quote(d.User))
 	case d.Security != None && rejectsCertificate(err):
 		return d.certificateRejected(err)
 	case isAny(err, ua.StatusBadTooManySessions):

@@ -1,6 +1,7 @@
 package opcua
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
@@ -36,6 +37,7 @@ type fakeServer struct {
 
 	start    time.Time
 	skew     time.Duration // of its clock
+	frozen   time.Time     // if set, the time that every message bears
 	sampling float64       // the least that it grants
 	handles  map[string]uint32
 	queue    []*ua.MonitoredItemNotification
@@ -79,6 +81,7 @@ func (f *fakeServer) connect(subscribe bool, addresses ...string) adapters.Devic
 
 // report queues a change that is stamped at a time since the start.
 func (f *fakeServer) report(node string, at time.Duration, value *ua.DataValue) {
+	f.values[node] = value
 	stamped := *value
 	stamped.SourceTimestamp = f.start.Add(f.skew + at).Round(0)
 	f.queue = append(f.queue, &ua.MonitoredItemNotification{ClientHandle: f.handles[node], Value: &stamped})
@@ -149,7 +152,7 @@ func (f *fakeServer) publish() ua.Response {
 		step()
 	}
 	now := time.Now().Add(f.skew).Round(0)
-	message := &ua.NotificationMessage{SequenceNumber: f.number, PublishTime: now}
+	message := &ua.NotificationMessage{SequenceNumber: f.number, PublishTime: cmp.Or(f.frozen, now)}
 	if f.queue != nil {
 		message.NotificationData = []*ua.ExtensionObject{{Value: &ua.DataChangeNotification{MonitoredItems: f.queue}}}
 		f.queue = nil

@@ -16,8 +16,15 @@ type item struct {
 	node       *ua.NodeID
 	users      []user
 	handle, id uint32 // our name for it, and the server's
-	flowing    bool   // its latest value was good
-	dead       bool   // the server said that its node is gone
+	dead       bool   // its node is gone, or it fell silent; the next audit replaces it
+
+	latest   *ua.DataValue // nil until it reports
+	heard    time.Time     // when it last did
+	withheld bool          // the sequencer has not been given latest
+	// confirmed is the PLC's time up to which a report or an audit shows that no change is missing.
+	confirmed time.Time
+	// doubted is when an audit read another value, if the item has not reported since.
+	doubted time.Time
 }
 
 // user is a signal that takes its value from an item.
@@ -25,8 +32,13 @@ type user struct{ signal, element int }
 
 var errNoValueYet = errors.New("the server has not reported a value yet")
 
-// audit reads every signal, to monitor those that have appeared and give up those that have gone.
-// A server need not say that a node has gone: its item may just fall silent.
+// auditPeriod is about as long as scans wait anyway, so that waiting for an audit adds little.
+func (s *subscription) auditPeriod() time.Duration {
+	return min(max(s.options.Tolerance, 250*time.Millisecond), time.Second)
+}
+
+// audit reads every signal, to monitor those that have appeared, give up those that have gone, and check the rest.
+// A server need not say that a node has gone or that its sampling has failed: the item may just fall silent.
 func (s *subscription) audit(ctx context.Context) error {
 	if _, err := s.reader.pass(ctx, s.session); err != nil {
 		return err
@@ -34,6 +46,7 @@ func (s *subscription) audit(ctx context.Context) error {
 	if err := s.dropStale(ctx); err != nil {
 		return err
 	}
+	s.compare()
 	var fresh []*item
 	byNode := map[string]*item{}
 	for signal, it := range s.itemOf {
@@ -125,7 +138,7 @@ func (s *subscription) adopt(it *item, result *ua.MonitoredItemCreateResult) {
 	}
 	if 2*sampling > tolerance {
 		s.warnings.once("the server samples too seldom for the tolerance; raise that to twice the sampling interval, or poll",
-			slog.String("signal", s.options.Signals[it.users[0].signal].Name), slog.Duration("sampling", sampling), slog.Duration("tolerance", tolerance))
+			s.nameOf(it), slog.Duration("sampling", sampling), slog.Duration("tolerance", tolerance))
 	}
 	it.id = result.MonitoredItemID
 	problem := errNoValueYet

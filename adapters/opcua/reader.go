@@ -1,8 +1,10 @@
 package opcua
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"log/slog"
 	"slices"
 
 	"github.com/gopcua/opcua/id"
@@ -14,7 +16,8 @@ import (
 // reader reads all signals at once, and learns from the replies where each one lies.
 // The search for a lost signal rides in the same request, so that it does not slow the others.
 type reader struct {
-	signals    []Signal
+	signals    []Signal // an address with an index gains the URI that the index first had
+	warnings   *warnings
 	samples    []sample
 	namespaces []string
 	searches   []search
@@ -32,14 +35,20 @@ type search struct {
 	problem   error // why there are no places
 }
 
-func newReader(signals []Signal) *reader {
-	return &reader{signals: signals, samples: make([]sample, len(signals)), searches: make([]search, len(signals))}
+func newReader(signals []Signal, w *warnings) *reader {
+	return &reader{signals: slices.Clone(signals), warnings: w, samples: make([]sample, len(signals)), searches: make([]search, len(signals))}
 }
 
 // locate starts every search afresh.
 func (r *reader) locate(namespaces []string) {
 	r.namespaces = namespaces
 	for i := range r.signals {
+		a := &r.signals[i].Address
+		uri := uriAt(namespaces, a.namespace)
+		if a.uri = cmp.Or(a.uri, uri); a.namespace != 0 && a.uri != uri {
+			r.warnings.once("a namespace index has changed its meaning; plcmon follows the URI that it first had, but will forget that when it stops, so write nsu= in place of ns=",
+				slog.String("signal", r.signals[i].Name), slog.String("address", a.String()))
+		}
 		r.lose(i)
 	}
 }
@@ -56,6 +65,17 @@ func (r *reader) found(signal int) (place, bool) {
 	return place{}, false
 }
 
+// readingOrder puts the signals that hold still first, so that in two passes they lie on both sides of those that do not.
+func (r *reader) readingOrder() []int {
+	rank := map[traces.Type]int{traces.Bool: -1, traces.String: -1, traces.Real: 1, traces.Time: 1}
+	order := make([]int, len(r.signals))
+	for i := range order {
+		order[i] = i
+	}
+	slices.SortStableFunc(order, func(a, b int) int { return rank[r.signals[a].Type] - rank[r.signals[b].Type] })
+	return order
+}
+
 func (r *reader) plan() {
 	positions := map[string]int{}
 	add := func(node *ua.NodeID) int {
@@ -67,7 +87,7 @@ func (r *reader) plan() {
 		return positions[key]
 	}
 	lost := false
-	for i := range r.searches {
+	for _, i := range r.readingOrder() {
 		s := &r.searches[i]
 		s.positions = nil
 		for _, p := range s.places {
@@ -81,8 +101,11 @@ func (r *reader) plan() {
 	}
 }
 
+var errRestless = errors.New("it kept changing while the signals were read in several requests; read fewer")
+
 // read sets the samples. If the server needs several requests for them, a PLC scan can fall
-// between two, and show a state that never was. So then it reads until two passes agree.
+// between two, and show a state that never was. So then it reads until two passes agree,
+// and keeps the first of them, whose analogue values the second has enclosed.
 func (r *reader) read(ctx context.Context, s *session) error {
 	const passes = 4
 	split, err := r.pass(ctx, s)
@@ -91,15 +114,19 @@ func (r *reader) read(ctx context.Context, s *session) error {
 		split, err = r.pass(ctx, s)
 		settled := true
 		for i, now := range r.samples {
-			if kind := now.value.Type(); now.value == before[i].value || kind == traces.Real || kind == traces.Time {
-				continue // Measurements and timers never stand still.
-			}
-			settled = false
-			if pass == passes && now.value.Type() == traces.Bool {
-				r.samples[i] = sample{raw: now.raw, problem: errors.New("it kept changing while the signals were read in several requests; read fewer")}
+			switch kind := now.value.Type(); {
+			case now.value == before[i].value:
+			case !now.value.Known():
+				settled, before[i] = false, now
+			case kind == traces.Real, kind == traces.Time: // Measurements and timers never stand still.
+			case kind == traces.Int: // If it does not settle, it is a measurement too.
+				settled = false
+			default:
+				settled, before[i] = false, sample{raw: now.raw, problem: errRestless}
 			}
 		}
 		if settled || pass == passes {
+			copy(r.samples, before)
 			break
 		}
 	}

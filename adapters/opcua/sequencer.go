@@ -35,9 +35,10 @@ func newSequencer(signals int, interval time.Duration) *sequencer {
 	return &sequencer{interval: interval, samples: make([]sample, signals), latest: make([]time.Time, signals), blind: true}
 }
 
-// add takes a change, and reports whether it came in time. If not, the caller must restart.
-func (q *sequencer) add(c change) (inTime bool) {
-	inTime = !c.at.Before(q.watermark) || q.blind || !c.value.Known()
+// tooLate reports whether scans may have been given out that a change at this time belongs in.
+func (q *sequencer) tooLate(at time.Time) bool { return at.Before(q.watermark) }
+
+func (q *sequencer) add(c change) {
 	// Whatever their stamps, the changes of one signal come in order.
 	c.at = later(c.at, later(q.latest[c.signal], q.cursor))
 	q.latest[c.signal] = c.at
@@ -46,12 +47,22 @@ func (q *sequencer) add(c change) (inTime bool) {
 		i--
 	}
 	q.pending = slices.Insert(q.pending, i, c)
-	return inTime
 }
 
 // forget makes a signal unknown as soon after its newest change as scans have not been given out.
 func (q *sequencer) forget(signal int, problem error) {
 	q.add(change{signal: signal, sample: sample{problem: problem}})
+}
+
+// retract is like forget, but takes back the newest change too, if no scan has it yet.
+func (q *sequencer) retract(signal int, problem error) {
+	for i, c := range slices.Backward(q.pending) {
+		if c.signal == signal {
+			q.pending[i].sample = sample{problem: problem}
+			return
+		}
+	}
+	q.forget(signal, problem)
 }
 
 // vouch says that every change before the watermark has been added.
@@ -61,8 +72,8 @@ func (q *sequencer) vouch(watermark time.Time) { q.watermark = later(q.watermark
 func (q *sequencer) restart(now time.Time) {
 	q.apply(len(q.pending))
 	clear(q.latest)
+	q.broken, q.blind = !q.cursor.IsZero(), true // The very first message breaks nothing.
 	q.cursor, q.watermark = now, time.Time{}
-	q.broken, q.blind = q.broken || !q.blind, true
 }
 
 // next moves the samples on to the next scan, if that is certain yet.

@@ -41,9 +41,11 @@ func TestOnlyStatesThatExisted(t *testing.T) {
 		for scan := range int64(scans) {
 			now = now.Add(time.Duration(10+random.IntN(30)) * ms) // often less than a window after the last
 			for _, signal := range random.Perm(signals) {
-				if !q.add(change{now.Add(time.Duration(random.IntN(4)) * ms), signal, sample{value: traces.IntValue(scan)}}) {
+				at := now.Add(time.Duration(random.IntN(4)) * ms)
+				if q.tooLate(at) {
 					t.Fatal("a change in time was called late")
 				}
+				q.add(change{at, signal, sample{value: traces.IntValue(scan)}})
 				q.vouch(now)
 				for _, _, ok := q.next(); ok; _, _, ok = q.next() {
 					first := q.samples[0].value

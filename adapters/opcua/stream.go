@@ -2,6 +2,7 @@ package opcua
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/plcmon/plcmon/adapters"
@@ -14,15 +15,14 @@ type stream struct {
 	subscription *subscription
 	last         time.Time // of the latest scan
 	polled       bool      // the latest scan came from Read
-	warnings     warnings
 }
 
 func (s *stream) Connect(ctx context.Context) (err error) {
 	if err := s.device.Connect(ctx); err != nil {
 		return err
 	}
-	s.last, s.warnings.log = time.Now(), s.options.Log
-	if s.subscription, err = subscribe(ctx, s.device, &s.warnings); err != nil {
+	s.last = time.Now()
+	if s.subscription, err = subscribe(ctx, s.device); err != nil {
 		_ = s.Close() // It cannot fail.
 	}
 	return err
@@ -37,7 +37,7 @@ func (s *stream) Next(ctx context.Context, scan *traces.Scan) (time.Time, error)
 	if s.session == nil {
 		return time.Time{}, errNotConnected
 	}
-	for {
+	for deadline := time.Now().Add(s.subscription.longestWait()); ; {
 		if at, blind, ok := s.subscription.order.next(); ok {
 			for i, sample := range s.subscription.order.samples {
 				scan.Set(i, sample.value)
@@ -45,6 +45,9 @@ func (s *stream) Next(ctx context.Context, scan *traces.Scan) (time.Time, error)
 			scan.Blind, s.polled = blind, false
 			s.last = later(s.last, s.subscription.clock.toLocal(at))
 			return s.last, nil
+		}
+		if time.Now().After(deadline) {
+			return time.Time{}, errors.New("the server's messages vouch for no time, so no scan can be made; if it recurs, set opcua: {mode: poll}")
 		}
 		if err := s.subscription.receive(ctx); err != nil {
 			return time.Time{}, err

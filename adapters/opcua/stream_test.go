@@ -64,18 +64,48 @@ func TestSubscription(t *testing.T) {
 		"a pulse of one sample": {want: "FF@42 TF@480 FF@490", script: func(f *fakeServer) script {
 			return script{500 * ms: func() { f.report("s=H", 480*ms, on); f.report("s=H", 490*ms, off) }}
 		}},
-		"behind the watermark": {want: "FF@42 blind@500 TF@522", warning: "stamped too long", script: func(f *fakeServer) script {
+		"behind the watermark": {want: "FF@42 uF@212 TF@1500", warning: "stamped too long", script: func(f *fakeServer) script {
 			return script{500 * ms: func() { f.report("s=H", 200*ms, on) }}
 		}},
-		"from the future": {want: "FF@42 blind@500 TF@522", warning: "stamped too long", script: func(f *fakeServer) script {
+		"from the future": {want: "FF@42 uF@212 TF@1500", warning: "stamped too long", script: func(f *fakeServer) script {
 			return script{500 * ms: func() { f.report("s=H", time.Hour, on) }}
 		}},
+		"one item is always an hour off": {want: "FF@42 uF@212 uT@910", warning: "stamped too long", script: func(f *fakeServer) script {
+			s := script{}
+			for at := 500 * ms; at < 4*time.Second; at += 100 * ms {
+				s[at] = func() { f.report("s=H", at+time.Hour, data(at%(200*ms) == 0)) }
+			}
+			s[920*ms] = func() { f.report("s=D", 910*ms, on) }
+			return s
+		}},
+		"an item falls silent": {want: "FF@42 Fu@472 Tu@590 TT@1060", warning: "fell silent", script: func(f *fakeServer) script {
+			return script{600 * ms: func() { f.report("s=H", 590*ms, on); f.values["s=D"] = on }}
+		}},
+		"an item turns bad silently": {want: "FF@42 Fu@472", warning: "fell silent", script: func(f *fakeServer) script {
+			return script{600 * ms: func() { f.values["s=D"] = &ua.DataValue{Value: off.Value, Status: ua.StatusBadSensorFailure} }}
+		}},
+		"an audit sees a change first": {want: "FF@42 FT@515", script: func(f *fakeServer) script {
+			return script{520 * ms: func() { f.values["s=D"] = on }, 600 * ms: func() { f.report("s=D", 515*ms, on) }}
+		}},
+		"the clock never settles": {want: "blind@40", warning: "clock jumped", script: func(f *fakeServer) script {
+			s := script{}
+			for at := fakePeriod; at < 4*time.Second; at += fakePeriod {
+				s[at] = func() { f.skew += time.Second }
+			}
+			return s
+		}},
+		"the publish time stands still": {
+			want: "FF@42 the server's messages vouch for no time, so no scan can be made; if it recurs, set opcua: {mode: poll}",
+			script: func(f *fakeServer) script {
+				return script{500 * ms: func() { f.frozen = time.Now().Add(f.skew).Round(0) }}
+			},
+		},
 		"clock set on":   {want: "FF@42 blind@500 FF@522 TF@890", warning: "clock jumped", script: jump(time.Hour)},
 		"clock set back": {want: "FF@42 blind@500 FF@522 TF@890", warning: "clock jumped", script: jump(-80 * ms)},
 		"the server halts": {want: "FF@42 blind@900 FF@922", warning: "heartbeat paused", script: func(*fakeServer) script {
 			return script{500 * ms: func() { time.Sleep(400 * ms) }}
 		}},
-		"overflow": {want: "FF@42 Fu@322 FT@490", script: func(f *fakeServer) script {
+		"overflow": {want: "FF@42 Fu@212 FT@490", script: func(f *fakeServer) script {
 			return script{500 * ms: func() { f.report("s=D", 490*ms, &ua.DataValue{Value: on.Value, Status: 0x480}) }}
 		}},
 		"bad for a while": {want: "FF@42 Fu@490 FF@700", script: func(f *fakeServer) script {
@@ -84,7 +114,7 @@ func TestSubscription(t *testing.T) {
 				700 * ms: func() { f.report("s=D", -time.Hour, off) },
 			}
 		}},
-		"a node goes silently and returns": {want: "FF@42 Fu@842 FT@2020", script: func(f *fakeServer) script {
+		"a node goes silently and returns": {want: "FF@42 Fu@212 FT@1580", script: func(f *fakeServer) script {
 			return script{500 * ms: func() { delete(f.values, "s=D") }, 1500 * ms: func() { f.values["s=D"] = on }}
 		}},
 		"lost notification": {want: "FF@42 a notification was lost: number 3 came in place of 2", script: func(f *fakeServer) script {

@@ -17,8 +17,7 @@ import (
 // bears the time at which it was published, and so vouches that nothing sampled before is still to come.
 type subscription struct {
 	*device
-	warnings *warnings
-	id       uint32
+	id uint32
 	// The server publishes changes once a period, and a keep-alive after a silence.
 	period, silence time.Duration
 
@@ -50,7 +49,7 @@ func (w *warnings) once(message string, attributes ...slog.Attr) {
 	}
 }
 
-func subscribe(ctx context.Context, d *device, w *warnings) (*subscription, error) {
+func subscribe(ctx context.Context, d *device) (*subscription, error) {
 	o := d.options
 	period := max(o.Interval, min(o.Tolerance/8, 100*time.Millisecond))
 	reply, err := call[*ua.CreateSubscriptionResponse](ctx, d.session, &ua.CreateSubscriptionRequest{
@@ -65,7 +64,7 @@ func subscribe(ctx context.Context, d *device, w *warnings) (*subscription, erro
 		return nil, err
 	}
 	s := &subscription{
-		device: d, warnings: w, id: reply.SubscriptionID,
+		device: d, id: reply.SubscriptionID,
 		period: duration(reply.RevisedPublishingInterval),
 		items:  map[uint32]*item{}, itemOf: make([]*item, len(o.Signals)),
 		order: newSequencer(len(o.Signals), o.Interval),
@@ -73,7 +72,7 @@ func subscribe(ctx context.Context, d *device, w *warnings) (*subscription, erro
 	}
 	s.silence = s.period * time.Duration(max(reply.RevisedMaxKeepAliveCount, 1))
 	if s.silence > 2*o.Tolerance {
-		w.once("the server's heartbeat is too slow to show a short halt of its sampling; raise the tolerance, or poll",
+		d.warnings.once("the server's heartbeat is too slow to show a short halt of its sampling; raise the tolerance, or poll",
 			slog.Duration("heartbeat", s.silence), slog.Duration("tolerance", o.Tolerance))
 	}
 	return s, s.audit(ctx)
@@ -83,9 +82,17 @@ func duration(milliseconds float64) time.Duration {
 	return time.Duration(milliseconds * float64(time.Millisecond))
 }
 
+// lag is how long a change may take to be published. A value gets its source time before it is sampled, and on a gateway well before.
+func (s *subscription) lag() time.Duration { return s.order.window + s.options.Tolerance }
+
+// longestWait is more than a sound server needs to vouch for one more scan, even if an item is in doubt.
+func (s *subscription) longestWait() time.Duration {
+	return s.options.Interval + 6*s.options.Tolerance + 4*(s.silence+s.period) + s.auditPeriod() + time.Second
+}
+
 // receive waits for one message. Only one is asked for at a time, so they come in order.
 func (s *subscription) receive(ctx context.Context) error {
-	if time.Since(s.audited) >= time.Second {
+	if time.Since(s.audited) >= s.auditPeriod() {
 		if err := s.audit(ctx); err != nil {
 			return err
 		}
@@ -100,7 +107,7 @@ func (s *subscription) receive(ctx context.Context) error {
 	}
 	sent := cmp.Or(reply.ResponseHeader.Timestamp, message.PublishTime)
 	published := cmp.Or(message.PublishTime, sent)
-	if sent.IsZero() {
+	if sent.IsZero() || published.Sub(sent) > s.options.Tolerance {
 		return refused("the server does not say when it publishes; set opcua: {mode: poll}")
 	}
 
@@ -119,7 +126,7 @@ func (s *subscription) receive(ctx context.Context) error {
 		switch n := data.Value.(type) {
 		case *ua.DataChangeNotification:
 			for _, m := range n.MonitoredItems {
-				steady = s.take(m) && steady
+				s.take(m)
 			}
 		case *ua.StatusChangeNotification:
 			return fmt.Errorf("the server ended the subscription: %s", statusName(n.Status))
@@ -129,10 +136,12 @@ func (s *subscription) receive(ctx context.Context) error {
 	}
 	if !steady {
 		s.order.restart(published)
+		for _, it := range s.items {
+			it.confirmed = published // Earlier times may be of another clock, and no scan is made of them.
+		}
 	}
 	if !reply.MoreNotifications {
-		// A value gets its source time before it is sampled, and on a gateway well before.
-		s.order.vouch(published.Add(-s.order.window - s.options.Tolerance))
+		s.order.vouch(s.review(published.Add(-s.lag())))
 	}
 	return nil
 }
@@ -150,34 +159,4 @@ func (s *subscription) count(message *ua.NotificationMessage) error {
 		s.receipts = []*ua.SubscriptionAcknowledgement{{SubscriptionID: s.id, SequenceNumber: number}}
 	}
 	return nil
-}
-
-var errOverflow = errors.New("the server's queue overflowed, so changes were lost; raise the poll period, or poll")
-
-// take passes on an item's new value, and reports whether it has a place in the order of time.
-func (s *subscription) take(m *ua.MonitoredItemNotification) (placed bool) {
-	it := s.items[m.ClientHandle]
-	if it == nil {
-		return true // It has been given up.
-	}
-	data := m.Value
-	at := cmp.Or(data.SourceTimestamp, data.ServerTimestamp, s.published)
-	future := at.Sub(s.published) > s.options.Tolerance
-	if !it.flowing && (future || at.Before(s.order.watermark)) || future && !good(data.Status) {
-		// A first value bears the time of its last change, which may be days ago.
-		at, future = s.published, false
-	}
-	it.flowing, it.dead = good(data.Status), missing(data.Status)
-	placed = !future
-	for _, u := range it.users {
-		if overflowed(data.Status) {
-			s.order.forget(u.signal, errOverflow)
-		}
-		placed = s.order.add(change{at, u.signal, s.options.Signals[u.signal].decode(data, u.element)}) && placed
-	}
-	if !placed {
-		s.warnings.once("a change was stamped too long before or after it was published, which makes a blind scan; if it recurs, raise the tolerance, or poll",
-			slog.String("signal", s.options.Signals[it.users[0].signal].Name), slog.Duration("age", s.published.Sub(at)))
-	}
-	return placed
 }
