@@ -27,13 +27,17 @@ func buildPlcmon(t *testing.T) string {
 
 // output is what a process has written so far.
 type output struct {
-	mu   sync.Mutex
-	text bytes.Buffer
+	mu    sync.Mutex
+	text  bytes.Buffer
+	muted bool // further text is dropped
 }
 
 func (o *output) Write(p []byte) (int, error) {
 	o.mu.Lock()
 	defer o.mu.Unlock()
+	if o.muted {
+		return len(p), nil
+	}
 	return o.text.Write(p)
 }
 

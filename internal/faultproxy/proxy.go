@@ -7,6 +7,7 @@ import (
 	"context"
 	"math/rand/v2"
 	"net"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -31,6 +32,7 @@ type Proxy struct {
 type connection struct {
 	client   *net.TCPConn
 	end      context.CancelFunc
+	ended    bool
 	requests []byte
 }
 
@@ -96,6 +98,16 @@ func (p *Proxy) Requests() (all [][]byte) {
 	return all
 }
 
+// ForgetRequests drops what Requests would return, and the connections that have ended, so that a long test can measure its own memory.
+func (p *Proxy) ForgetRequests() {
+	p.locked(func() {
+		p.connections = slices.DeleteFunc(p.connections, func(c *connection) bool { return c.ended })
+		for _, c := range p.connections {
+			c.requests = nil
+		}
+	})
+}
+
 func (p *Proxy) locked(do func()) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -108,6 +120,7 @@ func (p *Proxy) serve(ctx context.Context, client *net.TCPConn) {
 	defer end()
 	c := &connection{client: client, end: end}
 	p.locked(func() { p.connections = append(p.connections, c) })
+	defer p.locked(func() { c.ended = true })
 	server, err := new(net.Dialer).DialContext(ctx, "tcp", p.target)
 	if err != nil {
 		return
