@@ -119,7 +119,8 @@ func (r *pageRig) serve(t *testing.T) {
 
 type browser struct {
 	*testing.T
-	ctx context.Context
+	ctx  context.Context
+	home string
 }
 
 func openBrowser(t *testing.T, url string) browser {
@@ -132,13 +133,15 @@ func openBrowser(t *testing.T, url string) browser {
 	for _, flag := range []string{"headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "disable-component-update", "disable-sync"} {
 		options = append(options, chromedp.Flag(flag, true))
 	}
+	home := t.TempDir()
+	options = append(options, chromedp.Env("HOME="+home))
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(t.Context()), 2*patience)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewExecAllocator(ctx, options...)
 	t.Cleanup(cancel)
 	ctx, cancel = chromedp.NewContext(ctx)
 	t.Cleanup(cancel)
-	b := browser{t, ctx}
+	b := browser{t, ctx, home}
 	b.do(chromedp.EmulateViewport(1280, 800), chromedp.Navigate(url))
 	return b
 }
@@ -174,4 +177,19 @@ func (b browser) await(condition string) {
 func (b browser) see(selector, text string) {
 	b.Helper()
 	b.await(fmt.Sprintf("$(%q).checkVisibility() && $(%[1]q).textContent.includes(%q)", selector, text))
+}
+
+// downloaded waits for a CSV file, and returns its text.
+func (b browser) downloaded() string {
+	b.Helper()
+	for deadline := time.Now().Add(patience / 4); time.Now().Before(deadline); time.Sleep(20 * time.Millisecond) {
+		files, _ := filepath.Glob(filepath.Join(b.home, "Downloads", "*.csv"))
+		for _, file := range files {
+			if text, _ := os.ReadFile(file); len(text) > 0 {
+				return string(text)
+			}
+		}
+	}
+	b.Fatal("nothing was downloaded")
+	return ""
 }

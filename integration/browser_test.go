@@ -33,6 +33,11 @@ func TestBrowserShowsAViolationAndTakesItsAcknowledgement(t *testing.T) {
 	b.do(chromedp.Reload())
 	b.see("#violation .description", markup)
 
+	b.click("#violation .csv")
+	if csv := b.downloaded(); !strings.Contains(csv, "time,timestamp,blind,A") {
+		t.Errorf("the scans are:\n%s", csv)
+	}
+
 	b.click("#alarms .acknowledge")
 	b.see("#alarms .state", "Active · acknowledged")
 	if alarms := rig.sources.Alarms.List(); len(alarms) != 1 || !alarms[0].Acknowledged {

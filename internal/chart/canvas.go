@@ -19,6 +19,8 @@ const (
 	margin = 12.0
 	// letter is a generous width for one character.
 	letter = 7.4
+	// boldness is how much wider bold text is.
+	boldness = 1.15
 )
 
 // A canvas writes SVG elements. All text goes through escape.
@@ -70,5 +72,10 @@ func (c *canvas) gap(s stretch, top, height float64, why string) {
 	if half, middle := textWidth(why)/2, (s.from+s.to)/2; 2*half+8 <= s.to-s.from {
 		c.box(stretch{middle - half, middle + half}, top+height/2-9, 18, "#fff", "none")
 		c.text(middle, top+height/2+4, "middle", faint, why)
+	} else if s.to-s.from >= 18 && 2*half <= height {
+		fmt.Fprintf(c, `<g transform="translate(%.1f %.1f) rotate(-90)">`, middle, top+height/2)
+		c.box(stretch{-half, half}, -8, 16, "#fff", "none")
+		c.text(0, 4, "middle", faint, why)
+		c.WriteString(`</g>`)
 	}
 }

@@ -37,7 +37,7 @@ func (c *Chart) drawRow(to *canvas, signal int, top float64) (height float64) {
 			to.box(stretch{span.from, span.from + 1}, top, height, faint, "none")
 		}
 	}
-	to.bold(margin, top+height/2+4, "start", ink, fit(c.frame.Signals[signal].Name, c.axis.left()-2*margin))
+	to.bold(margin, top+height/2+4, "start", ink, fit(c.frame.Signals[signal].Name, (c.axis.left()-2*margin)/boldness))
 	return height
 }
 
@@ -82,7 +82,7 @@ func (c *Chart) drawAnalogue(to *canvas, signal int, top, height float64) {
 	}
 }
 
-// drawReadings writes a signal's value above it at each mark, as far as there is room. Later marks come first.
+// drawReadings writes a signal's value at each mark just after that mark, as far as there is room.
 func (c *Chart) drawReadings(to *canvas, signal int, top float64) {
 	free := float64(c.frame.Width)
 	for i, m := range slices.Backward(c.frame.Marks) {
@@ -92,10 +92,16 @@ func (c *Chart) drawReadings(to *canvas, signal int, top float64) {
 		} else if m.Time == c.last {
 			v = c.latest()[signal]
 		}
-		if x := c.axis.x(m.Time) - 4; v.Known() && x <= free {
-			to.text(x, top-5, "end", ink, number(v))
-			free = x - textWidth(number(v)) - 4
+		x := c.axis.x(m.Time)
+		switch width := textWidth(number(v)) + 8; {
+		case !v.Known():
+		case x+width <= free:
+			to.text(x+4, top-5, "start", ink, number(v))
+		case i == len(c.frame.Marks)-1: // at the edge, and too important to leave out
+			to.text(x-4, top-5, "end", ink, number(v))
+			x -= width
 		}
+		free = min(free, x)
 	}
 }
 

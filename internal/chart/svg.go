@@ -16,7 +16,7 @@ const (
 func gutter(frame Frame) float64 {
 	width := 56.0
 	for _, s := range frame.Signals {
-		width = max(width, textWidth(s.Name)+letter)
+		width = max(width, boldness*textWidth(s.Name))
 	}
 	return min(width, float64(frame.Width)/4) + 2*margin
 }

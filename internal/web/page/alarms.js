@@ -37,7 +37,7 @@ export class Alarms {
       name,
       when: alarm.when,
       description: alarm.description,
-      message: alarm.violation_id ? alarm.advice || reason(alarm) : joined(alarm.message, alarm.advice),
+      message: alarm.violation_id ? alarm.advice || reason(alarm) : joined(alarm.advice, alarm.message),
       state: joined(
         alarm.active ? "Active" : "Cleared",
         alarm.shelved_until ? `shelved until ${clock(alarm.shelved_until)}` : alarm.acknowledged ? "acknowledged" : "not acknowledged",

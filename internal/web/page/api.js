@@ -5,18 +5,20 @@ const root = new URL("api/v1/", location.origin + location.pathname);
 
 export const address = (path) => new URL(path, root).href;
 
-// request returns the JSON reply. Its error has the server's words, and its status if it answered.
-export async function request(path, { patience = 30000, ...options } = {}) {
+// send returns a good response. Its error has the server's words, and its status if it answered.
+export async function send(path, { patience = 30000, ...options } = {}) {
   let response;
   try {
     response = await fetch(address(path), { ...options, signal: AbortSignal.timeout(patience) });
   } catch {
     throw new Error("plcmon does not answer");
   }
-  if (response.ok) return response.json();
+  if (response.ok) return response;
   const { error } = await response.json().catch(() => ({}));
   throw Object.assign(new Error(error ?? `the server answered with status ${response.status}`), { status: response.status });
 }
+
+export const request = async (path, options) => (await send(path, options)).json();
 
 export const post = (path, body = {}) =>
   request(path, { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body), patience: 5000 });

@@ -6,7 +6,8 @@ import { count, joined } from "./words.js";
 // What needs action comes first.
 const states = [
   { applies: (r) => r.failing, label: "■ Failing now", tone: "high" },
-  { applies: (r) => r.blind, label: "? Cannot see", tone: "low" },
+  { applies: (r, plc) => r.blind && plc.link.connected, label: "? Cannot see", tone: "low" },
+  { applies: (r) => r.blind, label: "? Cannot see", tone: "plain" }, // a lost link is one thing to mend, and has its colour
   { applies: (r) => r.verdict === "violated", label: "✕ Has failed", tone: "plain" },
   { applies: (r) => r.verdict === "inconclusive", label: "Inconclusive", tone: "" },
   { applies: (r) => r.verdict === "untriggered", label: "Untriggered", tone: "", calm: true },
@@ -27,7 +28,7 @@ const signals = new List("signals", "signal-row", (row, { name, value, known }) 
 });
 
 function requirementItem(r, plc, name) {
-  const state = states.find(({ applies }) => applies(r));
+  const state = states.find(({ applies }) => applies(r, plc));
   const failures = r.violation_count ? `${count(r.violation_count, "violation")}\n` : "";
   return {
     key: JSON.stringify([plc.name, r.id]), name, description: r.description,

@@ -1,5 +1,5 @@
 // One violation: its sentence, its advice and its diagram.
-import { address, request } from "./api.js";
+import { address, request, send } from "./api.js";
 import { byId, element, fill, setAttribute, setText } from "./dom.js";
 import { capital, exactClock, joined, reason } from "./words.js";
 
@@ -20,9 +20,14 @@ export async function showViolation(choice, signal) {
     history.replaceState(null, "", `#${new URLSearchParams({ violation: id })}`);
     describe(v);
     setAttribute(part(".csv"), "href", address(`${path}/scans.csv`));
+    part(".csv").onclick = (event) => {
+      event.preventDefault();
+      download(`${path}/scans.csv`, `violation-${id}.csv`);
+    };
     part(".csv").hidden = false;
     await Promise.all([draw(path, v, signal), listOthers(v, signal)]);
     // What came just after a fresh violation had not happened yet.
+    if (Date.now() - new Date(v.first.time) > 60000) return;
     const timer = setTimeout(() => draw(path, v, signal).catch(() => {}), 2000);
     signal.addEventListener("abort", () => clearTimeout(timer));
   } catch (error) {
@@ -53,11 +58,23 @@ async function draw(path, v, signal) {
   const source = `${path}/diagram.svg?width=${width}&at=${Date.now()}`;
   const image = element("img", { src: address(source), alt: `Timing diagram of ${v.signals.join(", ")}. ${v.message}` });
   await image.decode().catch(async () => {
-    await request(source).catch((error) => Promise.reject(error.status ? error : new Error("the diagram did not arrive")));
+    await send(source);
+    throw new Error("the diagram did not arrive; reload the page");
   });
   signal.throwIfAborted();
   part("img").replaceWith(image);
   fill(view, { trouble: "" });
+}
+
+// A plain link would not say why a download failed.
+async function download(path, name) {
+  try {
+    const href = URL.createObjectURL(await (await send(path)).blob());
+    element("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), 60000);
+  } catch (error) {
+    fill(view, { trouble: `The scans cannot be saved: ${error.message}.` });
+  }
 }
 
 async function listOthers(v, signal) {
