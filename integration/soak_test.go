@@ -145,7 +145,7 @@ func monitorInProcess(ctx context.Context, t *testing.T, path string) (all []uaR
 		return nil
 	}
 	log := slog.New(slog.NewTextHandler(t.Output(), nil))
-	reports, err := daemon.Run(ctx, config, stations, service.Options{Violations: t.Output(), Log: log, Keep: 10})
+	reports, err := daemon.Run(ctx, config, stations, service.Options{Violations: t.Output(), Log: log, Keep: 10}, nil)
 	if err != nil {
 		t.Error(err)
 	}
