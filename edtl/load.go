@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/plcmon/plcmon/internal/formula"
 	"github.com/plcmon/plcmon/internal/iectime"
 	"github.com/plcmon/plcmon/internal/names"
@@ -53,7 +55,7 @@ func Parse(name, text string) (*Spec, error) {
 	if len(text) > maxFileSize {
 		return nil, ErrorList{{Pos: Position{File: name}, Message: fmt.Sprintf("the text is larger than the limit of %d MiB; split it", maxFileSize>>20)}}
 	}
-	f := newFile(name, textfile.Tidy(text))
+	f := newFile(name, norm.NFC.String(textfile.Tidy(text))) // as the strings of a trace are composed
 	switch strings.ToLower(filepath.Ext(strings.TrimSuffix(name, ".gz"))) {
 	case ".csv", ".tsv":
 		f.readTable(0)

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/textfile"
 	"github.com/plcmon/plcmon/internal/workbook"
@@ -48,7 +50,7 @@ func parseSheets(path string, sheets []workbook.Sheet) (*Spec, error) {
 	if len(text) > maxFileSize {
 		return nil, fmt.Errorf("%s: the sheet is larger than the limit of %d MiB; split it", path, maxFileSize>>20)
 	}
-	f := newFile(path, textfile.Tidy(string(text)))
+	f := newFile(path, norm.NFC.String(textfile.Tidy(string(text))))
 	f.readTable('\t')
 	return f.resolve()
 }

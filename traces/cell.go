@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/plcmon/plcmon/internal/boolword"
 	"github.com/plcmon/plcmon/internal/decimal"
 	"github.com/plcmon/plcmon/internal/iectime"
@@ -139,12 +141,12 @@ func (p *cellParser) parseString(cell []byte) (Value, error) {
 	if p.texts == nil || len(p.texts) == mostKept {
 		p.texts = map[string]string{}
 	}
-	text := string(cell)
+	text := norm.NFC.String(string(cell))
 	if p.input.guessed && !isASCII(text) {
 		p.input.warnf("the file is not Unicode, and its strings are read as Windows-1252; if that is wrong, %s", askForEncoding)
 	}
 	if len(text) <= longestKept {
-		p.texts[text] = text
+		p.texts[string(cell)] = text
 	}
 	return StringValue(text), nil
 }

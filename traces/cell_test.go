@@ -21,7 +21,7 @@ func TestCells(t *testing.T) {
 		TimeValue(90 * time.Second): {"90s", "T#1m30s", "t#1.5m", "TIME#90000ms", "90 s"},
 		StringValue("X"):            {"X", "X"},
 	} {
-		p := cellParser{input: &input{}}
+		p := cellParser{input: &input{numbers: numbers{examined: true}}}
 		for _, cell := range cells {
 			if got, err := p.parse(want.Type(), &integerType{width: 64}, []byte(cell)); got != want || err != nil {
 				t.Errorf("%q as %v: got %v, %v; want %v", cell, want.Type(), got, err, want)
@@ -33,7 +33,7 @@ func TestCells(t *testing.T) {
 func TestUnknownCells(t *testing.T) {
 	for typ := Bool; typ <= String; typ++ {
 		for _, cell := range []string{"", "null", "NULL", "NaN", "X", "x"} {
-			got, err := (&cellParser{input: &input{}}).parse(typ, &integerType{width: 64}, []byte(cell))
+			got, err := (&cellParser{input: &input{numbers: numbers{examined: true}}}).parse(typ, &integerType{width: 64}, []byte(cell))
 			if err != nil || got.Known() != (typ == String && len(cell) == 1) {
 				t.Errorf("%q as %v: got %v, %v", cell, typ, got, err)
 			}
@@ -57,7 +57,7 @@ func TestBadCells(t *testing.T) {
 		{String, errEncoding, []string{"T\xFCr"}},
 	} {
 		for _, cell := range c.cells {
-			if got, err := (&cellParser{input: &input{}}).parse(c.typ, &integerType{width: 64}, []byte(cell)); !errors.Is(err, c.want) {
+			if got, err := (&cellParser{input: &input{numbers: numbers{examined: true}}}).parse(c.typ, &integerType{width: 64}, []byte(cell)); !errors.Is(err, c.want) {
 				t.Errorf("%q as %v: got %v, %v; want %v", cell, c.typ, got, err, c.want)
 			}
 		}

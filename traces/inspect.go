@@ -33,6 +33,7 @@ type Summary struct {
 	// Gaps are the five longest steps of more than ten periods, the longest first.
 	Gaps []Gap
 	// Signals are all that the file has, each by its shortest name, with the narrowest type that fits its values.
+	// One that never has a value has no type.
 	Signals []Signal
 }
 
@@ -132,13 +133,16 @@ func typeCalled(name string) Type {
 	return 0
 }
 
-// typeGuess says, by Type, which ones some cell of a signal did not fit.
-type typeGuess [String]bool
+// typeGuess is what a signal's cells have shown so far.
+type typeGuess struct {
+	hasValue bool
+	misfit   [String]bool // by Type
+}
 
 func (g *typeGuess) see(p *cellParser, cell []byte) error {
 	_, isWord := boolword.Parse(cell)
 	for typ := Bool; typ < String; typ++ {
-		if g[typ] {
+		if g.misfit[typ] {
 			continue
 		}
 		v, err := p.parse(typ, &integerType{width: 64}, cell)
@@ -146,13 +150,17 @@ func (g *typeGuess) see(p *cellParser, cell []byte) error {
 			return err
 		}
 		// A tool that writes 1.0 means a real, though the cell would do for the others.
-		g[typ] = err != nil || v.Known() && !isWord && (typ <= Int && bytes.ContainsAny(cell, ".,") || typ == Bool && len(cell) > 2)
+		g.hasValue = g.hasValue || err != nil || v.Known()
+		g.misfit[typ] = err != nil || v.Known() && !isWord && (typ <= Int && bytes.ContainsAny(cell, ".,") || typ == Bool && len(cell) > 2)
 	}
 	return nil
 }
 
 func (g *typeGuess) narrowest() Type {
-	if at := slices.Index(g[Bool:], false); at >= 0 {
+	if !g.hasValue {
+		return 0
+	}
+	if at := slices.Index(g.misfit[Bool:], false); at >= 0 {
 		return Bool + Type(at)
 	}
 	return String

@@ -15,7 +15,11 @@ import (
 	"github.com/plcmon/plcmon/internal/sheet"
 )
 
-var jsonStart = regexp.MustCompile(`^\s*(\[\s*)?\{\s*"`)
+var (
+	jsonStart = regexp.MustCompile(`^\s*(\[\s*)?\{\s*"`)
+	// notFinite is what Python writes, though JSON has no such numbers.
+	notFinite = regexp.MustCompile(`(":\s*)(NaN|-?Infinity)`)
+)
 
 func isJSONLines(head []byte) bool { return jsonStart.Match(head) }
 
@@ -88,7 +92,12 @@ func (l *jsonLines) next(take func(key, cell string)) error {
 	if len(line) == 0 {
 		return nil
 	}
-	if line[0] != '{' || !json.Valid(line) {
+	isValid := json.Valid(line)
+	if !isValid {
+		line = notFinite.ReplaceAll(line, []byte(`$1"$2"`))
+		isValid = json.Valid(line)
+	}
+	if line[0] != '{' || !isValid {
 		return &sheet.Error{Line: l.line, Message: "the line is not one whole JSON object; write an object on each line (is the file cut short?)"}
 	}
 	decoder := json.NewDecoder(bytes.NewReader(line))

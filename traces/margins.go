@@ -1,9 +1,11 @@
 package traces
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/plcmon/plcmon/internal/boolword"
 	"github.com/plcmon/plcmon/internal/names"
@@ -118,16 +120,26 @@ func (t *table) checkNotEnded() error {
 	return t.errorf(t.trailer, "this row is not data, but more data follows on line %d; correct or remove it, or split the file here", t.sheet.Line)
 }
 
-// unitsRow takes a row of units below the headings, such as s;;bar, as a part of them. It returns that of the time.
-func (t *table) unitsRow(timeColumn int) string {
+// takeUnitsRow makes a row of units, such as s;;bar, a part of the headings above it.
+// It returns the unit of time, given the one in the heading or 0.
+func (t *table) takeUnitsRow(timeColumn int, unit time.Duration) time.Duration {
 	at := slices.IndexFunc(t.top, func(row textRow) bool { return row.line > t.headingLine })
-	if at < 0 || timeColumn >= len(t.top[at].cells) || slices.ContainsFunc(t.top[at].cells, looksLikeValue) {
-		return ""
+	if at < 0 || at+1 == len(t.top) || slices.ContainsFunc(t.top[at].cells, looksLikeValue) {
+		return unit
 	}
-	unit := strings.Trim(t.top[at].cells[timeColumn], "[]()")
-	if unitCalled(unit) == 0 {
-		return ""
+	row, below := t.top[at].cells, t.top[at+1].cells
+	var own time.Duration
+	if timeColumn < len(row) && row[timeColumn] != "" {
+		if own = unitCalled(strings.Trim(row[timeColumn], "[]()")); own == 0 || unit != 0 && own != unit {
+			return unit
+		}
 	}
-	t.headingLine = t.top[at].line
+	// A word above a number is no value of that column.
+	for column := range min(len(row), len(below)) {
+		if row[column] != "" && looksLikeValue(below[column]) {
+			t.headingLine = t.top[at].line
+			return cmp.Or(own, unit)
+		}
+	}
 	return unit
 }

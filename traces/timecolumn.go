@@ -48,9 +48,7 @@ func (t *table) findClock() (*clock, error) {
 		return nil, t.errorf(t.headingLine, "both %s and %s could hold the time; choose one with --time-column", names.Quote(heading), names.Quote(other))
 	}
 	_, unit := splitUnit(heading)
-	if unit == 0 {
-		unit = unitCalled(t.unitsRow(columns[0]))
-	}
+	unit = t.takeUnitsRow(columns[0], unit)
 	if t.TimeUnit != 0 {
 		if unit != 0 && unit != t.TimeUnit {
 			t.warnf("column %s is read in units of %s, as --time-unit says, against its heading", names.Quote(heading), iectime.Format(t.TimeUnit))

@@ -114,13 +114,18 @@ func lineRanges(lines []int) string {
 	return strings.Join(ranges, ", ")
 }
 
-// varBlock declares the signals. One whose name no requirement can spell, or that repeats another's, becomes a comment.
+// varBlock declares the signals. One without values, or whose name no requirement can use, becomes a comment.
 func varBlock(signals []traces.Signal) string {
 	text := []string{"VAR"}
 	declared := map[string]bool{}
 	for _, signal := range signals {
-		line := fmt.Sprintf("  // %s : %s needs another name, and --map", names.Quote(signal.Name), signal.Type)
-		if name, ok := spell(signal.Name); ok && !declared[names.Key(signal.Name)] {
+		var line string
+		switch name, ok := spell(signal.Name); {
+		case signal.Type == 0:
+			line = fmt.Sprintf("  // %s is never known", names.Quote(signal.Name))
+		case !ok || declared[names.Key(signal.Name)]:
+			line = fmt.Sprintf("  // %s : %s needs another name, and --map", names.Quote(signal.Name), signal.Type)
+		default:
 			line = fmt.Sprintf("  %s : %s;", name, signal.Type)
 		}
 		text, declared[names.Key(signal.Name)] = append(text, line), true

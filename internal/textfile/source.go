@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"os"
+	"slices"
 )
 
 // keptOfStream is how far one can look ahead in a pipe.
@@ -75,7 +76,10 @@ func (r *streamReader) Read(p []byte) (n int, err error) {
 	case r.err != nil:
 		return 0, r.err
 	case len(r.head) < keptOfStream:
-		n, r.err = r.stream.Read(p)
+		n, r.err = r.stream.Read(p[:min(len(p), keptOfStream-len(r.head))])
+		if len(r.head) > 2*sampleSize { // room for all at once, which costs nothing until it is used
+			r.head = slices.Grow(r.head, keptOfStream-len(r.head))
+		}
 		r.head = append(r.head, p[:n]...)
 	case r.toEnd:
 		return r.stream.Read(p)

@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -104,9 +105,15 @@ func isUTF8(sample []byte) bool {
 	return utf8.Valid(sample)
 }
 
+// urlLike allows for a path that has been cleaned of a slash, but not for a drive letter.
+var urlLike = regexp.MustCompile(`\w\w:/.*[@?]`)
+
 // Open opens a file, with an error that names it once and in plain words.
 func Open(path string) (*os.File, error) {
 	file, err := os.Open(path)
+	if err != nil && urlLike.MatchString(path) {
+		return nil, fmt.Errorf("a URL, not shown since it may hold a password, stands in place of a file: %w; name a file", fs.ErrNotExist)
+	}
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("%s: %w; check the path", path, fs.ErrNotExist)
 	}
