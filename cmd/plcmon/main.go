@@ -58,6 +58,8 @@ Exit status: 0 nothing wrong; 1 a violation or a finding; 2 could not do the job
 	root.AddCommand(newCheckCommand())
 	root.AddCommand(newInspectCommand())
 	root.AddCommand(newLintCommand())
+	root.AddCommand(newAnalyzeCommand())
+	root.AddCommand(newExportCommand())
 	root.AddCommand(newRunCommand())
 	root.AddCommand(newRecheckCommand())
 	root.AddCommand(newDumpCommand())
