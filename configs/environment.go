@@ -51,6 +51,10 @@ func (l *loader) unset(value scalar) {
 // shortestHidden keeps a value such as 1 from being replaced in every number of a message.
 const shortestHidden = 4
 
+// ordinary matches words and numbers that plcmon's own sentences may hold. It never prints a secret itself,
+// so to hide such a one there would only give it away.
+var ordinary = regexp.MustCompile(`^(?:[\pL_ '-]{1,20}|[\d.:]{1,15}(?:[mµ]?s)?)$`)
+
 func (l *loader) redactor() *strings.Replacer {
 	hidden := map[string]string{}
 	for text, variable := range l.expanded {
@@ -80,7 +84,8 @@ func hostOf(text string) string {
 }
 
 // Redact puts ${NAME} back wherever text shows a value that c took from the environment.
-// It is for messages from elsewhere, such as a network error. Values of up to three characters stay.
+// It is for messages from elsewhere, such as a network error. Values of up to three characters stay,
+// and so does a secret that is an ordinary word or number.
 func (c *Config) Redact(text string) string {
 	if c.redactor == nil {
 		return text

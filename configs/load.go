@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"github.com/plcmon/plcmon/internal/iectime"
 	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/textfile"
 )
@@ -122,6 +123,10 @@ func (l *loader) plc(entry plcEntry, data string) PLC {
 	plc.Poll = cmp.Or(l.duration(entry.Poll), defaultPoll)
 	plc.Tolerance = cmp.Or(l.duration(entry.Tolerance), max(5*plc.Poll, 100*time.Millisecond))
 	plc.Timeout = l.duration(entry.Timeout)
+	if plc.Poll >= plc.Tolerance {
+		l.fault(entry.Tolerance.At, "the tolerance must be above the poll of %s, or every sample comes too late; raise it to %s or more, or poll faster",
+			iectime.Format(plc.Poll), iectime.Format(2*plc.Poll))
+	}
 
 	if !l.isDraft {
 		l.require(entry.At, len(entry.Requirements) > 0, `this PLC has no "requirements"; name their files, such as [dryer.edtl]`)

@@ -21,8 +21,8 @@ plcs:
       # server_fingerprint: "AB:CD:..."
 
     signals:
-      - {name: H, address: 'ns=3;s="DB1"."Hands"'}  # single quotes keep the double ones
-      # A namespace URI survives a restart that moves the index.
+      # A namespace URI survives a restart that moves an index such as ns=3. Single quotes keep the double ones.
+      - {name: H, address: 'nsu=http://www.siemens.com/simatic-s7-opcua;s="DB1"."Hands"'}
       - {name: D, address: 'nsu=http://www.siemens.com/simatic-s7-opcua;s="DB1"."Blower"'}
       # A signal that no requirement uses needs a type.
-      - {name: Heat, address: 'ns=3;s="DB1"."Temperatures"[2]', type: REAL}
+      - {name: Heat, address: 'nsu=http://www.siemens.com/simatic-s7-opcua;s="DB1"."Temperatures"[2]', type: REAL}

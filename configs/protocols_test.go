@@ -116,8 +116,31 @@ plcs:
 	if err == nil || strings.Contains(err.Error(), "hunter") || strings.Count(err.Error(), "${S}") < 24 {
 		t.Errorf("got %v", err)
 	}
-	if _, err := load(t, "password: *hunter2"); err == nil || strings.Contains(err.Error(), "hunter") {
+	for _, text := range []string{
+		"password: *hunter2", "{password:hunter2}", "web: {user: a, password:hunter2}", "web: {password hunter2}", "web: {password=hunter2}",
+		"web: {password: a,hunter2}", "web: {password: a,hunter2: b}", "web: {token: a,hunter2,hunter2}", "plcs: [{url: opc.tcp://me:a,hunter2@plc}]",
+		overOPCUA + "  opcua: {user: a, password:hunter2}", overOPCUA + "  opcua: {password: hun,ter2}",
+	} {
+		if _, err := load(t, text); err == nil || strings.Contains(err.Error(), "ter2") {
+			t.Errorf("%s: got %v", text, err)
+		}
+	}
+	if _, err := Load("opc.tcp://me:hunter2@127.0.0.1"); err == nil || strings.Contains(err.Error(), "hunter") {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestRedactionDoesNotGiveAwayAnOrdinaryPassword(t *testing.T) {
+	const sentence = "the server at 127.0.0.1:4840 rejects the user or the password"
+	for _, password := range []string{"password", "server", "4840"} {
+		t.Setenv("S", password)
+		config, err := load(t, overOPCUA+oneNode+"  opcua: {user: me, password: '${S}'}")
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := config.Redact(sentence); got != sentence {
+			t.Errorf("got %s", got)
+		}
 	}
 }
 

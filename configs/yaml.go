@@ -7,6 +7,7 @@ import (
 	"io"
 	"reflect"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/spf13/viper"
@@ -150,8 +151,7 @@ func (l *loader) entry(node *yaml.Node, typ reflect.Type, what string) (map[stri
 	for _, p := range l.pairs(node, 0) {
 		key := strings.ToLower(p.key.Value)
 		if types[key] == nil {
-			remedy := names.Hint(key, keys, "the keys here are "+names.List(keys))
-			l.fault(at(p.key), "unknown key %s; %s", names.Quote(p.key.Value), remedy)
+			l.unknownKey(p, keys)
 			l.muddled[at(node)] = true
 		} else if value, ok := l.value(p.value, types[key], names.Quote(key)); ok {
 			entry[key] = value
@@ -164,6 +164,20 @@ func (l *loader) entry(node *yaml.Node, typ reflect.Type, what string) (map[stri
 
 type pair struct{ key, value *yaml.Node }
 
+var keyLike = regexp.MustCompile(`^[\pL_][\pL\pN_-]*$`)
+
+// unknownKey names the key unless it may be a piece of a secret, as in {password:hunter2} or {password: hun,ter2}.
+func (l *loader) unknownKey(p pair, keys []string) {
+	key := strings.ToLower(p.key.Value)
+	list := "the keys here are " + names.List(keys)
+	besideSecret := slices.ContainsFunc(keys, func(k string) bool { return strings.HasSuffix(k, "_file") })
+	if keyLike.MatchString(key) && (len(names.Near(key, keys)) > 0 || !besideSecret && !isEmpty(p.value)) {
+		l.fault(at(p.key), "unknown key %s; %s", names.Quote(p.key.Value), names.Hint(key, keys, list))
+		return
+	}
+	l.fault(at(p.key), "unknown key, not shown in case it is secret; put a space after each colon, and quotes round a value with a comma; %s", list)
+}
+
 // pairs returns each key of a mapping once, with those that "<<" merges in.
 func (l *loader) pairs(node *yaml.Node, depth int) []pair {
 	const deepest = 16 // An anchor can be merged into itself.
@@ -175,7 +189,7 @@ func (l *loader) pairs(node *yaml.Node, depth int) []pair {
 		key := strings.ToLower(p.key.Value)
 		switch line, repeated := lines[key]; {
 		case repeated:
-			l.fault(at(p.key), "the key %s is already on line %d; keep one of them", names.Quote(p.key.Value), line)
+			l.fault(at(p.key), "this key is already on line %d; keep one of them", line)
 			continue
 		case p.key.Tag != "!!merge":
 			all = append(all, p)

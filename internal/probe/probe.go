@@ -3,6 +3,7 @@ package probe
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"time"
@@ -54,7 +55,6 @@ func Run(ctx context.Context, plc configs.PLC, length time.Duration, log *slog.L
 	if err != nil {
 		return Result{}, err
 	}
-	plc.OPCUA.Subscribe = false // Only a poll has a round trip.
 	device, err := service.NewDevice(plc, signals, log)
 	if err != nil {
 		return Result{}, err
@@ -68,10 +68,44 @@ func Run(ctx context.Context, plc configs.PLC, length time.Duration, log *slog.L
 	for _, s := range signals {
 		r.Signals = append(r.Signals, Signal{Name: s.Name})
 	}
+	var unreported map[int]adapters.Reading
+	if stream, ok := device.(adapters.Stream); ok {
+		if unreported, err = listen(ctx, stream, len(signals)); err != nil {
+			return Result{}, fmt.Errorf("cannot subscribe: %w", err)
+		}
+	}
+	// Only a poll has a round trip, so a subscribed PLC is polled too.
 	if err := r.sample(ctx, device, length); err != nil && (ctx.Err() == nil || r.Pace.Samples == 0) {
 		return Result{}, fmt.Errorf("cannot read: %w", err)
 	}
+	for i, reading := range unreported {
+		r.Signals[i].Value, r.Signals[i].Reading = traces.Value{}, reading
+	}
 	return r, nil
+}
+
+// listen follows a subscription until it has reported every signal, and returns those that it fails to.
+func listen(ctx context.Context, stream adapters.Stream, signals int) (map[int]adapters.Reading, error) {
+	const patience = 2 * time.Second
+	scan := traces.NewScan(signals)
+	for start := time.Now(); ; {
+		at, err := stream.Next(ctx, scan)
+		if err != nil {
+			return nil, err
+		}
+		unreported := map[int]adapters.Reading{}
+		for i := range signals {
+			if !scan.Value(i).Known() {
+				unreported[i] = stream.Describe(i)
+			}
+		}
+		switch over := at.Sub(start) > patience; {
+		case !scan.Blind && (over || len(unreported) == 0):
+			return unreported, nil
+		case over:
+			return nil, errors.New("the server's messages are not steady enough to make scans of; raise the tolerance, or set opcua: {mode: poll}")
+		}
+	}
 }
 
 // wanted returns plc's signals and its scan counter, each with the type that the configuration gives it.

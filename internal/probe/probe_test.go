@@ -84,3 +84,27 @@ func TestASlowPLCAndAPassingFault(t *testing.T) {
 		}
 	})
 }
+
+// halfMute is a subscription that reports its first signal after a while, and never its second.
+type halfMute struct {
+	adapters.Device
+	scans int
+}
+
+func (h *halfMute) Next(_ context.Context, scan *traces.Scan) (time.Time, error) {
+	time.Sleep(10 * time.Millisecond)
+	if h.scans++; h.scans > 3 {
+		scan.SetBool(0, true)
+	}
+	return time.Now(), nil
+}
+
+func (*halfMute) Describe(int) adapters.Reading { return adapters.Reading{Problem: "no more items"} }
+
+func TestASignalThatASubscriptionLacks(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		if got, err := listen(t.Context(), &halfMute{}, 2); err != nil || len(got) != 1 || got[1].Problem != "no more items" {
+			t.Errorf("got %v, %v", got, err)
+		}
+	})
+}

@@ -43,7 +43,7 @@ func newModbusDevice(plc configs.PLC, signals []Wanted) (adapters.Device, error)
 		return nil, err
 	}
 	options := modbus.Options{
-		Endpoint: endpoint, Unit: plc.Modbus.Unit, Timeout: cmp.Or(plc.Timeout, max(time.Second, plc.Tolerance)),
+		Endpoint: endpoint, Unit: plc.Modbus.Unit, Timeout: modbusTimeout(plc),
 		MaxGap: plc.Modbus.MaxGap, MaxRegisters: plc.Modbus.MaxRegisters, MaxBits: plc.Modbus.MaxBits,
 	}
 	for _, wanted := range signals {
@@ -54,6 +54,10 @@ func newModbusDevice(plc configs.PLC, signals []Wanted) (adapters.Device, error)
 		options.Signals = append(options.Signals, signal)
 	}
 	return modbus.New(options)
+}
+
+func modbusTimeout(plc configs.PLC) time.Duration {
+	return cmp.Or(plc.Timeout, max(time.Second, plc.Tolerance))
 }
 
 func (w Wanted) modbus() (modbus.Signal, error) {

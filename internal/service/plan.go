@@ -73,7 +73,19 @@ func resolveType(plc configs.PLC, signal configs.Signal, needed traces.Type) (tr
 	if needed == traces.Time && (own == traces.Int || own == traces.Real) {
 		remedy = `give it a "time_unit", such as ms`
 	}
-	return 0, fmt.Errorf("the signal %s is %s here, but the requirements use it as %s; %s", names.Quote(signal.Name), own, needed, remedy)
+	return 0, fmt.Errorf("the signal %s is %s here, but the requirements use it as %s; %s", names.Quote(signal.Name), kind(own), kind(needed), remedy)
+}
+
+// kind names a type without a width, which the signal's own need not share.
+func kind(t traces.Type) string {
+	switch t {
+	case traces.Int:
+		return "an integer"
+	case traces.Real:
+		return "a real"
+	default:
+		return t.String()
+	}
 }
 
 // missingSignals returns an error for each used signal that plc lacks.

@@ -78,6 +78,32 @@ func TestTypesOverOPCUA(t *testing.T) {
 	}
 }
 
+func TestSharedLinkNeedsAShortTimeout(t *testing.T) {
+	for _, c := range []struct {
+		unit    uint8
+		timeout time.Duration
+		warned  bool
+	}{{2, 0, true}, {2, 21 * time.Millisecond, true}, {2, 10 * time.Millisecond, false}, {1, 0, false}} {
+		s, err := stationFor(t, configs.PLC{
+			URL: "modbus+tcp://127.0.0.1", Timeout: c.timeout, Modbus: configs.Modbus{Unit: 1},
+			Signals: []configs.Signal{{Name: "A", Address: "coil:0"}, {Name: "B", Address: "coil:0", Unit: &c.unit}},
+		}, "REQ R INVARIANT := A OR B; END_REQ")
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := warningsOf(s); strings.Contains(got, "several units") != c.warned {
+			t.Errorf("%+v: got %q", c, got)
+		}
+	}
+}
+
+func TestARegisterIsNotGivenAWidthThatItLacks(t *testing.T) {
+	plc := configs.PLC{URL: "modbus+tcp://127.0.0.1", Signals: []configs.Signal{{Name: "A", Address: "holding:0"}}}
+	if _, err := stationFor(t, plc, "REQ R INVARIANT := A; END_REQ"); !strings.Contains(fmt.Sprint(err), "is an integer here") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestRequirementsTooFastForThePoll(t *testing.T) {
 	counter := &configs.ScanCounter{Signal: configs.Signal{Address: "holding:0"}, Bits: 16}
 	for _, c := range []struct {
@@ -87,6 +113,9 @@ func TestRequirementsTooFastForThePoll(t *testing.T) {
 	}{
 		{"REQ R INVARIANT := TON(A, 19ms) OR TON(A, 1s); END_REQ", nil, "below two polls"},
 		{"REQ R INVARIANT := TON(A, 20ms) OR TON(A, 1s); END_REQ", nil, ""},
+		{"REQ R FINAL := passed(1s); DELAY := passed(10ms); REACTION := A; END_REQ", nil, ""},
+		{"REQ R FINAL := passed(1s); DELAY := passed(11ms); REACTION := A; END_REQ", nil, "below two polls"},
+		{"REQ R FINAL := passed(10ms); DELAY := passed(1s); REACTION := A; END_REQ", nil, "below two polls"},
 		{"REQ R DELAY := passed(3 scans); REACTION := A; END_REQ", nil, "without a scan_counter"},
 		{"REQ R INVARIANT := COUNT(A) < 9; END_REQ", nil, "without a scan_counter"},
 		{"REQ R INVARIANT := COUNT(RE A) < 9; END_REQ", nil, ""},

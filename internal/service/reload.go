@@ -22,7 +22,7 @@ func (w *watch) reloadOnRequest(ctx context.Context, inForce string, reloaded ch
 		case err != nil:
 			w.log.Error("cannot reload the requirements; the old ones go on", "error", err)
 		case next.text == inForce:
-			w.log.Info("requirements reloaded; nothing has changed")
+			w.log.Info("requirements reloaded; nothing has changed. The configuration is not read again; restart plcmon for that")
 		default:
 			select {
 			case <-ctx.Done():

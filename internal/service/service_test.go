@@ -70,6 +70,9 @@ func (d dryers) station(t *testing.T, name string, fault simulator.Fault, fail f
 }
 
 func (d dryers) device(plc configs.PLC, _ []Wanted, _ *slog.Logger) (adapters.Device, error) {
+	if plc.Name == "doomed" {
+		panic("bug")
+	}
 	return d[plc.Name], nil
 }
 
@@ -102,13 +105,14 @@ func TestNothingDelaysAPLC(t *testing.T) {
 			d.station(t, "dead", simulator.NoFault, func(context.Context) error { return io.EOF }),
 			d.station(t, "stalled", simulator.NoFault, func(ctx context.Context) error { <-ctx.Done(); return ctx.Err() }),
 			d.station(t, "broken", simulator.NoFault, func(context.Context) error { panic("bug") }),
+			d.station(t, "doomed", simulator.NoFault, nil),
 		}, Options{Violations: console.Stdout(), Log: slog.New(slog.NewTextHandler(console.Stderr(), nil)), newDevice: d.device})
 		console.Close()
 
-		if err == nil || !strings.Contains(err.Error(), `"broken" was not monitored to the end`) {
+		if err == nil || !strings.Contains(err.Error(), `"doomed" was not monitored to the end`) || strings.Contains(err.Error(), "broken") {
 			t.Errorf("got the error %v", err)
 		}
-		want := []int{report.StatusFine, report.StatusViolated, report.StatusInconclusive, report.StatusInconclusive, report.StatusInconclusive}
+		want := []int{report.StatusFine, report.StatusViolated, report.StatusInconclusive, report.StatusInconclusive, report.StatusInconclusive, report.StatusInconclusive}
 		if len(reports) != len(want) {
 			t.Fatalf("got %d reports", len(reports))
 		}

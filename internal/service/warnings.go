@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"log/slog"
 	"time"
 
@@ -18,12 +19,16 @@ func (s *Station) warn(log *slog.Logger) {
 	for _, warning := range lint.Toothless(s.spec) {
 		log.Warn(warning.Message)
 	}
+	if timeout := modbusTimeout(s.plc); !s.plc.IsOPCUA() && timeout > tolerance && s.hasSeveralUnits() {
+		log.Warn("several units share the link, so each try of a silent one makes a blind scan for all; set the timeout below the tolerance",
+			"timeout", timeout, "tolerance", tolerance)
+	}
 	for _, name := range s.plan.untyped {
 		log.Warn(`the signal is not read, since no requirement uses it and it has no "type"; give it one`, "signal", name)
 	}
 	for i := range s.spec.Requirements {
 		r := &s.spec.Requirements[i]
-		t := timersOf(r)
+		t := timersOf(r, s.plan.header.Interval)
 		if t.shortest > 0 && t.shortest < 2*poll {
 			log.Warn("the requirement has a time below two polls, which is too short to see; poll faster, or lengthen it",
 				"requirement", r.ID, "timer", t.shortest, "poll", poll)
@@ -40,13 +45,22 @@ func (s *Station) warn(log *slog.Logger) {
 	}
 }
 
+func (s *Station) hasSeveralUnits() bool {
+	units := map[uint8]bool{}
+	for _, signal := range s.plan.signals {
+		units[*cmp.Or(signal.Unit, &s.plc.Modbus.Unit)] = true
+	}
+	return len(units) > 1
+}
+
 // timers sums up how a requirement measures time.
 type timers struct {
 	shortest    time.Duration // of its fixed timers, or 0
 	countsScans bool
 }
 
-func timersOf(r *edtl.Requirement) (t timers) {
+// timersOf leaves out a DELAY within the interval, which is only the grace that every reaction has.
+func timersOf(r *edtl.Requirement, interval time.Duration) (t timers) {
 	for _, f := range r.Formulas() {
 		for node := range f.All() {
 			switch length := node.TimerLength(); {
@@ -57,7 +71,8 @@ func timersOf(r *edtl.Requirement) (t timers) {
 				counted := node.Args[0]
 				t.countsScans = t.countsScans || counted.Find(formula.Rise, formula.Fall, formula.Changes, formula.Increases, formula.Decreases) == nil
 			case length != nil && length.Op == formula.Literal && length.Int > 0:
-				if d := time.Duration(length.Int); t.shortest == 0 || d < t.shortest {
+				d := time.Duration(length.Int)
+				if isGrace := f == r.Delay.Node && d <= interval; !isGrace && (t.shortest == 0 || d < t.shortest) {
 					t.shortest = d
 				}
 			}
