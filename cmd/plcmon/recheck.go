@@ -26,9 +26,10 @@ type selection struct {
 	plc, from, to, sourceName string
 
 	// These are set by with.
-	data   string // the folder of the local store
-	source replay.Source
-	window store.Window
+	data    string // the folder of the local store
+	source  replay.Source
+	window  store.Window
+	secrets *configs.Config // nil unless the source has some
 }
 
 func (s *selection) addFlags(cmd *cobra.Command) {
@@ -90,7 +91,7 @@ func (s *selection) withInfluxDB(configPath string, stderr io.Writer, work func(
 		return redacted(config, err)
 	}
 	defer client.Close()
-	s.data, s.source = config.Data, client
+	s.data, s.source, s.secrets = config.Data, client, config
 	return redacted(config, work())
 }
 
@@ -173,6 +174,9 @@ func (c *recheckCommand) recheck(ctx context.Context) (err error) {
 				fmt.Fprintf(c.output.stderr, "plcmon: %s: %s, so a new report begins there\n", names.Printable(h.PLC), trace.Change)
 			}
 			r, err := c.check(ctx, h, trace)
+			if c.secrets != nil { // the fault goes into a report that is handed on
+				err = redacted(c.secrets, err)
+			}
 			if err != nil && !slices.ContainsFunc(faults, func(earlier error) bool { return earlier.Error() == err.Error() }) {
 				faults = append(faults, err)
 			}

@@ -116,6 +116,15 @@ func TestRecheckRepeatsTheLiveReport(t *testing.T) {
 	}
 }
 
+func TestRecheckWritesOneDocument(t *testing.T) {
+	a := newArchive(t)
+	idle, slip := a.file("idle.edtl", "REQ C TRIGGER := E; INVARIANT := D; END_REQ"), a.file("slip.edtl", "REQ C INVARIANT := DD; END_REQ")
+	a.plcmon(1, []string{"recheck", a.config, "--format", "junit"}, `tests="4" failures="1" errors="1"`, `name="dryer"`, `name="press"`)
+	a.plcmon(1, []string{"recheck", a.config, "--format", "html"}, "in force during the recording", "<dd>5ms</dd>", "<svg ")
+	a.plcmon(1, []string{"recheck", a.config, "--plc", "press", "--spec", idle, "--strict"}, "1 untriggered")
+	a.plcmon(2, []string{"recheck", a.config, "--spec", slip, "--format", "junit"}, `tests="2" failures="0" errors="2"`)
+}
+
 func TestRecheckSelects(t *testing.T) {
 	a := newArchive(t)
 	recheck := func(args ...string) []string { return append([]string{"recheck", a.config}, args...) }

@@ -98,7 +98,7 @@ func (r *Report) figures(q Requirement) string {
 	if reaction := r.reaction(q); reaction != "" {
 		text += " Slowest reaction: " + reaction + "."
 	}
-	if q.Pending {
+	if q.Pending && q.Definition.AsksForReaction() { // a plain invariant is always open
 		text += " An obligation is still open at the end."
 	}
 	return strings.TrimSpace(names.Printable(q.Definition.Description) + "\n" + text)
