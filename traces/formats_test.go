@@ -133,15 +133,16 @@ func TestAmbiguityNamesItsFlag(t *testing.T) {
 
 func TestDataIsNeverSkipped(t *testing.T) {
 	for rows, want := range map[string]string{
-		"0,1|time_s,a|1,0":                       "t.csv:1: this row looks like data",
-		"time_s,a|0,0|//END|1,1":                 "t.csv:3: this row is not data, but more data follows on line 4",
-		"time_s,a|0,0|oops,1":                    `t.csv:3: "oops"`,
-		"time_s,a|0,0|1":                         "t.csv:3: the row ends",
-		"time,a|2024-03-01 08:00,0|2024-03-01T0": "t.csv:3: the row ends",
-		"tag,time_s,value|a,0,0|Motor":           "t.csv:3: the row ends",
-		"time,a|23:59:59,0|00:00:00,1":           "come round",
-		"Report|time_s,b|0,0":                    `t.csv:2: the trace has no signal "a" (…"b"`,
-		`{"time_s":0,"a":1}|{"time_s":1,"a`:      "t.csv:2: the line is not one whole JSON object",
+		"0,1|time_s,a|1,0":                                                "t.csv:1: this row looks like data",
+		"time_s,a|0,0|//END|1,1":                                          "t.csv:3: this row is not data, but more data follows on line 4",
+		"time_s,a|0,0|oops,1":                                             `t.csv:3: "oops"`,
+		"time_s,a|0,0|1":                                                  "t.csv:3: the row ends",
+		"time,a|2024-03-01 08:00,0|2024-03-01T0":                          "t.csv:3: the row ends",
+		"tag,time_s,value|a,0,0|Motor":                                    "t.csv:3: the row ends",
+		"tag,time_s,value|a,0,0|Max speed,,1":                             `t.csv:3: "" in column`,
+		"time,a|23:59:59,0|00:00:00,1":                                    "come round",
+		"Report|time_s,b|0,0":                                             `t.csv:2: the trace has no signal "a" (…"b"`,
+		`{"time_s":0,"a":1}|{"time_s":1,"a`:                               "t.csv:2: the line is not one whole JSON object",
 		"$timescale 1s $end $var wire 1 ! a $end $enddefinitions $end|b1": "t.csv:2: the file ends",
 	} {
 		_, err := describe(open(rows, Options{}))

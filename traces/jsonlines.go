@@ -58,8 +58,6 @@ func (t *table) frameJSONLines() error {
 	return nil
 }
 
-func (t *table) isLong() bool { return min(t.column(nameHeadings...), t.column(valueHeadings...)) >= 0 }
-
 func (t *table) hasAllKeys() bool {
 	if t.isLong() || t.surveying {
 		return t.isLong()

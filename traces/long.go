@@ -20,6 +20,8 @@ type longLayout struct {
 	stopMark string
 }
 
+func (t *table) isLong() bool { return min(t.column(nameHeadings...), t.column(valueHeadings...)) >= 0 }
+
 // openLong recognises a table that has columns for the time, a name and a value.
 func openLong(t *table) (rowSource, error) {
 	layout := longLayout{name: t.column(nameHeadings...), value: t.column(valueHeadings...), quality: t.newQuality(t.column(qualityHeadings...))}

@@ -96,13 +96,14 @@ func (t *table) passOver(row []string, timeColumn int) bool {
 	}
 	first, isAlone := cells[0], len(cells) == 1
 	isComment := strings.HasPrefix(first, "# ") || isAlone && strings.HasPrefix(first, "#") && first != strings.ToUpper(first)
-	// A lone word where a time belongs is no row that was cut short. Elsewhere it may be a signal's name.
+	// A lone word where a time belongs is no row that was cut short. Elsewhere it may be a value or a signal's name.
 	isProse := isAlone && len(row) == 1 && len(t.headings) > 1 && timeColumn <= 0 && !looksLikeValue(first) && !dateCell.MatchString(first[:min(len(first), 12)]) &&
 		(timeColumn == 0 && len(first) > 3 || strings.Contains(first, " "))
 	isTimed := timeColumn >= 0 && len(row) == len(t.headings) && looksLikeValue(row[timeColumn])
+	startsWithName := t.isLong() && t.column(nameHeadings...) == 0
 	switch {
 	case isComment, first == t.closingMark, slices.Equal(row, t.headings):
-	case isAlone && endMark.MatchString(first), isProse, summaryWord.MatchString(first) && !isTimed:
+	case isAlone && endMark.MatchString(first), !startsWithName && (isProse || summaryWord.MatchString(first) && !isTimed):
 		if t.trailer == 0 {
 			t.trailer = t.sheet.Line
 		}
