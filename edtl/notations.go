@@ -4,12 +4,15 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/plcmon/plcmon/internal/ears"
 	"github.com/plcmon/plcmon/internal/notation"
 )
 
 // lower returns the text form of a file, whose extension names its notation.
 func lower(name, text string) *notation.Lowering {
 	switch strings.ToLower(filepath.Ext(name)) {
+	case ".ears":
+		return ears.Lower(name, text)
 	default:
 		l := &notation.Lowering{}
 		l.Copy(Position{File: name, Line: 1, Column: 1}, text)
