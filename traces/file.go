@@ -60,6 +60,9 @@ func newFile(in *input) (*File, error) {
 		_ = rows.close()
 		return nil, err
 	}
+	if wide, ok := rows.(*wideRows); ok && wide.alike != nil && f.pace.interval <= f.pace.maxGap {
+		wide.alike.interval = f.pace.interval
+	}
 	return f, nil
 }
 

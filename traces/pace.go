@@ -39,6 +39,9 @@ func (p *pace) place(row *Scan) (afterGap bool, err error) {
 		return false, nil
 	}
 	step := row.Time - p.last
+	if row.HeldRows {
+		step = p.interval
+	}
 	switch {
 	case step < 0:
 		return false, p.backwards(row, -step)
@@ -52,7 +55,11 @@ func (p *pace) place(row *Scan) (afterGap bool, err error) {
 	case step != p.period:
 		p.period = 0
 	}
-	p.last, row.Held = row.Time, 0
+	if p.last = row.Time; row.HeldRows {
+		p.rows += row.Held
+		return false, nil
+	}
+	row.Held = 0
 	if p.input.recorded {
 		return false, nil
 	}

@@ -19,6 +19,8 @@ type Scan struct {
 	// Held is the number of scans that come between the previous Scan and this one.
 	// They repeat the previous Scan, one interval apart.
 	Held int64
+	// HeldRows says that the held scans are rows of the file too, on the lines just before Line.
+	HeldRows bool
 	// Blind marks a hole in the trace. No requirement sees this scan, whatever its values.
 	Blind bool
 

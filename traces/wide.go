@@ -10,6 +10,7 @@ type wideRows struct {
 	clock     *clock
 	timeline  timeline
 	qualities []qualityColumn
+	alike     *likeness // nil if every row is read in full
 }
 
 // openWide finds the clock if that is nil. The format's own columns, if any, are no signals.
@@ -40,6 +41,7 @@ func openWide(t *table, clock *clock, own ...int) (rowSource, error) {
 	if clock == nil {
 		return openTimeless(wide)
 	}
+	wide.alike = wide.newLikeness()
 	return wide, nil
 }
 
@@ -60,9 +62,18 @@ func (t *table) bindColumns(own []int) ([]int, error) {
 }
 
 func (w *wideRows) next(row *Scan) error {
+	row.Held, row.HeldRows = 0, false
+	if w.alike != nil {
+		if isAlike, err := w.nextAlike(row); isAlike {
+			return err
+		}
+	}
 	cells, when, err := w.nextTimed(w.clock)
 	if err != nil {
 		return err
+	}
+	if w.alike != nil {
+		w.alike.setModel(cells)
 	}
 	w.timeline.stamp(row, when)
 	return w.setValues(row, cells)

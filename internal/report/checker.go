@@ -76,11 +76,10 @@ func Check(spec *edtl.Spec, trace traces.Reader, options Options) (*Report, erro
 	}
 	for {
 		scan, err := trace.Read()
-		if errors.Is(err, io.EOF) {
-			return c.Finish(), nil
-		}
 		if err == nil {
 			err = c.Step(scan)
+		} else if errors.Is(err, io.EOF) {
+			return c.Finish(), nil
 		}
 		if err != nil {
 			c.Finish().Close()

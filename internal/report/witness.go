@@ -21,6 +21,7 @@ type witness struct {
 	indexOf  map[string]int // of a dossier, by its requirement's id
 
 	first, previous, latest row
+	heldRows                bool // the scans between the last two were rows too
 	zones                   []sentence.Zone
 }
 
@@ -70,12 +71,17 @@ func (w *witness) see(scan *traces.Scan) error {
 	if want := len(w.options.Header.Signals); scan.Len() != want {
 		return fmt.Errorf("a scan has %d signals, but its header has %d", scan.Len(), want)
 	}
-	w.previous = w.latest
-	w.latest = row{monitor.Moment{Scan: w.previous.Scan + scan.Held + 1, Time: scan.Time}, scan.Origin, scan.Line}
-	if w.previous.Scan < 0 {
-		w.first = w.latest
+	// Field by field, since this is done at every scan and copying the whole would wait on the stores before.
+	latest, previous := &w.latest, &w.previous
+	previous.Scan, previous.Time, previous.line, previous.origin = latest.Scan, latest.Time, latest.line, latest.origin
+	latest.Scan, latest.Time, latest.line, latest.origin = latest.Scan+scan.Held+1, scan.Time, scan.Line, scan.Origin
+	w.heldRows = scan.HeldRows
+	if previous.Scan < 0 {
+		w.first = *latest
 	}
-	w.noteZone()
+	if previous.Scan < 0 || latest.origin.Location() != previous.origin.Location() {
+		w.noteZone()
+	}
 	w.recorder.Record(w.latest.Scan, scan)
 	return nil
 }
@@ -120,6 +126,9 @@ func (w *witness) explain(d *dossier, v monitor.Violation) *Violation {
 	source, held := w.latest, v.First.Scan < w.latest.Scan
 	if held {
 		source = w.previous
+	}
+	if held && w.heldRows {
+		source.line, held = w.latest.line-int(w.latest.Scan-v.First.Scan), false
 	}
 	if d.teller == nil {
 		d.teller = sentence.NewTeller(d.requirement, w.options.Header.Tolerance)
