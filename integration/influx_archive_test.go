@@ -29,6 +29,7 @@ type mirror struct {
 	writer *store.Writer
 	local  *store.Store
 	remote *influx.Client
+	folder string
 }
 
 func newMirror(t *testing.T, server *influxServer, database, settings string) mirror {
@@ -40,7 +41,7 @@ func newMirror(t *testing.T, server *influxServer, database, settings string) mi
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { writer.Close() })
-	return mirror{writer, openArchive(t, folder), server.client(t, influxToken, database+"/autogen")}
+	return mirror{writer, openArchive(t, folder), server.client(t, influxToken, database+"/autogen"), folder}
 }
 
 func openArchive(t *testing.T, folder string) *store.Store {

@@ -22,6 +22,8 @@ func TestInfluxDB(t *testing.T) {
 		"values and names": testInfluxValues,
 		"clocks":           testInfluxClocks,
 		"missing points":   testInfluxMissingPoints,
+		"lost ends":        testInfluxLostEnds,
+		"new bucket":       testInfluxNewBucket,
 		"type conflict":    testInfluxTypeConflict,
 		"retention":        testInfluxRetention,
 		"wrong settings":   testInfluxWrongSettings,

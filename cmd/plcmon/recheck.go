@@ -17,6 +17,8 @@ import (
 	"github.com/plcmon/plcmon/internal/progress"
 	"github.com/plcmon/plcmon/internal/replay"
 	"github.com/plcmon/plcmon/internal/report"
+	"github.com/plcmon/plcmon/monitor/bounded"
+	"github.com/plcmon/plcmon/traces"
 	"github.com/plcmon/plcmon/traces/influx"
 	"github.com/plcmon/plcmon/traces/store"
 )
@@ -207,27 +209,43 @@ func (c *recheckCommand) check(ctx context.Context, h replay.History, trace repl
 	if c.override != (replay.Override{}) {
 		c.output.warnOnce(lint.Timing(spec, trace.Header.Interval, trace.Header.Tolerance)...)
 	}
-	reader, bar := trace.Open(ctx), progress.New(c.output.stderr, trace.PLC)
+	warm, err := trace.WarmUp(ctx, spec, c.override)
+	if err != nil {
+		return nil, err
+	}
+	c.output.warnOnce(warm.Warnings...)
+	reader, bar := warm.Open(ctx), progress.New(c.output.stderr, trace.PLC)
 	defer reader.Close()
 	defer bar.Close()
-	follow(ctx, bar, reader, trace.History)
-	return c.output.check(spec, reader, trace.PLC)
+	follow(ctx, bar, reader, warm.History)
+	var engine report.Engine
+	if c.output.engine == "bounded" {
+		engine = bounded.Check
+	}
+	return warm.Check(engine, reader, func(engine report.Engine, spec *edtl.Spec, scans traces.Reader) (*report.Report, error) {
+		options := report.Options{Source: trace.PLC}
+		if c.output.format != report.JSON {
+			options.Keep = report.Explained
+		}
+		if c.output.format == report.HTML {
+			return engine.Illustrate(spec, scans, options)
+		}
+		return engine.Check(spec, scans, options)
+	})
 }
 
 func (c *recheckCommand) list(ctx context.Context) error {
-	violations, err := c.source.Violations(ctx, store.Filter{Window: c.window})
+	violations, doubts, err := replay.Recorded(ctx, c.source, c.plc, c.window)
 	if err != nil {
 		return err
 	}
-	violations = slices.DeleteFunc(violations, func(v store.Violation) bool { return c.plc != "" && names.Key(v.PLC) != names.Key(c.plc) })
-	slices.Reverse(violations)
-	status := statusFinding
-	if len(violations) == 0 {
-		// That is good news only if something was recorded.
-		if _, err := replay.Select(ctx, c.source, c.plc, c.window); err != nil {
-			return err
-		}
-		status = statusFine
+	status := statusFine
+	if len(violations) > 0 {
+		status = statusFinding
+	}
+	for _, doubt := range doubts {
+		fmt.Fprintln(c.output.stderr, "plcmon:", doubt)
+		status = statusInconclusive
 	}
 	write := replay.ListText
 	if c.output.format == "json" {

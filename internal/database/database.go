@@ -21,6 +21,8 @@ type Format struct {
 	ID int32
 	// Migrations[n] is the SQL that takes a file from version n to version n+1. A released one never changes.
 	Migrations []string
+	// PageSize is that of a new file, or 0 for the default. A commit writes each page that it touches whole.
+	PageSize int
 }
 
 // ErrOlder is the error of a file that must be migrated before it is read.
@@ -52,6 +54,10 @@ func (f Format) Open(path string) (*sql.DB, error) {
 	}
 	if err != nil {
 		_ = db.Close()
+		if IsDiskTrouble(err) {
+			// Reading without SQLite's index of the log would go wrong if a writer started meanwhile.
+			err = fmt.Errorf("its disk is full or failing (%w), and even reading needs 32 KiB beside the file; free some space, or copy its folder to another disk", err)
+		}
 		return nil, fmt.Errorf("%s: %w", path, explain(err))
 	}
 	return db, nil
@@ -88,7 +94,7 @@ func (f Format) migrate(db *sql.DB) error {
 	if err != nil {
 		return err
 	}
-	if _, err := db.Exec("PRAGMA auto_vacuum = incremental; PRAGMA journal_mode = wal"); err != nil {
+	if _, err := db.Exec(fmt.Sprintf("PRAGMA page_size = %d; PRAGMA auto_vacuum = incremental; PRAGMA journal_mode = wal", f.PageSize)); err != nil {
 		return err
 	}
 	for ; version < len(f.Migrations); version++ {
@@ -114,6 +120,12 @@ func Update(ctx context.Context, db *sql.DB, change func(*sql.Tx) error) error {
 		return err
 	}
 	return tx.Commit()
+}
+
+// EmptyLog moves the write-ahead log into the file, and gives its space back to the disk.
+func EmptyLog(db *sql.DB) error {
+	_, err := db.Exec("PRAGMA wal_checkpoint(truncate)")
+	return err
 }
 
 // Collect reads all the rows of a query, given what Query returned.

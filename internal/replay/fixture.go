@@ -9,11 +9,11 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/formula"
 	"github.com/plcmon/plcmon/internal/iectime"
 	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/sentence"
 	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/traces"
 	"github.com/plcmon/plcmon/traces/store"
 )
 
@@ -38,7 +38,7 @@ func Fixture(ctx context.Context, source Source, id string) (t Trace, reproduces
 	spec.Requirements = slices.DeleteFunc(spec.Requirements, func(r edtl.Requirement) bool { return names.Key(r.ID) != names.Key(v.Requirement) })
 	if len(spec.Requirements) == 0 {
 		return t, false, fmt.Errorf("the recording of violation %s has no requirement %s; dump the time around %s with --from and --to",
-			names.Quote(id), names.Quote(v.Requirement), Stamp(v.First.Time))
+			names.Quote(id), names.Quote(v.Requirement), stamp(v.First.Time))
 	}
 	t = Trace{History: History{Source: source, PLC: recording.PLC, Recordings: []store.Recording{recording}}, Header: recording.Header}
 	if t.Header.Signals, err = t.Signals(spec); err != nil {
@@ -94,22 +94,6 @@ func extent(v store.Violation) store.Window {
 	return store.Window{From: slices.MinFunc(times, time.Time.Compare), To: slices.MaxFunc(times, time.Time.Compare)}
 }
 
-// memory returns how far back a formula looks, as far as its text tells.
-func memory(f *formula.Node, interval, tolerance time.Duration) (back time.Duration) {
-	for _, arg := range f.Args {
-		back = max(back, memory(arg, interval, tolerance))
-	}
-	switch f.Op {
-	case formula.Rise, formula.Fall, formula.High, formula.Low, formula.Changes, formula.Increases, formula.Decreases, formula.Previous:
-		back += interval
-	case formula.OnDelay:
-		if length := f.TimerLength(); length.Op == formula.Literal {
-			back += time.Duration(max(0, length.Int)) + tolerance
-		}
-	}
-	return min(back, iectime.Longest)
-}
-
 // shows reports whether checking t, which is one recording from scan number offset on, finds want.
 func (t Trace) shows(ctx context.Context, spec *edtl.Spec, want store.Violation, offset int64) (found bool, err error) {
 	m, err := monitor.New(spec, monitor.Options{Header: t.Header, OnViolationEnd: func(v monitor.Violation) {
@@ -119,19 +103,10 @@ func (t Trace) shows(ctx context.Context, spec *edtl.Spec, want store.Violation,
 	if err != nil {
 		return false, err
 	}
-	r := t.Open(ctx)
-	defer r.Close()
-	for {
-		scan, err := r.Read()
-		if errors.Is(err, io.EOF) {
-			m.Finish()
-			return found, nil
-		}
-		if err != nil {
-			return false, err
-		}
-		if err := m.Step(scan); err != nil {
-			return false, err
-		}
+	err = t.each(ctx, func(scan *traces.Scan) (bool, error) { return true, m.Step(scan) })
+	if !errors.Is(err, io.EOF) {
+		return false, err
 	}
+	m.Finish()
+	return found, nil
 }

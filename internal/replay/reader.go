@@ -14,7 +14,7 @@ import (
 // scansPerTick is how often a Reader looks for cancellation and tells its progress.
 const scansPerTick = 4096
 
-// Reader yields the scans of a Trace, with one blind scan between two recordings.
+// Reader yields the scans of a Trace, with one blind scan between two recordings unless one continues the other.
 // The first recording keeps its own times. Later ones are shifted to follow it, and keep their wall-clock times.
 type Reader struct {
 	// Progress, if set, is told now and then the wall-clock time that has been reached.
@@ -31,11 +31,13 @@ type Reader struct {
 	// origin is recordedOrigin, adjusted for the shift.
 	origin, recordedOrigin time.Time
 
-	count   int64
-	last    time.Duration
-	picked  *traces.Scan
-	shifted traces.Scan
-	waiting *traces.Scan // the scan after a restart's blind one
+	previous string // the ID of the last recording that had a scan
+	blind    bool   // whether the last scan was
+	count    int64
+	last     time.Duration
+	picked   *traces.Scan
+	shifted  traces.Scan
+	waiting  *traces.Scan // the scan after a restart's blind one
 }
 
 // Open returns a Reader, which must be closed. It fails soon after ctx ends.
@@ -86,19 +88,25 @@ func (r *Reader) nextRecording() (*traces.Scan, error) {
 		if err != nil {
 			return nil, err
 		}
+		recording := r.rest[0]
 		r.scans, r.rest = scans, r.rest[1:]
 		if first, err := scans.Read(); err == nil {
-			return r.begin(first), nil
+			continues := recording.Continues == r.previous && scans.Number() == 0
+			r.previous = recording.ID
+			return r.begin(first, continues), nil
 		} else if !errors.Is(err, io.EOF) {
 			return nil, err
 		}
 	}
 }
 
-func (r *Reader) begin(first *traces.Scan) *traces.Scan {
+func (r *Reader) begin(first *traces.Scan, continues bool) *traces.Scan {
 	r.bind(r.scans.Header().Signals)
 	if r.count == 0 {
 		r.origin, r.recordedOrigin = first.Origin, first.Origin
+		return r.adapt(first)
+	}
+	if continues && !r.blind && first.Time+r.shift >= r.last { // The same clock runs on. A new connection starts another, after a blind scan.
 		return r.adapt(first)
 	}
 	pause := first.Origin.Add(first.Time).Sub(r.origin.Add(r.last))
@@ -109,6 +117,9 @@ func (r *Reader) begin(first *traces.Scan) *traces.Scan {
 	restart.Time, restart.Origin, restart.Blind = r.last+min(r.trace.Header.Interval, pause/2), r.origin, true
 	r.shift = r.last + pause - first.Time
 	r.origin, r.recordedOrigin = first.Origin.Add(-r.shift), first.Origin
+	if continues && r.blind {
+		return r.adapt(first)
+	}
 	r.waiting = r.adapt(first)
 	return restart
 }
@@ -131,7 +142,7 @@ func (r *Reader) adapt(scan *traces.Scan) *traces.Scan {
 	if scan.Origin != r.recordedOrigin { // == is quicker, and a needless update does no harm
 		r.origin, r.recordedOrigin = scan.Origin.Add(-r.shift), scan.Origin
 	}
-	r.count, r.last = r.count+1, scan.Time+r.shift
+	r.count, r.last, r.blind = r.count+1, scan.Time+r.shift, scan.Blind
 	out := r.picked
 	switch {
 	case !r.alike:

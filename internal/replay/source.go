@@ -48,7 +48,8 @@ func Select(ctx context.Context, source Source, plc string, window store.Window)
 		return nil, errors.New(`nothing is recorded yet; "plcmon run" records what it monitors`)
 	}
 	text := "nothing is recorded " + describe(window) + "; choose other times with --from and --to"
-	if named := called(plc, all); len(named) == 0 {
+	named := called(plc, all)
+	if len(named) == 0 {
 		text = "no PLC " + names.Quote(plc) + " is recorded; " + names.Hint(plc, Names(all), "choose another with --plc")
 	} else {
 		all = named
@@ -61,8 +62,16 @@ func Select(ctx context.Context, source Source, plc string, window store.Window)
 		span.From, span.To = span.From.Truncate(time.Second), span.To.Add(time.Second-1).Truncate(time.Second)
 		text += fmt.Sprintf("\n  %s is recorded %s", names.Quote(h.PLC), describe(span))
 	}
+	if len(named) > 0 {
+		return nil, emptyWindow(text)
+	}
 	return nil, errors.New(text)
 }
+
+// emptyWindow is the error of a PLC that is recorded, but at other times.
+type emptyWindow string
+
+func (e emptyWindow) Error() string { return string(e) }
 
 // Names returns the names of the PLCs.
 func Names(histories []History) (plcs []string) {

@@ -45,7 +45,7 @@ func (h History) Split(override Override) []Trace {
 				changes = append(changes, "the requirements changed")
 			}
 			if len(changes) > 0 {
-				next.Change = sentence.List(changes) + " at " + Stamp(r.Started)
+				next.Change = sentence.List(changes) + " at " + stamp(r.Started)
 			}
 		}
 		if len(all) == 0 || next.Change != "" {
@@ -72,7 +72,7 @@ func differences(a, b traces.Header) (changes []string) {
 func Requirements(r store.Recording) (*edtl.Spec, error) {
 	spec, err := edtl.Parse("recorded requirements", r.Requirements)
 	if err != nil {
-		return nil, fmt.Errorf("the requirements recorded for %s at %s cannot be read; give others with --spec\n%w", names.Quote(r.PLC), Stamp(r.Started), err)
+		return nil, fmt.Errorf("the requirements recorded for %s at %s cannot be read; give others with --spec\n%w", names.Quote(r.PLC), stamp(r.Started), err)
 	}
 	return spec, nil
 }
@@ -92,7 +92,7 @@ func (h History) Signals(spec *edtl.Spec) ([]traces.Signal, error) {
 			}
 			if found[at] = true; !serves(has.Type, needed[at].Type) {
 				faults[at] = fmt.Errorf("the signal %s of %s is %s in the recording begun at %s, but the requirements use it as %s; change its type there, or choose other times",
-					names.Quote(has.Name), names.Quote(h.PLC), has.Type, Stamp(r.Started), needed[at].Type)
+					names.Quote(has.Name), names.Quote(h.PLC), has.Type, stamp(r.Started), needed[at].Type)
 			}
 		}
 	}
@@ -130,7 +130,7 @@ func (h History) Whole() (Trace, error) {
 				t.Header.Signals[at].Type = has.Type
 			case !serves(has.Type, t.Header.Signals[at].Type):
 				return Trace{}, fmt.Errorf("the signal %s went from %s to %s at %s; dump each side of that time by itself, with --from and --to",
-					names.Quote(has.Name), t.Header.Signals[at].Type, has.Type, Stamp(r.Started))
+					names.Quote(has.Name), t.Header.Signals[at].Type, has.Type, stamp(r.Started))
 			}
 		}
 	}

@@ -21,7 +21,7 @@ func ParseWindow(from, to string, now time.Time) (w store.Window, err error) {
 		return w, fmt.Errorf("--to %s %w", names.Quote(to), err)
 	}
 	if !w.To.IsZero() && w.To.Before(w.From) {
-		return w, fmt.Errorf("--from (%s) is after --to (%s); swap them, or give their dates", Stamp(w.From), Stamp(w.To))
+		return w, fmt.Errorf("--from (%s) is after --to (%s); swap them, or give their dates", stamp(w.From), stamp(w.To))
 	}
 	return w, nil
 }
@@ -60,15 +60,15 @@ func parseTime(text string, now time.Time) (first, last time.Time, err error) {
 	return first, last, errors.New("is not a time; write one such as -2h, now, 08:15, 2026-03-01 or 2026-03-01T08:15:00+01:00")
 }
 
-// Stamp writes a time as --from and --to take it.
-func Stamp(t time.Time) string { return t.Local().Format("2006-01-02T15:04:05.999Z07:00") }
+// stamp writes a time as --from and --to take it.
+func stamp(t time.Time) string { return t.Local().Format("2006-01-02T15:04:05.999Z07:00") }
 
 func describe(w store.Window) string {
 	switch {
 	case w.From.IsZero():
-		return "up to " + Stamp(w.To)
+		return "up to " + stamp(w.To)
 	case w.To.IsZero():
-		return "since " + Stamp(w.From)
+		return "since " + stamp(w.From)
 	}
-	return "from " + Stamp(w.From) + " to " + Stamp(w.To)
+	return "from " + stamp(w.From) + " to " + stamp(w.To)
 }

@@ -45,7 +45,11 @@ func (w *watch) newStint(station *Station) (*stint, error) {
 func (s *stint) begin() {
 	options := s.watch.options
 	if options.Store != nil {
-		s.recorder = options.Store.Record(s.plc.Name, s.plan.header, s.text)
+		record := options.Store.Record
+		if s.watch.report != nil { // a reload: it misses no scan, or has marked the hole
+			record = options.Store.Continue
+		}
+		s.recorder = record(s.plc.Name, s.plan.header, s.text)
 	}
 	if options.Listener != nil {
 		options.Listener.Requirements(s.plc.Name, s.spec)

@@ -31,6 +31,11 @@ func (e *encoder) flush(size int) error {
 }
 
 func (e *encoder) batch(b *store.Batch) error {
+	for _, h := range b.Holes {
+		if err := e.hole(h); err != nil {
+			return err
+		}
+	}
 	for i := range b.Violations {
 		addViolation(&e.lines, &b.Violations[i])
 		if err := e.flush(requestSize); err != nil {
@@ -43,6 +48,26 @@ func (e *encoder) batch(b *store.Batch) error {
 		}
 	}
 	return e.flush(0)
+}
+
+// hole adds a block without scans. Its own tag keeps it from overwriting a real one, should the scans come after all.
+func (e *encoder) hole(h store.Hole) error {
+	defer h.Scans.Close()
+	extent := block{lost: true}
+	for isFirst := true; ; isFirst = false {
+		scan, err := h.Scans.Read()
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil {
+			return err
+		}
+		extent.extend(mark{h.Scans.Number(), int64(scan.Time), nanoseconds(scan.Origin)}, isFirst)
+	}
+	addRecording(&e.lines, &h.Recording, extent.last.wall())
+	extent.addTo(e.begin(blocks, ",clock=lost", recordingTags(h.Recording.PLC, h.Recording.ID)))
+	e.end(stamp(extent.last.wall(), extent.last.number))
+	return e.flush(requestSize)
 }
 
 func (e *encoder) block(b *store.Batch) error {
@@ -60,15 +85,11 @@ func (e *encoder) block(b *store.Batch) error {
 			return err
 		}
 		at := mark{b.Scans.Number(), int64(scan.Time), nanoseconds(scan.Origin)}
-		if isFirst {
-			extent = block{first: at, earliest: at.wall(), latest: at.wall()}
+		if extent.extend(at, isFirst); isFirst {
+			addRecording(&e.lines, &b.Recording, at.wall()) // with each batch, as the bucket may have been emptied since the last
 		}
-		extent.last, extent.earliest, extent.latest = at, min(extent.earliest, at.wall()), max(extent.latest, at.wall())
 		if s.advance(scan, at, isFirst); at.number < b.FirstUnsent {
 			continue
-		}
-		if isFirst {
-			addRecording(&e.lines, &b.Recording, at.wall())
 		}
 		if err := e.scan(s, scan); err != nil {
 			return err

@@ -6,12 +6,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io/fs"
 	"net/http"
 	"net/url"
 	"strings"
 
 	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/numbered"
 )
 
 // A refusal is an error that the server gave.
@@ -95,10 +95,4 @@ func statusOf(err error) int {
 	return 0
 }
 
-type notFound struct{ what, id string }
-
-func (e notFound) Error() string {
-	return fmt.Sprintf("InfluxDB has no %s %s; check the id, or has retention removed it?", e.what, names.Quote(e.id))
-}
-
-func (notFound) Unwrap() error { return fs.ErrNotExist }
+func notFound(what, id string) error { return numbered.NotFound{Place: "InfluxDB", What: what, ID: id} }

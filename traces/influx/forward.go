@@ -63,6 +63,13 @@ func (c *Client) sendAll(ctx context.Context, w *store.Writer) error {
 func (c *Client) sendNext(ctx context.Context, w *store.Writer) (sent bool, _ error) {
 	c.sending.Lock()
 	defer c.sending.Unlock()
+	changed, err := w.SendTo(ctx, fmt.Sprintf("%s %q %q", c.options.URL, c.options.Org, c.options.Bucket))
+	if err != nil {
+		return false, fmt.Errorf("cannot note in the local store which InfluxDB is fed: %w", err)
+	}
+	if changed {
+		c.options.Log.Info("the url, org or bucket of InfluxDB has changed, so it gets all that the local store retains", "bucket", c.options.Bucket)
+	}
 	batch, err := w.Unsent(ctx)
 	if err != nil {
 		return false, fmt.Errorf("cannot read the local store to feed InfluxDB: %w", err)

@@ -11,6 +11,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/plcmon/plcmon/traces"
 )
@@ -158,5 +159,27 @@ func TestAnOutageIsLoggedOnceAndOnlyDelays(t *testing.T) {
 	forwarding.Wait()
 	if strings.Count(log.String(), "level=ERROR") != 1 || strings.Count(log.String(), "level=INFO") != 1 || len(points(got.String(), scans)) != 2 {
 		t.Errorf("%s\n%s", log, &got)
+	}
+}
+
+func TestANewDestinationGetsTheHistory(t *testing.T) {
+	var first, second shared
+	old, oldLog := serve(t, accept(&first))
+	moved, log := serve(t, accept(&second))
+	w := newStore(t)
+	recorder, scan := w.Record("dryer", traces.Header{}, ""), traces.NewScan(0)
+	scan.Origin = time.Unix(1100, 0)
+	for _, c := range []*Client{old, old, moved, moved} {
+		scan.Time += time.Second
+		recorder.Scan(scan)
+		if err := c.Drain(t.Context(), w); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if len(points(first.String(), scans)) != 2 || len(points(second.String(), scans)) != 4 || len(points(second.String(), recordings)) != 2 {
+		t.Errorf("%s\n%s", &first, &second)
+	}
+	if oldLog.String() != "" || strings.Count(log.String(), "has changed") != 1 {
+		t.Errorf("%s\n%s", oldLog, log)
 	}
 }

@@ -83,18 +83,26 @@ func (m mark) wall() int64 { return m.origin + m.elapsed }
 type block struct {
 	first, last      mark
 	earliest, latest int64 // by the wall clock
+	lost             bool  // it only tells how far a recording came
+}
+
+func (b *block) extend(at mark, isFirst bool) {
+	if isFirst {
+		b.first, b.earliest, b.latest = at, at.wall(), at.wall()
+	}
+	b.last, b.earliest, b.latest = at, min(b.earliest, at.wall()), max(b.latest, at.wall())
 }
 
 func (b *block) addTo(l *lines) {
 	l.integer("first_scan", b.first.number).integer("first_elapsed", b.first.elapsed).integer("first_origin", b.first.origin)
 	l.integer("last_scan", b.last.number).integer("last_elapsed", b.last.elapsed).integer("last_origin", b.last.origin)
-	l.integer("earliest", b.earliest).integer("latest", b.latest)
+	l.integer("earliest", b.earliest).integer("latest", b.latest).boolean("lost", b.lost)
 }
 
 func readBlock(r *row) block {
 	return block{
 		first:    mark{r.integer("first_scan"), r.integer("first_elapsed"), r.integer("first_origin")},
 		last:     mark{r.integer("last_scan"), r.integer("last_elapsed"), r.integer("last_origin")},
-		earliest: r.integer("earliest"), latest: r.integer("latest"),
+		earliest: r.integer("earliest"), latest: r.integer("latest"), lost: r.boolean("lost"),
 	}
 }

@@ -24,7 +24,7 @@ func (c *Client) Scans(ctx context.Context, recording store.Recording, window st
 		cur.signals[tagValue(signal.Name)] = i
 	}
 	cur.scan, cur.hole = traces.NewScan(len(recording.Header.Signals)), traces.NewScan(len(recording.Header.Signals))
-	return &reader{header: recording.Header, next: numbered.Within(window.From, window.To, numbered.Fill(cur.next))}, nil
+	return numbered.NewReader(recording.Header, numbered.Within(window.From, window.To, numbered.Fill(cur.next))), nil
 }
 
 // blocks lists a recording's blocks by their numbers, which is not the order of time if a clock was set back.
@@ -37,10 +37,26 @@ func (c *Client) blocks(ctx context.Context, id string) ([]block, error) {
 		return true
 	})
 	if err == nil && len(all) == 0 {
-		err = notFound{"scans of recording", id}
+		err = notFound("scans of recording", id)
 	}
 	slices.SortFunc(all, func(a, b block) int { return cmp.Compare(a.first.number, b.first.number) })
-	return all, err
+	return withLostEnd(all), err
+}
+
+// withLostEnd keeps, of the lost blocks, only what reaches beyond all others. They tell of one hole as it grew.
+func withLostEnd(all []block) []block {
+	if len(all) == 0 {
+		return nil
+	}
+	end := slices.MaxFunc(all, func(a, b block) int { return cmp.Compare(a.last.number, b.last.number) })
+	all = slices.DeleteFunc(all, func(b block) bool { return b.lost })
+	if n := len(all); n > 0 {
+		if all[n-1].last.number >= end.last.number || !end.lost {
+			return all
+		}
+		end.extend(end.last, true)
+	}
+	return append(all, end)
 }
 
 // covering returns the blocks of a window, and one more on each side so that a window that ends in a hole ends blind.
@@ -57,24 +73,6 @@ func covering(all []block, window store.Window) []block {
 	return slices.Clone(all[first:max(first, last+1)])
 }
 
-type reader struct {
-	header traces.Header
-	next   numbered.Next
-	number int64
-}
-
-func (r *reader) Header() traces.Header { return r.header }
-
-func (r *reader) Read() (scan *traces.Scan, err error) {
-	scan, r.number, err = r.next()
-	return scan, err
-}
-
-func (r *reader) Number() int64 { return r.number }
-
-// Close has nothing to free: no query stays open between two blocks.
-func (r *reader) Close() error { return nil }
-
 // An entry is a scan as InfluxDB gave it.
 type entry struct {
 	mark
@@ -83,6 +81,8 @@ type entry struct {
 	stated, found proof
 	changes       []change
 }
+
+func sameNumber(a, b entry) bool { return a.number == b.number }
 
 type change struct {
 	signal int
@@ -130,6 +130,9 @@ func (c *cursor) next() (*traces.Scan, int64, error) {
 
 // fetch returns what there is of a block, in order, and always its first and last scans.
 func (c *cursor) fetch(b block) ([]entry, error) {
+	if b.lost {
+		return slices.CompactFunc([]entry{{mark: b.first, lost: true}, {mark: b.last, lost: true}}, sameNumber), nil
+	}
 	const where = ` WHERE "recording" = $id AND time >= $from AND time <= $to`
 	values := params{"id": tagValue(c.recording), "from": b.earliest - stampSlots, "to": b.latest + stampSlots}
 	var entries []entry
@@ -148,7 +151,7 @@ func (c *cursor) fetch(b block) ([]entry, error) {
 	}
 	entries = append(entries, entry{mark: b.first, lost: true}, entry{mark: b.last, lost: true})
 	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Compare(a.number, b.number) })
-	entries = slices.CompactFunc(entries, func(a, b entry) bool { return a.number == b.number })
+	entries = slices.CompactFunc(entries, sameNumber)
 
 	err = c.client.query(c.ctx, `SELECT "scan", "signal", "type", /^text/ FROM `+signals+where, values, func(r *row) bool {
 		signal, isSignal := c.signals[cell[string](r, "signal")]

@@ -22,7 +22,7 @@ func addRecording(l *lines, r *store.Recording, wall int64) {
 	l.begin(recordings, recordingTags(r.PLC, r.ID)).integer("layout", layoutVersion).
 		text("plc_name", r.PLC).integer("started", nanoseconds(r.Started)).
 		integer("interval", int64(r.Header.Interval)).integer("tolerance", int64(r.Header.Tolerance)).
-		text("signals", list.String()).text("requirements", r.Requirements).
+		text("signals", list.String()).text("requirements", r.Requirements).text("continues", r.Continues).
 		end(wall - wall%int64(time.Hour) + int64(time.Hour) - 1)
 }
 
@@ -32,7 +32,8 @@ func readRecording(r *row, id string) (store.Recording, error) {
 	}
 	recording := store.Recording{
 		ID: id, PLC: r.text("plc_name"), Started: wallTime(r.integer("started")), Requirements: r.text("requirements"),
-		Header: traces.Header{Interval: time.Duration(r.integer("interval")), Tolerance: time.Duration(r.integer("tolerance"))},
+		Continues: r.text("continues"),
+		Header:    traces.Header{Interval: time.Duration(r.integer("interval")), Tolerance: time.Duration(r.integer("tolerance"))},
 	}
 	for line := range strings.Lines(r.text("signals")) {
 		typ, name, _ := strings.Cut(strings.TrimSuffix(line, "\n"), " ")
@@ -50,7 +51,7 @@ func incomplete(what string, r *row) error {
 
 // Recording returns the recording with an ID. If there is none, the error wraps fs.ErrNotExist.
 func (c *Client) Recording(ctx context.Context, id string) (recording store.Recording, _ error) {
-	var fault error = notFound{"recording", id}
+	fault := notFound("recording", id)
 	err := c.query(ctx, `SELECT * FROM `+recordings+` WHERE "recording" = $id ORDER BY time DESC LIMIT 2`, params{"id": tagValue(id)},
 		func(r *row) bool {
 			recording, fault = readRecording(r, id)

@@ -54,7 +54,7 @@ func readViolation(r *row) (store.Violation, error) {
 
 // Violation returns the violation with an ID. If there is none, the error wraps fs.ErrNotExist.
 func (c *Client) Violation(ctx context.Context, id string) (v store.Violation, _ error) {
-	var fault error = notFound{"violation", id}
+	fault := notFound("violation", id)
 	err := c.query(ctx, `SELECT * FROM `+violations+` WHERE "id" = $id`, params{"id": escape(id)}, func(r *row) bool {
 		v, fault = readViolation(r)
 		return false

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 
 	"github.com/klauspost/compress/zstd"
@@ -37,9 +38,13 @@ type piece struct {
 func (p *piece) insert(tx *sql.Tx, recording int64, packer *zstd.Encoder) error {
 	var chunk int64
 	var sealed bool // by a commit that went through, though it reported a failure
-	err := tx.QueryRow(`INSERT INTO chunks (recording, first_scan, scans, earliest, latest) VALUES (?1, ?2, ?3, ?4, ?5)
-		ON CONFLICT DO UPDATE SET scans = ?3, earliest = ?4, latest = ?5 RETURNING number, sealed`,
+	// An upsert would write the page of the chunks' counter each time.
+	err := tx.QueryRow(`UPDATE chunks SET scans = ?3, earliest = ?4, latest = ?5 WHERE recording = ?1 AND first_scan = ?2 RETURNING number, sealed`,
 		recording, p.firstScan, p.upTo, p.earliest, p.latest).Scan(&chunk, &sealed)
+	if errors.Is(err, sql.ErrNoRows) {
+		err = tx.QueryRow("INSERT INTO chunks (recording, first_scan, scans, earliest, latest) VALUES (?, ?, ?, ?, ?) RETURNING number",
+			recording, p.firstScan, p.upTo, p.earliest, p.latest).Scan(&chunk)
+	}
 	if err == nil && !sealed && len(p.data) > 0 {
 		_, err = tx.Exec("INSERT OR REPLACE INTO pieces VALUES (?, ?, ?)", chunk, p.upTo, p.data)
 	}

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"time"
 
 	"github.com/plcmon/plcmon/internal/numbered"
 	"github.com/plcmon/plcmon/traces"
@@ -20,41 +21,46 @@ func (s *Store) Scans(ctx context.Context, recording Recording, window Window) (
 	}
 	// A chunk is added on each side, so that a window that ends in a hole ends blind.
 	from, to := window.bounds()
-	var origin int64
-	err = s.db.QueryRowContext(ctx, `SELECT r.number, e.scans - 1, e.last_time, e.last_origin,
+	var origin, earliest, removed int64
+	var allLost bool
+	err = s.db.QueryRowContext(ctx, `SELECT r.number, e.scans - 1, e.last_time, e.last_origin, e.earliest, e.removed,
+			NOT EXISTS (SELECT 1 FROM chunks WHERE recording = r.number),
 			coalesce((SELECT max(first_scan) FROM chunks WHERE recording = r.number AND first_scan <
 				(SELECT coalesce(min(first_scan), e.scans) FROM chunks WHERE recording = r.number AND latest >= ?2)), 0),
 			coalesce((SELECT min(first_scan) FROM chunks WHERE recording = r.number AND first_scan >
 				(SELECT coalesce(max(first_scan), -1) FROM chunks WHERE recording = r.number AND earliest <= ?3)), e.scans)
 		FROM recordings r JOIN extents e ON e.recording = r.number WHERE r.id = ?1`, recording.ID, from, to).
-		Scan(&c.recording, &c.lastScan, &c.end.Time, &origin, &c.nextChunk, &c.lastChunk)
+		Scan(&c.recording, &c.lastScan, &c.end.Time, &origin, &earliest, &removed, &allLost, &c.nextChunk, &c.lastChunk)
 	if errors.Is(err, sql.ErrNoRows) {
-		err = notFound{"recording", recording.ID}
+		err = notFound("recording", recording.ID)
 	}
 	if err != nil {
 		return nil, err
 	}
 	c.end.Origin = wallTime(origin)
-	return &reader{header: recording.Header, next: numbered.Within(window.From, window.To, numbered.Fill(c.next))}, nil
+	next := c.next
+	if allLost {
+		next = lost(c.end, removed, c.lastScan, earliest)
+	}
+	return numbered.NewReader(recording.Header, numbered.Within(window.From, window.To, numbered.Fill(next))), nil
 }
 
-type reader struct {
-	header traces.Header
-	next   numbered.Next
-	number int64
+// lost yields the first and the last of some lost scans, given the last and the wall-clock time of the first.
+func lost(end *traces.Scan, first, last, earliest int64) numbered.Next {
+	start, number := end.Clone(), first
+	start.Time = min(end.Time, time.Duration(earliest-nanoseconds(end.Origin)))
+	return func() (*traces.Scan, int64, error) {
+		switch {
+		case number < last:
+			number = last
+			return start, first, nil
+		case number == last:
+			number++
+			return end, last, nil
+		}
+		return nil, 0, io.EOF
+	}
 }
-
-func (r *reader) Header() traces.Header { return r.header }
-
-func (r *reader) Read() (scan *traces.Scan, err error) {
-	scan, r.number, err = r.next()
-	return scan, err
-}
-
-func (r *reader) Number() int64 { return r.number }
-
-// Close has nothing to free: no query stays open between two chunks.
-func (r *reader) Close() error { return nil }
 
 // A cursor goes through the chunks of a recording. A damaged one is a hole, unless nothing before it would show that.
 type cursor struct {

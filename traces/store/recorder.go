@@ -59,13 +59,24 @@ type extent struct {
 
 // Record begins a Recording. The requirements are in the text form.
 func (w *Writer) Record(plc string, header traces.Header, requirements string) *Recorder {
+	return w.begin(Recording{PLC: plc, Header: header, Requirements: requirements}, false)
+}
+
+// Continue is like Record, for scans that directly follow those of the last Recording that w began for the PLC.
+func (w *Writer) Continue(plc string, header traces.Header, requirements string) *Recorder {
+	return w.begin(Recording{PLC: plc, Header: header, Requirements: requirements}, true)
+}
+
+func (w *Writer) begin(recording Recording, continues bool) *Recorder {
 	const idLength = 10
-	r := &Recorder{codec: newCodec(header), sizeLimit: w.backlogSize, recording: Recording{
-		ID: strings.ToLower(rand.Text()[:idLength]), PLC: plc, Started: time.Now(), Header: header, Requirements: requirements,
-	}}
+	recording.ID, recording.Started = strings.ToLower(rand.Text()[:idLength]), time.Now()
 	w.mu.Lock()
 	defer w.mu.Unlock()
-	w.recorders = append(w.recorders, r)
+	if continues {
+		recording.Continues = w.newest[recording.PLC]
+	}
+	r := &Recorder{codec: newCodec(recording.Header), sizeLimit: w.backlogSize, recording: recording}
+	w.recorders, w.newest[recording.PLC] = append(w.recorders, r), recording.ID
 	return r
 }
 
@@ -179,7 +190,14 @@ func (b *backlog) isEmpty() bool {
 func (b *backlog) insert(tx *sql.Tx, recording *Recording, packer *zstd.Encoder) error {
 	number, err := insertRecording(tx, recording)
 	if e := b.extent; err == nil && e.scans > 0 {
-		_, err = tx.Exec("INSERT OR REPLACE INTO extents VALUES (?, ?, ?, ?, ?, ?)", number, e.scans, e.earliest, e.latest, e.lastTime, e.lastOrigin)
+		// Once retention has moved the start, only a new scan can move it back.
+		recent := e.lastOrigin + int64(e.lastTime)
+		for _, p := range b.pieces {
+			recent = min(recent, p.earliest)
+		}
+		_, err = tx.Exec(`INSERT INTO extents (recording, scans, earliest, latest, last_time, last_origin) VALUES (?1, ?2, ?3, ?4, ?5, ?6)
+			ON CONFLICT DO UPDATE SET scans = ?2, earliest = iif(removed = 0, ?3, min(earliest, ?7)), latest = ?4, last_time = ?5, last_origin = ?6`,
+			number, e.scans, e.earliest, e.latest, e.lastTime, e.lastOrigin, recent)
 	}
 	for i := 0; i < len(b.pieces) && err == nil; i++ {
 		err = b.pieces[i].insert(tx, number, packer)

@@ -4,6 +4,8 @@ import (
 	"crypto/rand"
 	"os"
 	"path/filepath"
+
+	"github.com/plcmon/plcmon/internal/database"
 )
 
 // The reserve is a file that is given up when the disk is full, to make room for noting the loss.
@@ -23,3 +25,39 @@ func makeReserve(folder string) error {
 }
 
 func freeReserve(folder string) { _ = os.Remove(filepath.Join(folder, reserveName)) }
+
+// makeRoom gives up the reserve, and uses its space to empty the write-ahead log, which may be what fills the disk.
+func (w *Writer) makeRoom() error {
+	freeReserve(w.folder)
+	if err := w.openDatabase(); err != nil {
+		return err
+	}
+	_ = database.EmptyLog(w.db) // If it fails, so may the next write, and that is reported.
+	return nil
+}
+
+// retry writes once more, in the room that can be made. Only the last write of all may take that of the reserve.
+func (w *Writer) retry(recorders []*Recorder, backlogs []backlog, isLast bool) error {
+	err := w.makeRoom()
+	if err == nil && !isLast {
+		err = makeReserve(w.folder)
+	}
+	if err != nil {
+		return err
+	}
+	return w.write(recorders, backlogs)
+}
+
+// markHoles spends the reserve on noting how far each recording has come.
+// If its scans never reach the disk, it then ends blind instead of seeming whole.
+func (w *Writer) markHoles(recorders []*Recorder) {
+	if w.makeRoom() != nil {
+		return
+	}
+	extents := make([]backlog, len(recorders))
+	for i, r := range recorders {
+		b := r.offer()
+		extents[i] = backlog{extent: b.extent, lostScans: b.extent.scans}
+	}
+	_ = w.write(recorders, extents) // The failure that led here has been reported.
+}

@@ -12,9 +12,11 @@ import (
 
 const unsentRemoved = "retention has removed data that never reached InfluxDB; mend the link to it, or raise the limits under \"retention\""
 
-// removal counts what was removed though it had not been sent.
+// removal is what one round of pruning has taken.
 type removal struct {
-	scans, violations int64
+	scans, violations int64 // that had not been sent
+	recordings        map[int64]bool
+	latest            int64 // by the wall clock
 }
 
 // prune removes what is beyond the limits, and reports whether it has finished. It stops in time for the next flush.
@@ -28,18 +30,25 @@ func (w *Writer) prune(now time.Time) (finished bool) {
 	if w.options.MaxAge > 0 {
 		oldest = nanoseconds(now.Add(-w.options.MaxAge))
 	}
-	var unsent removal
+	gone := removal{recordings: map[int64]bool{}, latest: oldest}
 	removed := false
 	err := database.Update(context.Background(), w.db, func(tx *sql.Tx) error {
 		for began := time.Now(); time.Since(began) < flushPeriod/5; removed = true {
-			more, err := w.removeOldest(tx, oldest, &unsent)
+			more, err := w.removeOldest(tx, oldest, &gone)
 			if finished = !more; err != nil {
 				return err
 			} else if finished {
 				break
 			}
 		}
-		return w.removeEmptyRecordings(tx)
+		for recording := range gone.recordings {
+			_, err := tx.Exec(`UPDATE extents SET earliest = coalesce((SELECT min(earliest) FROM chunks WHERE recording = ?1), earliest)
+				WHERE recording = ?1`, recording)
+			if err != nil {
+				return err
+			}
+		}
+		return w.removeEmptyRecordings(tx, &gone)
 	})
 	if err == nil && removed {
 		_, err = w.db.Exec("PRAGMA incremental_vacuum")
@@ -50,8 +59,8 @@ func (w *Writer) prune(now time.Time) (finished bool) {
 		}
 		return true
 	}
-	if w.options.Forwarded && unsent != (removal{}) {
-		w.options.Log.Error(unsentRemoved, "lost_scans", unsent.scans, "lost_violations", unsent.violations)
+	if w.options.Forwarded && gone.scans+gone.violations > 0 {
+		w.options.Log.Error(unsentRemoved, "lost_scans", gone.scans, "lost_violations", gone.violations)
 		w.mu.Lock()
 		defer w.mu.Unlock()
 		w.lastUnsent = time.Now()
@@ -61,7 +70,7 @@ func (w *Writer) prune(now time.Time) (finished bool) {
 
 // removeOldest removes one chunk that is too old, or else the first if the store is too large.
 // Violations go with the chunk in which they begin.
-func (w *Writer) removeOldest(tx *sql.Tx, oldest int64, unsent *removal) (bool, error) {
+func (w *Writer) removeOldest(tx *sql.Tx, oldest int64, gone *removal) (bool, error) {
 	var chunk sql.NullInt64
 	err := tx.QueryRow(`SELECT coalesce(
 		(SELECT number FROM chunks WHERE latest < ?1 AND sealed ORDER BY latest LIMIT 1),
@@ -71,25 +80,35 @@ func (w *Writer) removeOldest(tx *sql.Tx, oldest int64, unsent *removal) (bool, 
 	if err != nil || !chunk.Valid {
 		return false, err
 	}
-	var recording, end, scans int64
-	err = tx.QueryRow("DELETE FROM chunks WHERE number = ? RETURNING recording, first_scan + scans, scans - sent", chunk).Scan(&recording, &end, &scans)
+	var recording, end, latest, unsent int64
+	err = tx.QueryRow("DELETE FROM chunks WHERE number = ? RETURNING recording, first_scan + scans, latest, scans - sent", chunk).
+		Scan(&recording, &end, &latest, &unsent)
 	if err != nil {
 		return false, err
 	}
-	// Those in a hole at the end of a recording go with its last chunk.
-	rows, err := tx.Query(`DELETE FROM violations WHERE recording = ?1
-		AND (first_scan < ?2 OR NOT EXISTS (SELECT 1 FROM chunks WHERE recording = ?1)) RETURNING sent`, recording, end)
-	violations, err := database.Collect(rows, err, func(rows *sql.Rows, sent *bool) error { return rows.Scan(sent) })
-	unsent.scans += scans
-	for _, sent := range violations {
-		if !sent {
-			unsent.violations++
-		}
+	gone.scans, gone.recordings[recording], gone.latest = gone.scans+unsent, true, max(gone.latest, latest)
+	// If no chunk is left, what remains is a hole that begins a scan later.
+	_, err = tx.Exec(`UPDATE extents SET removed = max(removed, ?2),
+		earliest = min(latest, ?3 + (SELECT interval FROM recordings WHERE number = ?1)) WHERE recording = ?1`, recording, end, latest)
+	if err != nil {
+		return false, err
 	}
-	return true, err
+	return true, gone.removeViolations(tx, recording, end)
 }
 
-func (w *Writer) removeEmptyRecordings(tx *sql.Tx) error {
+func (gone *removal) removeViolations(tx *sql.Tx, recording, before int64) error {
+	rows, err := tx.Query("DELETE FROM violations WHERE recording = ? AND first_scan < ? RETURNING sent", recording, before)
+	violations, err := database.Collect(rows, err, func(rows *sql.Rows, sent *bool) error { return rows.Scan(sent) })
+	for _, sent := range violations {
+		if !sent {
+			gone.violations++
+		}
+	}
+	return err
+}
+
+// removeEmptyRecordings removes those that have nothing left. One that is all hole stays for as long as its scans would have.
+func (w *Writer) removeEmptyRecordings(tx *sql.Tx, gone *removal) error {
 	active := []string{}
 	w.mu.Lock()
 	for _, r := range w.recorders {
@@ -100,8 +119,14 @@ func (w *Writer) removeEmptyRecordings(tx *sql.Tx) error {
 	if err != nil {
 		return err
 	}
-	_, err = tx.Exec(`DELETE FROM recordings WHERE id NOT IN (SELECT value FROM json_each(?))
-		AND NOT EXISTS (SELECT 1 FROM chunks WHERE recording = recordings.number)
-		AND NOT EXISTS (SELECT 1 FROM violations WHERE recording = recordings.number)`, string(list))
+	rows, err := tx.Query(`SELECT number FROM recordings r WHERE id NOT IN (SELECT value FROM json_each(?))
+		AND NOT EXISTS (SELECT 1 FROM chunks WHERE recording = r.number)
+		AND NOT EXISTS (SELECT 1 FROM extents WHERE recording = r.number AND removed < scans AND latest >= ?)`, string(list), gone.latest)
+	empty, err := database.Collect(rows, err, func(rows *sql.Rows, number *int64) error { return rows.Scan(number) })
+	for i := 0; i < len(empty) && err == nil; i++ {
+		if err = gone.removeViolations(tx, empty[i], math.MaxInt64); err == nil {
+			_, err = tx.Exec("DELETE FROM recordings WHERE number = ?", empty[i])
+		}
+	}
 	return err
 }

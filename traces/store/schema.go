@@ -14,10 +14,11 @@ import (
 const fileName = "recordings.db"
 
 func format() database.Format {
-	return database.Format{ID: 0x504C4352, Migrations: []string{version1}} // "PLCR"
+	return database.Format{ID: 0x504C4352, Migrations: []string{version1}, PageSize: 1024} // "PLCR"
 }
 
-// Times by the wall clock are nanoseconds since 1970. What changes often is kept apart from what is large.
+// Times by the wall clock are nanoseconds since 1970. What changes often is kept apart from what is large,
+// and out of indexes where it can be: each page that a commit touches wears the disk.
 const version1 = `
 CREATE TABLE recordings (
 	number       INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -27,7 +28,8 @@ CREATE TABLE recordings (
 	interval     INTEGER NOT NULL,
 	tolerance    INTEGER NOT NULL,
 	signals      TEXT NOT NULL,
-	requirements TEXT NOT NULL
+	requirements TEXT NOT NULL,
+	continues    TEXT NOT NULL
 );
 CREATE TABLE extents (
 	recording   INTEGER PRIMARY KEY REFERENCES recordings ON DELETE CASCADE,
@@ -35,8 +37,11 @@ CREATE TABLE extents (
 	earliest    INTEGER NOT NULL,
 	latest      INTEGER NOT NULL,
 	last_time   INTEGER NOT NULL,
-	last_origin INTEGER NOT NULL
+	last_origin INTEGER NOT NULL,
+	removed     INTEGER NOT NULL DEFAULT 0,
+	sent        INTEGER NOT NULL DEFAULT 0
 );
+CREATE TABLE destination (name TEXT NOT NULL);
 CREATE TABLE chunks (
 	number     INTEGER PRIMARY KEY AUTOINCREMENT,
 	recording  INTEGER NOT NULL REFERENCES recordings,
@@ -48,14 +53,14 @@ CREATE TABLE chunks (
 	sent       INTEGER NOT NULL DEFAULT 0,
 	UNIQUE (recording, first_scan)
 );
-CREATE INDEX chunks_by_time ON chunks (latest);
+CREATE INDEX chunks_by_time ON chunks (latest) WHERE sealed;
 CREATE INDEX chunks_unsent ON chunks (number) WHERE sent < scans;
 CREATE TABLE pieces (
 	chunk INTEGER NOT NULL REFERENCES chunks ON DELETE CASCADE,
 	up_to INTEGER NOT NULL,
 	data  BLOB NOT NULL,
 	PRIMARY KEY (chunk, up_to)
-);
+) WITHOUT ROWID;
 CREATE TABLE violations (
 	number       INTEGER PRIMARY KEY AUTOINCREMENT,
 	id           TEXT NOT NULL UNIQUE,
@@ -75,7 +80,7 @@ CREATE INDEX violations_by_time ON violations (first_time);
 CREATE INDEX violations_by_recording ON violations (recording, first_scan);
 CREATE INDEX violations_unsent ON violations (number) WHERE NOT sent`
 
-const recordingColumns = "r.id, r.plc, r.started, r.interval, r.tolerance, r.signals, r.requirements"
+const recordingColumns = "r.id, r.plc, r.started, r.interval, r.tolerance, r.signals, r.requirements, r.continues"
 
 type signalJSON struct {
 	Name string `json:"name"`
@@ -86,7 +91,7 @@ func readRecording(rows *sql.Rows, r *Recording) error {
 	var started int64
 	var text []byte
 	var signals []signalJSON
-	if err := rows.Scan(&r.ID, &r.PLC, &started, &r.Header.Interval, &r.Header.Tolerance, &text, &r.Requirements); err != nil {
+	if err := rows.Scan(&r.ID, &r.PLC, &started, &r.Header.Interval, &r.Header.Tolerance, &text, &r.Requirements, &r.Continues); err != nil {
 		return err
 	}
 	if err := json.Unmarshal(text, &signals); err != nil {
@@ -119,9 +124,9 @@ func insertRecording(tx *sql.Tx, r *Recording) (number int64, err error) {
 	if err != nil {
 		return 0, err
 	}
-	err = tx.QueryRow(`INSERT INTO recordings (id, plc, started, interval, tolerance, signals, requirements)
-		VALUES (?, ?, ?, ?, ?, ?, ?) RETURNING number`,
-		r.ID, r.PLC, nanoseconds(r.Started), r.Header.Interval, r.Header.Tolerance, string(text), r.Requirements).Scan(&number)
+	err = tx.QueryRow(`INSERT INTO recordings (id, plc, started, interval, tolerance, signals, requirements, continues)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?) RETURNING number`,
+		r.ID, r.PLC, nanoseconds(r.Started), r.Header.Interval, r.Header.Tolerance, string(text), r.Requirements, r.Continues).Scan(&number)
 	return number, err
 }
 

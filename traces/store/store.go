@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/internal/database"
+	"github.com/plcmon/plcmon/internal/numbered"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -28,6 +29,8 @@ type Recording struct {
 	Header  traces.Header
 	// Requirements are those that were in force, in the text form.
 	Requirements string
+	// Continues is the ID of the Recording that this one follows with no scan missed, or empty.
+	Continues string
 }
 
 // Window is a span of wall-clock time, both ends included. A zero end sets no limit.
@@ -86,7 +89,7 @@ func (s *Store) Close() error { return s.db.Close() }
 func (s *Store) Recordings(ctx context.Context, plc string, window Window) ([]Recording, error) {
 	from, to := window.bounds()
 	rows, err := s.db.QueryContext(ctx, `SELECT `+recordingColumns+` FROM recordings r JOIN extents e ON e.recording = r.number
-		WHERE ?1 IN ('', r.plc) AND e.latest >= ?2 AND e.earliest <= ?3 ORDER BY r.number`, plc, from, to)
+		WHERE ?1 IN ('', r.plc) AND e.removed < e.scans AND e.latest >= ?2 AND e.earliest <= ?3 ORDER BY r.number`, plc, from, to)
 	return database.Collect(rows, err, readRecording)
 }
 
@@ -101,20 +104,16 @@ func findRecording(ctx context.Context, db *sql.DB, id string) (Recording, error
 	return only(found, err, "recording", id)
 }
 
-type notFound struct{ what, id string }
-
-func (e notFound) Error() string {
-	return fmt.Sprintf("the store has no %s %q; check the id, or has retention removed it?", e.what, e.id)
+func notFound(what, id string) error {
+	return numbered.NotFound{Place: "the store", What: what, ID: id}
 }
-
-func (notFound) Unwrap() error { return fs.ErrNotExist }
 
 func only[T Recording | Violation](found []T, err error, what, id string) (one T, _ error) {
 	if err != nil {
 		return one, err
 	}
 	if len(found) == 0 {
-		return one, notFound{what, id}
+		return one, notFound(what, id)
 	}
 	return found[0], nil
 }

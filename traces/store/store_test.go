@@ -201,13 +201,13 @@ func TestUnsentComesUntilItIsMarked(t *testing.T) {
 	v.Ended = true
 	r.Violation(v)
 	check(t, errors.Join(b.Flush(), b.MarkSent(t.Context(), begun)))
-	if ended := next(); !slices.Equal(ended.Violations, []Violation{v}) || b.MarkSent(t.Context(), ended) != nil {
-		t.Fatalf("the end of a violation that was on its way was not offered: %+v", ended)
-	}
 	early := next()
 	record(t, b, r, scans[300:])
 	if got := compare(t, early.Scans, scans); got != "0-299" || early.FirstUnsent != 0 || b.MarkSent(t.Context(), early) != nil {
 		t.Fatalf("got %s from %d", got, early.FirstUnsent)
+	}
+	if ended := next(); !slices.Equal(ended.Violations, []Violation{v}) || b.MarkSent(t.Context(), ended) != nil {
+		t.Fatalf("the end of a violation that was on its way was not offered: %+v", ended)
 	}
 	next()
 	late := next()
@@ -245,7 +245,7 @@ func TestRetention(t *testing.T) {
 		}
 	})
 	t.Run("by size, before it was sent", func(t *testing.T) {
-		const limit = 120 << 10
+		const limit = 64 << 10
 		folder, b := prune(t, Options{MaxSize: limit, Forwarded: true}, dawn)
 		if b.Problem() == nil || !strings.Contains(b.log.String(), "lost_violations=1") {
 			t.Errorf("problem %v, log %s", b.Problem(), &b.log)

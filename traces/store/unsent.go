@@ -6,8 +6,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"time"
 
 	"github.com/plcmon/plcmon/internal/database"
+	"github.com/plcmon/plcmon/internal/numbered"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -23,31 +26,108 @@ type Batch struct {
 	// FirstUnsent is the number of the first new scan.
 	FirstUnsent int64
 
+	// Holes come with any Batch, as a full disk may keep the one before from being marked.
+	Holes []Hole
+
 	chunk, upTo int64
 }
 
-// Unsent returns the oldest Batch, or nil if all has been sent. It returns the same data until MarkSent is called.
+// Hole is the lost end of a Recording. It comes again when it grows. If the disk recovers, its scans may come after all.
+type Hole struct {
+	Recording Recording
+	// Scans yields the Recording's last scan, blind. If no scan is stored, it yields the first before that.
+	Scans Reader
+
+	recording, upTo int64
+}
+
+// SendTo names where batches go, and reports whether they went elsewhere before. Then all that is stored is unsent again.
+func (w *Writer) SendTo(ctx context.Context, destination string) (changed bool, _ error) {
+	db, err := w.database()
+	if err != nil {
+		return false, err
+	}
+	var before sql.NullString
+	if err := db.QueryRowContext(ctx, "SELECT max(name) FROM destination").Scan(&before); err != nil || before.Valid && before.String == destination {
+		return false, err
+	}
+	err = database.Update(ctx, db, func(tx *sql.Tx) error {
+		_, err := tx.Exec(`UPDATE chunks SET sent = 0 WHERE sent; UPDATE extents SET sent = 0 WHERE sent; UPDATE violations SET sent = 0 WHERE sent;
+			DELETE FROM destination; INSERT INTO destination VALUES (?)`, destination)
+		return err
+	})
+	return before.Valid && err == nil, err
+}
+
+// Unsent returns the next Batch, or nil if all has been sent. It returns the same data until MarkSent is called.
+// Violations and scans take turns, the oldest first, so that neither can starve the other on a slow link.
 func (w *Writer) Unsent(ctx context.Context) (*Batch, error) {
-	const mostViolations = 1000
 	db, err := w.database()
 	if err != nil {
 		return nil, err
 	}
 	b := &Batch{}
-	rows, err := db.QueryContext(ctx, selectViolations+"WHERE NOT v.sent ORDER BY v.number LIMIT ?", mostViolations)
-	if b.Violations, err = database.Collect(rows, err, readViolation); err != nil {
+	if b.Holes, err = unsentHoles(ctx, db); err != nil {
 		return nil, err
 	}
-	if len(b.Violations) > 0 {
-		return b, nil
+	turns := []func(context.Context, *sql.DB, *Batch) error{addViolations, w.addScans}
+	if w.scansTurn.Load() {
+		slices.Reverse(turns)
 	}
+	for _, add := range turns {
+		if err := add(ctx, db, b); err != nil {
+			return nil, err
+		}
+		if len(b.Violations) > 0 || b.Scans != nil {
+			return b, nil
+		}
+	}
+	if len(b.Holes) == 0 {
+		return nil, nil
+	}
+	return b, nil
+}
 
+func unsentHoles(ctx context.Context, db *sql.DB) ([]Hole, error) {
+	type row struct {
+		Hole
+		first, earliest, origin int64
+		lastTime                time.Duration
+	}
+	rows, err := db.QueryContext(ctx, `SELECT r.id, r.number, e.scans, iif(c.number IS NULL, e.removed, e.scans - 1), e.earliest, e.last_origin, e.last_time
+		FROM extents e JOIN recordings r ON r.number = e.recording
+		LEFT JOIN chunks c ON c.recording = r.number AND c.first_scan = (SELECT max(first_scan) FROM chunks WHERE recording = r.number)
+		WHERE e.scans > max(e.sent, coalesce(c.first_scan + c.scans, e.removed))`)
+	found, err := database.Collect(rows, err, func(rows *sql.Rows, r *row) error {
+		return rows.Scan(&r.Recording.ID, &r.recording, &r.upTo, &r.first, &r.earliest, &r.origin, &r.lastTime)
+	})
+	var holes []Hole
+	for _, r := range found {
+		if r.Recording, err = findRecording(ctx, db, r.Recording.ID); err != nil {
+			return nil, err
+		}
+		end := traces.NewScan(len(r.Recording.Header.Signals))
+		end.Time, end.Origin, end.Blind = r.lastTime, wallTime(r.origin), true
+		r.Scans = numbered.NewReader(r.Recording.Header, lost(end, r.first, r.upTo-1, r.earliest))
+		holes = append(holes, r.Hole)
+	}
+	return holes, err
+}
+
+func addViolations(ctx context.Context, db *sql.DB, b *Batch) error {
+	const mostViolations = 1000
+	rows, err := db.QueryContext(ctx, selectViolations+"WHERE NOT v.sent ORDER BY v.number LIMIT ?", mostViolations)
+	b.Violations, err = database.Collect(rows, err, readViolation)
+	return err
+}
+
+func (w *Writer) addScans(ctx context.Context, db *sql.DB, b *Batch) error {
 	var recording string
 	var firstScan, sent int64
-	err = db.QueryRowContext(ctx, `SELECT c.number, r.id, first_scan, scans, sent FROM chunks c JOIN recordings r ON r.number = c.recording
+	err := db.QueryRowContext(ctx, `SELECT c.number, r.id, first_scan, scans, sent FROM chunks c JOIN recordings r ON r.number = c.recording
 		WHERE sent < scans ORDER BY c.number LIMIT 1`).Scan(&b.chunk, &recording, &firstScan, &b.upTo, &sent)
 	if errors.Is(err, sql.ErrNoRows) {
-		return nil, nil
+		return nil
 	}
 	if err == nil {
 		b.Recording, err = findRecording(ctx, db, recording)
@@ -56,10 +136,7 @@ func (w *Writer) Unsent(ctx context.Context) (*Batch, error) {
 		b.FirstUnsent = firstScan + sent
 		b.Scans, err = w.readChunk(ctx, db, b, firstScan)
 	}
-	if err != nil {
-		return nil, err
-	}
-	return b, nil
+	return err
 }
 
 func (w *Writer) readChunk(ctx context.Context, db *sql.DB, b *Batch, firstScan int64) (Reader, error) {
@@ -73,12 +150,12 @@ func (w *Writer) readChunk(ctx context.Context, db *sql.DB, b *Batch, firstScan 
 		return nil, err
 	}
 	number := firstScan - 1
-	return &reader{header: b.Recording.Header, next: func() (*traces.Scan, int64, error) {
+	return numbered.NewReader(b.Recording.Header, func() (*traces.Scan, int64, error) {
 		if number++; number >= firstScan+b.upTo || c.decode(&c.in) != nil {
 			return nil, 0, io.EOF
 		}
 		return c.scan, number, nil
-	}}, nil
+	}), nil
 }
 
 // MarkSent notes that a Batch has been forwarded.
@@ -87,8 +164,12 @@ func (w *Writer) MarkSent(ctx context.Context, b *Batch) error {
 	if err != nil {
 		return err
 	}
+	w.scansTurn.Store(len(b.Violations) > 0)
 	return database.Update(ctx, db, func(tx *sql.Tx) error {
 		_, err := tx.Exec("UPDATE chunks SET sent = ? WHERE number = ?", b.upTo, b.chunk)
+		for i := 0; i < len(b.Holes) && err == nil; i++ {
+			_, err = tx.Exec("UPDATE extents SET sent = ? WHERE recording = ?", b.Holes[i].upTo, b.Holes[i].recording)
+		}
 		for i := 0; i < len(b.Violations) && err == nil; i++ {
 			_, err = tx.Exec("UPDATE violations SET sent = 1 WHERE id = ? AND ended = ?", b.Violations[i].ID, b.Violations[i].Ended)
 		}

@@ -11,6 +11,7 @@ import (
 	"path/filepath"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -52,9 +53,12 @@ type Writer struct {
 	flushing sync.Mutex // held by whoever writes; never by a Recorder
 	losing   bool
 
+	scansTurn atomic.Bool // the last Batch that was sent held violations
+
 	mu         sync.Mutex
 	db         *sql.DB // nil until the disk lets it be opened
 	recorders  []*Recorder
+	newest     map[string]string // the ID of each PLC's last recording
 	problem    error
 	lastUnsent time.Time // when unsent data was last removed
 }
@@ -84,7 +88,7 @@ func newWriter(folder string, options Options) (*Writer, error) {
 	options.Log = cmp.Or(options.Log, slog.Default())
 	w := &Writer{
 		folder: folder, options: options, lock: lock, packer: packer, backlogSize: backlogSize,
-		stop: make(chan struct{}), done: make(chan struct{}),
+		stop: make(chan struct{}), done: make(chan struct{}), newest: map[string]string{},
 	}
 	if err := w.open(); database.IsDiskTrouble(err) {
 		w.fail(err)
@@ -111,6 +115,10 @@ func (w *Writer) open() error {
 	if err := makeReserve(w.folder); err != nil {
 		return err
 	}
+	return w.openDatabase()
+}
+
+func (w *Writer) openDatabase() error {
 	if w.db != nil {
 		return nil
 	}
@@ -148,7 +156,9 @@ func (w *Writer) run() {
 }
 
 // Flush stores all that has been recorded, without waiting for the next period.
-func (w *Writer) Flush() error {
+func (w *Writer) Flush() error { return w.flush(false) }
+
+func (w *Writer) flush(isLast bool) error {
 	w.flushing.Lock()
 	defer w.flushing.Unlock()
 	w.mu.Lock()
@@ -169,9 +179,11 @@ func (w *Writer) Flush() error {
 		err = w.write(recorders, backlogs)
 	}
 	if err != nil {
-		if w.fail(err); !wasFailing {
-			w.markHoles(recorders)
-		}
+		err = w.retry(recorders, backlogs, isLast)
+	}
+	if err != nil {
+		w.fail(err)
+		w.markHoles(recorders)
 		if lostScans+lostViolations > 0 && !w.losing {
 			w.losing = true
 			w.options.Log.Error("scans are being lost, as the store still cannot be written; they will read back as blind")
@@ -220,20 +232,6 @@ func (w *Writer) fail(cause error) {
 	}
 }
 
-// markHoles spends the reserve on noting how far each recording has come.
-// If its scans never reach the disk, it then ends blind instead of seeming whole.
-func (w *Writer) markHoles(recorders []*Recorder) {
-	if w.db == nil {
-		return
-	}
-	extents := make([]backlog, len(recorders))
-	for i, r := range recorders {
-		b := r.offer()
-		extents[i] = backlog{extent: b.extent, lostScans: b.extent.scans}
-	}
-	_ = w.write(recorders, extents) // The failure that led here has been reported.
-}
-
 // Problem returns why the store cannot be written, or that it has lately had to remove unsent data; or else nil.
 func (w *Writer) Problem() error {
 	w.mu.Lock()
@@ -258,9 +256,8 @@ func (w *Writer) finish() error {
 	for _, r := range recorders {
 		r.Close()
 	}
-	err := w.Flush()
+	err := w.flush(true)
 	if err != nil {
-		w.markHoles(recorders)
 		err = fmt.Errorf("the end of the recording is lost: %w", w.Problem())
 	}
 	if w.db != nil {
