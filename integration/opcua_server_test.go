@@ -23,11 +23,13 @@ type uaServer struct {
 }
 
 // startUAServer listens on port, which may be 0. The spare namespaces come before the dryers' own.
-func startUAServer(t *testing.T, folder, port string, spareNamespaces int) uaServer {
+func startUAServer(t *testing.T, folder, port string, spareNamespaces int, quirks ...string) uaServer {
 	t.Helper()
 	tools := cmp.Or(os.Getenv("PLCMON_TOOLS"), filepath.Join(os.Getenv("HOME"), ".cache", "plcmon-tools"))
-	p := start(t, "env", "NODE_PATH="+filepath.Join(tools, "opcua", "node_modules"),
-		"node", "testdata/opcua/server.js", folder, port, fmt.Sprint(spareNamespaces))
+	p := start(t, "env", append([]string{
+		"NODE_PATH=" + filepath.Join(tools, "opcua", "node_modules"),
+		"node", "testdata/opcua/server.js", folder, port, fmt.Sprint(spareNamespaces),
+	}, quirks...)...)
 	p.await(t, &p.stdout, " ready\n")
 	return uaServer{p, folder, regexp.MustCompile(`port (\d+) ready`).FindStringSubmatch(p.stdout.String())[1]}
 }

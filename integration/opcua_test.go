@@ -215,6 +215,8 @@ func testUARefusals(t *testing.T, program string, server uaServer) {
 	probe(config(fmt.Sprintf("%s, server_certificate: %q", uaUser(t, "right-password"), certificate)), 0)
 	probe(config(fmt.Sprintf("security: sign_and_encrypt, server_fingerprint: %q, %s", fingerprint, uaUser(t, "wrong-password"))), 2, `rejects user "operator"`, "password_file")
 
+	probe(config("mode: subscribe"), 0)
+
 	signed := config("security: sign")
 	folder := filepath.Join(filepath.Dir(signed), "data", "opcua")
 	probe(signed, 2, "not trusted", fingerprint, "server_fingerprint", "server_certificate", filepath.Join(folder, "trusted"))

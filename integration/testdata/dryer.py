@@ -1,6 +1,6 @@
 """A hand dryer served by pymodbus as unit 1: dryer.py WHERE FAULT. A line of standard input sets the fault of later visits.
 
-Discrete input 0 is the hand sensor and coil 0 the blower. Both are functions of the time,
+Discrete input 0 is the hand sensor, coil 0 the blower, and holding register 0 counts scans of 10 ms. All are functions of the time,
 so a server that is short of CPU answers late but never wrongly.
 """
 
@@ -46,8 +46,15 @@ class Bit(ModbusSequentialDataBlock):
         return [any(on <= phase < off for on, off in self.spans(fault))]
 
 
+class Scans(ModbusSequentialDataBlock):
+    """A scan counter that soon wraps round."""
+
+    def getValues(self, address, count=1):
+        return [(65000 + int((time.monotonic() - start) * 100)) % 65536]
+
+
 def inject(fault):
     faults[now()[0] + 1] = fault
 
 
-serve({1: ModbusSlaveContext(di=Bit(lambda _: HANDS), co=Bit(BLOWER.get), zero_mode=True)}, sys.argv[1], inject)
+serve({1: ModbusSlaveContext(di=Bit(lambda _: HANDS), co=Bit(BLOWER.get), hr=Scans(0, [0]), zero_mode=True)}, sys.argv[1], inject)

@@ -1,11 +1,11 @@
 // Hand dryers on an OPC UA server, one for each fault, for the integration tests.
-// Usage: node server.js FOLDER PORT SPARE_NAMESPACES. It prints "port N" once it listens, and ends with its input.
+// Usage: node server.js FOLDER PORT SPARE_NAMESPACES [QUIRK...]. It prints "port N" once it listens, and ends with its input.
 "use strict";
 const fs = require("fs");
 const net = require("net");
 const path = require("path");
 
-const [folder, wantedPort, spareNamespaces] = process.argv.slice(2);
+const [folder, wantedPort, spareNamespaces, ...quirks] = process.argv.slice(2);
 process.env.XDG_CONFIG_HOME = folder; // where the library keeps whatever it is not told about
 const ua = require("node-opcua");
 
@@ -98,12 +98,21 @@ async function main() {
     userCertificateManager: pki("users"),
     securityPolicies: [ua.SecurityPolicy.None, ua.SecurityPolicy.Basic256Sha256],
     maxConnectionsPerEndpoint: 200,
+    defaultSecureTokenLifetime: quirks.includes("short-tokens") ? 4000 : 600000,
     serverCapabilities: { maxSessions: 200, operationLimits: { maxNodesPerRead: 4 } },
     userManager: { isValidUser: (user, password) => user === "operator" && password === "right-password" },
   });
   await server.initialize();
   addPlant(server.engine.addressSpace);
   await server.start();
+  if (quirks.includes("no-subscriptions")) server.engine.serverCapabilities.maxSubscriptionsPerSession = 0;
+  if (quirks.includes("silent-item")) {
+    // The correct dryer's blower is no longer sampled after a while, though keep-alives and reads go on.
+    server.on("create_session", (session) => session.on("new_subscription", (s) => s.on("monitoredItem", (item) => {
+      if (item.node.nodeId.value !== '"correct"."D"') return;
+      setTimeout(() => item.node && item.setMonitoringMode(ua.MonitoringMode.Disabled), 1500);
+    })));
+  }
   fs.writeFileSync(path.join(folder, "server.der"), server.getCertificate());
   console.log(`port ${port} ready`);
 }
