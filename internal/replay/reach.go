@@ -66,7 +66,7 @@ func memory(f *formula.Node, interval, tolerance time.Duration) (back time.Durat
 	case formula.OnDelay, formula.Passed:
 		back += min(length, iectime.Longest) + tolerance
 	case formula.PassedScans:
-		back += min(length, iectime.Longest/interval) * interval
+		back += time.Duration(min(int64(length), int64(iectime.Longest/interval))) * interval
 	}
 	return min(back, iectime.Longest)
 }
