@@ -52,7 +52,10 @@ func parseTCP(u *url.URL) (Endpoint, error) {
 	if u.Hostname() == "" || u.User != nil || strings.Trim(u.Path, "/") != "" || u.RawQuery != "" || u.Fragment != "" {
 		return Endpoint{}, errors.New("a Modbus TCP URL holds only a host and a port; write one such as " + tcpForm)
 	}
-	port := cmp.Or(u.Port(), "502")
+	port := u.Port()
+	if port == "" && !strings.HasSuffix(u.Host, ":") { // A bare colon is a port that got lost, not the usual one.
+		port = "502"
+	}
 	if n, err := strconv.ParseUint(port, 10, 16); err != nil || n == 0 {
 		return Endpoint{}, fmt.Errorf("there is no port %s; write one from 1 to 65535, usually 502", names.Quote(port))
 	}

@@ -63,7 +63,7 @@ func TestParseURL(t *testing.T) {
 		"modbus+rtu://com12?baud=9600&parity=None": {"", "COM12", 9600, 2, "none"},
 		"modbus+rtu:///p?parity=none&stop_bits=1":  {"", "/p", 19200, 1, "none"},
 
-		"modbus+tcp://plc:70000": {}, "modbus+tcp://a:hush@plc": {}, "modbus+tcp://plc/3": {}, "tcp://plc": {}, "plc:502": {},
+		"modbus+tcp://plc:70000": {}, "modbus+tcp://plc:": {}, "modbus+tcp://a:hush@plc": {}, "modbus+tcp://plc/3": {}, "tcp://plc": {}, "plc:502": {},
 		"modbus+rtu://dev/ttyS0": {}, "modbus+rtu://": {}, "modbus+rtu://a:hush@COM1": {}, "modbus+rtu:///p?baud=1920": {},
 		"modbus+rtu:///p?speed=9600": {}, "modbus+rtu:///p?parity=hush": {}, "modbus+rtu:///p?baud=9600&baud=300": {},
 	} {

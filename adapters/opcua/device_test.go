@@ -42,7 +42,7 @@ func TestParseURLAndSecurity(t *testing.T) {
 	if got := must(ParseURL(" opc.tcp://[::1]/ua ")).String(); got != "opc.tcp://[::1]:4840/ua" {
 		t.Errorf("got %s", got)
 	}
-	for _, text := range []string{"opc.tcp://u:secret@h", "opc.tcp://u:secret/@h", "opc.tcp://h?p=secret", "opc.tcp://u:secret", "http://h", "opc.tcp://h:0", "opc.tcp://"} {
+	for _, text := range []string{"opc.tcp://u:secret@h", "opc.tcp://u:secret/@h", "opc.tcp://h?p=secret", "opc.tcp://u:secret", "http://h", "opc.tcp://h:0", "opc.tcp://h:", "opc.tcp://"} {
 		if _, err := ParseURL(text); err == nil || strings.Contains(err.Error(), "secret") {
 			t.Errorf("%s: %v", text, err)
 		}

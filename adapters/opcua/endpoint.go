@@ -1,7 +1,6 @@
 package opcua
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"net"
@@ -29,7 +28,10 @@ func ParseURL(text string) (Endpoint, error) {
 	if err != nil || u.Scheme != "opc.tcp" || u.Hostname() == "" || u.RawQuery != "" || u.Fragment != "" {
 		return Endpoint{}, errors.New("not an OPC UA URL; " + example)
 	}
-	port := cmp.Or(u.Port(), "4840")
+	port := u.Port()
+	if port == "" && !strings.HasSuffix(u.Host, ":") { // A bare colon is a port that got lost, not the usual one.
+		port = "4840"
+	}
 	if n, err := strconv.ParseUint(port, 10, 16); err != nil || n == 0 {
 		return Endpoint{}, errors.New("the port must be from 1 to 65535; " + example)
 	}
