@@ -107,5 +107,5 @@ func (c *checkCommand) check(spec *edtl.Spec, path string, warn func(lint.Warnin
 	for _, w := range lint.Timing(spec, file.Header().Interval, file.Header().Tolerance) {
 		warn(w)
 	}
-	return c.output.check(spec, file, path)
+	return c.output.check(spec, file, report.Options{Source: path})
 }

@@ -17,8 +17,6 @@ import (
 	"github.com/plcmon/plcmon/internal/progress"
 	"github.com/plcmon/plcmon/internal/replay"
 	"github.com/plcmon/plcmon/internal/report"
-	"github.com/plcmon/plcmon/monitor/bounded"
-	"github.com/plcmon/plcmon/traces"
 	"github.com/plcmon/plcmon/traces/influx"
 	"github.com/plcmon/plcmon/traces/store"
 )
@@ -218,20 +216,11 @@ func (c *recheckCommand) check(ctx context.Context, h replay.History, trace repl
 	defer reader.Close()
 	defer bar.Close()
 	follow(ctx, bar, reader, warm.History)
-	var engine report.Engine
-	if c.output.engine == "bounded" {
-		engine = bounded.Check
+	r, err := c.output.check(spec, reader, report.Options{Source: trace.PLC, Judged: warm.Gated()})
+	if err == nil {
+		warm.Annotate(r)
 	}
-	return warm.Check(engine, reader, func(engine report.Engine, spec *edtl.Spec, scans traces.Reader) (*report.Report, error) {
-		options := report.Options{Source: trace.PLC}
-		if c.output.format != report.JSON {
-			options.Keep = report.Explained
-		}
-		if c.output.format == report.HTML {
-			return engine.Illustrate(spec, scans, options)
-		}
-		return engine.Check(spec, scans, options)
-	})
+	return r, err
 }
 
 func (c *recheckCommand) list(ctx context.Context) error {

@@ -34,8 +34,7 @@ func (p *reporter) addFlags(cmd *cobra.Command) {
 }
 
 // check gathers what the format needs of a trace. It is safe for concurrent use.
-func (p *reporter) check(spec *edtl.Spec, trace traces.Reader, source string) (*report.Report, error) {
-	options := report.Options{Source: source}
+func (p *reporter) check(spec *edtl.Spec, trace traces.Reader, options report.Options) (*report.Report, error) {
 	if p.format != report.JSON {
 		options.Keep = report.Explained
 	}

@@ -118,7 +118,7 @@ func (w *Warm) warn(reaches []reach, length time.Duration, isWhole bool) {
 func (w *Warm) closeGates(ctx context.Context) error {
 	low, high := slices.Clone(w.gates), slices.Repeat([]int64{w.scans}, len(w.gates))
 	for !slices.Equal(low, high) {
-		m, err := monitor.New(w.gated(), monitor.Options{Header: w.Header})
+		m, err := monitor.New(w.Gated(), monitor.Options{Header: w.Header})
 		if err != nil {
 			return err
 		}
@@ -152,8 +152,8 @@ func (t Trace) each(ctx context.Context, visit func(*traces.Scan) (more bool, _ 
 	}
 }
 
-// gated returns the requirements with their gates in their triggers.
-func (w Warm) gated() *edtl.Spec {
+// Gated returns the requirements with their gates in their triggers.
+func (w Warm) Gated() *edtl.Spec {
 	spec := *w.spec
 	spec.Requirements = slices.Clone(spec.Requirements)
 	for i, gate := range w.gates {
@@ -166,32 +166,9 @@ func (w Warm) gated() *edtl.Spec {
 	return &spec
 }
 
-// Check has check make the report of a Reader of w. The engine judges with the gates, but the report is worded without them.
-func (w Warm) Check(engine report.Engine, reader traces.Reader, check func(report.Engine, *edtl.Spec, traces.Reader) (*report.Report, error)) (*report.Report, error) {
-	if w.scans == 0 {
-		return check(engine, w.spec, reader)
-	}
-	spec, gated := w.spec, w.gated()
-	if whole := engine; whole != nil {
-		engine = func(_ *edtl.Spec, trace traces.Reader) (monitor.Report, error) { return whole(gated, trace) }
-	} else {
-		spec, reader = gated, &ungating{Reader: reader, gated: gated.Requirements, plain: w.spec.Requirements}
-	}
-	r, err := check(engine, spec, reader)
-	if err == nil && r.Span != (report.Span{}) {
+// Annotate says in a report of w that it counts a warm-up too.
+func (w Warm) Annotate(r *report.Report) {
+	if w.scans > 0 && r.Span != (report.Span{}) {
 		r.Span.To += " (with a warm-up of " + sentence.Count(w.scans, "scan") + " before --from)"
 	}
-	return r, err
-}
-
-// ungating takes the gates out at the first scan: the monitor has been compiled by then, and nothing has been worded.
-type ungating struct {
-	traces.Reader
-	gated, plain []edtl.Requirement
-}
-
-func (u *ungating) Read() (*traces.Scan, error) {
-	copy(u.gated, u.plain)
-	u.plain = nil
-	return u.Reader.Read()
 }

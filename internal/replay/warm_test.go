@@ -6,7 +6,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/report"
 	"github.com/plcmon/plcmon/monitor/bounded"
 	"github.com/plcmon/plcmon/traces"
@@ -65,10 +64,9 @@ func TestWarmUp(t *testing.T) {
 			must(t, err)
 			w, err := trace.WarmUp(t.Context(), spec, Override{Spec: spec})
 			must(t, err)
-			r, err := w.Check(engine, w.Open(t.Context()), func(e report.Engine, spec *edtl.Spec, trace traces.Reader) (*report.Report, error) {
-				return e.Check(spec, trace, report.Options{})
-			})
+			r, err := engine.Check(spec, w.Open(t.Context()), report.Options{Judged: w.Gated()})
 			must(t, err)
+			w.Annotate(r)
 			var got string
 			for _, v := range r.Requirements[0].First {
 				got += fmt.Sprint(v.First.Scan+1000-r.Scans, " ")

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"errors"
 	"io"
 
@@ -14,6 +15,8 @@ type Options struct {
 	// Source names the trace or the PLC.
 	Source string
 	Header traces.Header
+	// Judged, if set, is what the engine checks: the same requirements, with something added that a report should not show.
+	Judged *edtl.Spec
 	// OnViolation is called inside Step when a violation begins. It may set its ID, and keep it.
 	OnViolation func(*Violation)
 	// OnViolationEnd is called inside Step or Finish, once its last scan is known.
@@ -33,7 +36,7 @@ type Checker struct {
 func NewChecker(spec *edtl.Spec, options Options) (*Checker, error) {
 	c := &Checker{}
 	var err error
-	c.monitor, err = monitor.New(spec, monitor.Options{
+	c.monitor, err = monitor.New(cmp.Or(options.Judged, spec), monitor.Options{
 		Header:         options.Header,
 		OnViolation:    func(v monitor.Violation) { c.witness.begin(v) },
 		OnViolationEnd: func(v monitor.Violation) { c.witness.end(v) },

@@ -1,6 +1,8 @@
 package report
 
 import (
+	"cmp"
+
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
@@ -17,7 +19,7 @@ func (e Engine) Check(spec *edtl.Spec, trace traces.Reader, options Options) (*R
 	}
 	options.Header = trace.Header()
 	copied := &copyingReader{Reader: trace}
-	outcome, err := e(spec, copied)
+	outcome, err := e(cmp.Or(options.Judged, spec), copied)
 	if err != nil {
 		return nil, err
 	}
