@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/plcmon/plcmon/internal/ears"
+	"github.com/plcmon/plcmon/internal/most"
 	"github.com/plcmon/plcmon/internal/notation"
 )
 
@@ -13,6 +14,8 @@ func lower(name, text string) *notation.Lowering {
 	switch strings.ToLower(filepath.Ext(name)) {
 	case ".ears":
 		return ears.Lower(name, text)
+	case most.Extension:
+		return most.Lower(name, text)
 	default:
 		l := &notation.Lowering{}
 		l.Copy(Position{File: name, Line: 1, Column: 1}, text)

@@ -9,6 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/most"
+	"github.com/plcmon/plcmon/internal/mostexport"
+	"github.com/plcmon/plcmon/internal/export"
 	"github.com/plcmon/plcmon/internal/names"
 )
 
@@ -22,7 +25,33 @@ type exportForm struct {
 func exportForms() []exportForm {
 	return []exportForm{
 		{"edtl", "the text form, which shows what another notation became", fromSpec(func(spec *edtl.Spec) (string, []string) { return spec.String(), nil })},
+		{"table", "the table form, as CSV", fromSpec(export.Table)},
+		{"ltl", "LTL for a model checker, as a NuSMV module", fromSpec(export.LTL)},
+		{"smv", "a model of states and modes, for NuSMV", fromModel(mostexport.SMV)},
+		{"dot", "a model's diagram of states and modes, for Graphviz", fromModel(mostexport.Dot)},
 	}
+}
+
+// fromModel adapts a form that takes a model of states and modes.
+func fromModel(render func(*most.Model) string) func(string) (string, []string, error) {
+	return func(path string) (string, []string, error) {
+		model, err := loadModel(path)
+		if err != nil {
+			return "", nil, err
+		}
+		return render(model), nil, nil
+	}
+}
+
+// loadModel reads a model of states and modes. Its faults come as edtl.Load words them.
+func loadModel(path string) (*most.Model, error) {
+	if !most.IsModel(path) {
+		return nil, fmt.Errorf("%s is not a model of states and modes; name a %s file", path, most.Extension)
+	}
+	if _, err := edtl.Load(path); err != nil {
+		return nil, err
+	}
+	return most.Load(path)
 }
 
 // fromSpec adapts a form that takes requirements of any notation.

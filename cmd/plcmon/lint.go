@@ -9,6 +9,8 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/lint"
+	"github.com/plcmon/plcmon/internal/most"
+	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/report"
 )
 
@@ -50,6 +52,11 @@ func (c *lintCommand) run(cmd *cobra.Command, paths []string) error {
 		} else if len(findings.Warnings) > 0 {
 			status = worse(status, statusFinding)
 		}
+		if findings.Err == nil && most.IsModel(path) {
+			if err := c.writeNotes(cmd, path); err != nil {
+				return err
+			}
+		}
 		var err error
 		if c.format == "json" {
 			err = findings.WriteJSON(cmd.OutOrStdout())
@@ -72,4 +79,20 @@ func (c *lintCommand) examine(path string) report.Findings {
 		spec.Interval = c.interval
 	}
 	return report.Findings{Source: path, Requirements: len(spec.Requirements), Warnings: lint.Check(spec)}
+}
+
+// writeNotes says what a model's monitor leaves unchecked. That is no finding, so the exit status stays.
+func (c *lintCommand) writeNotes(cmd *cobra.Command, path string) error {
+	model, err := most.Load(path)
+	if err != nil {
+		return err
+	}
+	w := cmd.OutOrStdout()
+	if c.format == "json" {
+		w = cmd.ErrOrStderr()
+	}
+	for _, note := range model.Notes() {
+		fmt.Fprintln(w, names.Printable(fmt.Sprintf("%s: note: %s [%s]", note.Pos, note.Message, note.Code)))
+	}
+	return nil
 }

@@ -25,6 +25,7 @@ type findingJSON struct {
 	Message      string   `json:"message"`
 	Line         int      `json:"line,omitempty"`
 	Scans        int64    `json:"scans,omitempty"`
+	LoopScan     *int64   `json:"loop_scan,omitempty"`
 	Witness      string   `json:"witness,omitempty"`
 }
 
@@ -42,7 +43,7 @@ func (r *Result) WriteJSON(w io.Writer) error {
 	for _, f := range r.Findings {
 		entry := findingJSON{Kind: f.Kind, Requirements: append([]string{}, f.Requirements...), Message: f.Message, Line: f.Pos.Line}
 		if f.Witness != nil {
-			entry.Scans, entry.Witness = f.Witness.Scans(), f.Witness.File
+			entry.Scans, entry.LoopScan, entry.Witness = f.Witness.Scans(), f.Witness.LoopScan, f.Witness.File
 		}
 		out.Findings = append(out.Findings, entry)
 	}

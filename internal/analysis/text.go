@@ -117,6 +117,9 @@ func (p *page) table(t *Trace) {
 		}
 		p.line("    %s", strings.Join(row, "  "))
 	}
+	if t.LoopScan != nil {
+		p.line("    loop: scan %d repeats scan %d, and so on for ever", t.Scans()-1, *t.LoopScan)
+	}
 	if t.File != "" {
 		p.line("    written to %s", t.File)
 	}
@@ -129,7 +132,9 @@ func (t *Trace) shownCells(row Row, shown []int) []string {
 	}
 	for _, signal := range shown {
 		text := cell(row.Values[signal])
-		if row.Values[signal].Type() == traces.String && text == "" {
+		if row.Words != nil {
+			text = row.Words[signal]
+		} else if row.Values[signal].Type() == traces.String && text == "" {
 			text = "''"
 		}
 		cells = append(cells, names.Printable(text))

@@ -17,6 +17,8 @@ type Trace struct {
 	Rows []Row
 	// Shown lists the signals that the text shows, or is nil for all. A file has all, since "check" needs them.
 	Shown []int
+	// LoopScan, if set, is an earlier scan that the last one repeats. The run goes round from there for ever.
+	LoopScan *int64
 	// File is where WriteWitnesses has put it.
 	File string
 }
@@ -25,6 +27,8 @@ type Trace struct {
 type Row struct {
 	Scan   int64
 	Values []traces.Value
+	// Words, if set, stand for the values in the text: a state's name in place of its number.
+	Words []string
 }
 
 // Add appends one or more scans that have these values. It keeps the slice.
@@ -35,10 +39,10 @@ func (t *Trace) Add(scans int64, values []traces.Value) {
 		t.Rows, n = t.Rows[:n-1], n-1 // that row only marked the end
 	}
 	if n == 0 || !slices.Equal(t.Rows[n-1].Values, values) {
-		t.Rows = append(t.Rows, Row{first, values})
+		t.Rows = append(t.Rows, Row{Scan: first, Values: values})
 	}
 	if last := first + scans - 1; last > t.Rows[len(t.Rows)-1].Scan {
-		t.Rows = append(t.Rows, Row{last, values})
+		t.Rows = append(t.Rows, Row{Scan: last, Values: values})
 	}
 }
 
@@ -78,7 +82,7 @@ func (r *reader) Read() (*traces.Scan, error) {
 	}
 	row := r.trace.Rows[r.row]
 	if !r.holds && r.next < row.Scan {
-		row = Row{r.next, r.trace.Rows[r.row-1].Values}
+		row = Row{Scan: r.next, Values: r.trace.Rows[r.row-1].Values}
 	} else {
 		r.row++
 	}

@@ -125,6 +125,37 @@ func (term Term) possible() bool {
 	return true
 }
 
+// isExhaustive reports whether the guard holds for all values in range. It says no once the effort is spent.
+func (g Guard) isExhaustive(effort *int) bool {
+	if slices.ContainsFunc(g, func(term Term) bool { return len(term) == 0 }) {
+		return true
+	}
+	if len(g) == 0 {
+		return false
+	}
+	// A test of v changes its answer only at its constant, or just above.
+	v := g[0][0].Variable
+	values := []int64{v.Min}
+	for _, t := range slices.Concat(g...) {
+		if t.Variable == v {
+			values = append(values, min(max(t.Value, v.Min), v.Max), min(max(t.Value+1, v.Min), v.Max))
+		}
+	}
+	slices.Sort(values)
+	for _, value := range slices.Compact(values) {
+		var rest Guard
+		for _, term := range g {
+			if term.Admits(v, value) {
+				rest = append(rest, slices.DeleteFunc(slices.Clone(term), func(t Test) bool { return t.Variable == v }))
+			}
+		}
+		if *effort -= len(g); *effort < 0 || !rest.isExhaustive(effort) {
+			return false
+		}
+	}
+	return true
+}
+
 // key is equal for guards that differ only in the order of their parts.
 func (g Guard) key() string {
 	terms := make([]string, len(g))

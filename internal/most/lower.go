@@ -108,6 +108,14 @@ func (l *lowering) rule(rule *Rule) {
 
 // keep is "nothing changes without a rule".
 func (l *lowering) keep(v *Variable) {
+	alwaysSteps := l.Counter == "" && (l.Quiet != Waits || l.Signal == nil)
+	var all Guard
+	for _, rule := range v.Rules {
+		all = append(all, rule.Guard...)
+	}
+	if effort := 100_000; alwaysSteps && all.isExhaustive(&effort) {
+		return // it could never trigger
+	}
 	trigger := "HIGH TRUE"
 	if l.Counter != "" {
 		trigger += " AND (" + l.advance() + " = 0 OR " + l.counted() + ")"
@@ -118,7 +126,7 @@ func (l *lowering) keep(v *Variable) {
 			guards[i] = l.guard(rule.Guard, l.before)
 		}
 		enabled := join(guards, "OR")
-		if l.Counter != "" || l.Quiet == Waits {
+		if !alwaysSteps {
 			enabled = l.stepped() + " AND (" + enabled + ")"
 		}
 		trigger += " AND NOT (" + enabled + ")"
