@@ -57,4 +57,6 @@ type Property struct {
 	Holds bool   `json:"holds"`
 	// Vacuous says that it holds only because its premise is never reached.
 	Vacuous bool `json:"vacuous,omitempty"`
+	// Elsewhere says of a vacuous one that its premise is reached, though not where that would matter.
+	Elsewhere bool `json:"-"`
 }

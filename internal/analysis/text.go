@@ -49,6 +49,8 @@ func (p Property) verdict() string {
 	switch {
 	case !p.Holds:
 		return "is false"
+	case p.Vacuous && p.Elsewhere:
+		return "holds, but only because its premise is false where it looks; \"all globally\" looks everywhere"
 	case p.Vacuous:
 		return "holds, but only because its premise is never reached"
 	}

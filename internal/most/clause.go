@@ -198,7 +198,7 @@ func (r *reader) parseComparison(p phrase) (clause, bool) {
 
 // skipUnit returns what follows the value that p starts with. A number may have one word for its unit.
 func skipUnit(p phrase) phrase {
-	if len(p) > 1 && numberPattern.MatchString(p[0].text) && !p[1].is(meaningful...) &&
+	if len(p) > 1 && strings.ContainsAny(p[0].text[:1], "+-0123456789") && !p[1].is(meaningful...) &&
 		!isLiteral(p[1]) && !strings.ContainsAny(p[1].text[:1], punctuation+"+-*0123456789") {
 		return p[2:]
 	}

@@ -148,7 +148,8 @@ func (a *analyzer) decide(ctx context.Context, p *most.Property) error {
 		a.result.Properties = append(a.result.Properties, analysis.Property{ID: p.ID})
 		return a.reportFalse(p, counterexample)
 	case a.complete():
-		a.result.Properties = append(a.result.Properties, analysis.Property{ID: p.ID, Holds: true, Vacuous: a.isVacuous(p, premise)})
+		vacuous := a.isVacuous(p, premise)
+		a.result.Properties = append(a.result.Properties, analysis.Property{ID: p.ID, Holds: true, Vacuous: vacuous, Elsewhere: vacuous && premise.first() != noNode})
 	default:
 		a.undecided([]string{p.ID}, "it needs a complete search", a.whyIncomplete())
 	}
