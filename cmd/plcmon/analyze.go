@@ -12,9 +12,13 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/analysis"
+	"github.com/plcmon/plcmon/internal/ears"
 	"github.com/plcmon/plcmon/internal/explore"
 	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/most"
 	"github.com/plcmon/plcmon/internal/progress"
+	"github.com/plcmon/plcmon/internal/statespace"
+	"github.com/plcmon/plcmon/internal/textfile"
 )
 
 type analyzeCommand struct {
@@ -34,6 +38,7 @@ func newAnalyzeCommand() *cobra.Command {
 		Long: `Analyze explores the requirements alone, with inputs free and outputs chosen to meet them.
 It reports each smallest set of requirements in conflict, requirements that can never trigger
 or never fail, and cycles of responses that need no time.
+Of a .mostml model it visits every state, and decides ranges, reachability and properties.
 It exits with 1 on a finding, and with 3 if there is none but something is undecided.`,
 		Example: "  plcmon analyze dryer.edtl --witness witnesses",
 		Args: func(cmd *cobra.Command, args []string) error {
@@ -61,12 +66,33 @@ It exits with 1 on a finding, and with 3 if there is none but something is undec
 // returns what it has, with the rest undecided because of context.Cause.
 func (c *analyzeCommand) analyze(ctx context.Context, path string, bar *progress.Bar) (*analysis.Result, error) {
 	switch strings.ToLower(filepath.Ext(strings.TrimSuffix(path, ".gz"))) {
+	case ".ears":
+		return c.analyzeSentences(ctx, path, bar)
+	case most.Extension:
+		model, err := loadModel(path)
+		if err != nil {
+			return nil, err
+		}
+		return statespace.Analyze(ctx, model, statespace.Options{MaxStates: c.maxStates, Progress: bar.Set})
 	default:
-		return c.analyzeRequirements(ctx, path, bar)
+		return c.analyzeRequirements(ctx, path, bar, nil)
 	}
 }
 
-func (c *analyzeCommand) analyzeRequirements(ctx context.Context, path string, bar *progress.Bar) (*analysis.Result, error) {
+func (c *analyzeCommand) analyzeSentences(ctx context.Context, path string, bar *progress.Bar) (*analysis.Result, error) {
+	const maxSize = 16 << 20 // as in package edtl
+	text, err := textfile.Read(path, maxSize)
+	if err != nil {
+		return nil, err
+	}
+	var known []analysis.Finding
+	for _, f := range ears.Analyze(path, textfile.Tidy(text)) {
+		known = append(known, analysis.Finding{Kind: analysis.Kind(f.Kind), Requirements: f.Requirements, Message: f.Message, Pos: f.Pos})
+	}
+	return c.analyzeRequirements(ctx, path, bar, known)
+}
+
+func (c *analyzeCommand) analyzeRequirements(ctx context.Context, path string, bar *progress.Bar, known []analysis.Finding) (*analysis.Result, error) {
 	spec, err := edtl.Load(path)
 	if err != nil {
 		return nil, err
@@ -74,7 +100,7 @@ func (c *analyzeCommand) analyzeRequirements(ctx context.Context, path string, b
 	if c.interval > 0 {
 		spec.Interval = c.interval
 	}
-	return explore.Analyze(ctx, spec, explore.Options{Inputs: c.inputs, MaxStates: c.maxStates, Progress: bar.Set})
+	return explore.Analyze(ctx, spec, explore.Options{Inputs: c.inputs, MaxStates: c.maxStates, Progress: bar.Set, Known: known})
 }
 
 func (c *analyzeCommand) run(cmd *cobra.Command, path string) error {

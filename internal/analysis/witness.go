@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -83,7 +84,10 @@ func (t *Trace) WriteCSV(w io.Writer) error {
 func (t *Trace) isPlain() bool {
 	awkward := func(word string) bool { return !plainWord.MatchString(word) || specialWord.MatchString(word) }
 	awkwardName := func(s traces.Signal) bool { return awkward(s.Name) }
-	awkwardValue := func(v traces.Value) bool { return !v.Known() || v.Type() == traces.String && awkward(v.String()) }
+	awkwardValue := func(v traces.Value) bool {
+		// A very low integer may be the bits of a long word, which a table must give without a sign.
+		return !v.Known() || v.Type() == traces.String && awkward(v.String()) || v.Type() == traces.Int && v.Int() < math.MinInt32
+	}
 	awkwardRow := func(row Row) bool { return slices.ContainsFunc(row.Values, awkwardValue) }
 	return t.Interval > 0 && t.Interval <= longestHold && len(t.Signals) > 0 &&
 		!slices.ContainsFunc(t.Signals, awkwardName) && !slices.ContainsFunc(t.Rows, awkwardRow)

@@ -1,0 +1,135 @@
+package explore
+
+import (
+	"math"
+
+	"github.com/plcmon/plcmon/internal/bdd"
+	"github.com/plcmon/plcmon/internal/formula"
+	"github.com/plcmon/plcmon/traces"
+)
+
+const onlyConstants = "compares a signal only with constants"
+
+// comparison returns where a comparison of numbers, times or strings holds.
+func (s *system) comparison(n *formula.Node) bdd.Node {
+	if count := n.Find(formula.Count); count != nil {
+		panic(refusal(count, "does not count"))
+	}
+	left, right := n.Args[0], n.Args[1]
+	equality := n.Op == formula.Equal || n.Op == formula.NotEqual
+	if left.Type == formula.String && !equality {
+		panic(refusal(n, "compares strings only for equality"))
+	}
+	switch a, b := constant(left), constant(right); {
+	case a.Known() && b.Known():
+		return truth(accepts(n.Op, compare(a, b)))
+	case b.Known():
+		return s.test(left, func(term *formula.Node) bdd.Node {
+			less, greater := s.against(term, b)
+			return s.ordered(n.Op, less, greater)
+		})
+	case a.Known():
+		return s.test(right, func(term *formula.Node) bdd.Node {
+			less, greater := s.against(term, a)
+			return s.ordered(n.Op, greater, less)
+		})
+	}
+	for k, side := range n.Args {
+		if other := n.Args[1-k]; equality && other.Op == formula.Previous && other.Args[0].Same(side) {
+			return s.Xor(s.changes(n, side), truth(n.Op == formula.Equal))
+		}
+	}
+	panic(refusal(n, onlyConstants))
+}
+
+// test returns where a test of term holds. A test of an earlier value is an earlier test of the value.
+func (s *system) test(term *formula.Node, now func(*formula.Node) bdd.Node) bdd.Node {
+	if term.Op == formula.Previous {
+		return s.previous(s.test(term.Args[0], now))
+	}
+	return s.noted(now(term))
+}
+
+// against returns where term is below c, and where it is above.
+func (s *system) against(term *formula.Node, c traces.Value) (less, greater bdd.Node) {
+	d := s.domains.of(term)
+	if term.Type == formula.Int && c.Type() == traces.Real && (d == nil || d.bitwise || math.Abs(c.Real()) > maxExactReal) {
+		panic(refusal(term, "cannot compare this integer with a real number"))
+	}
+	if d != nil && !d.bitwise {
+		return d.where(s.Table, func(v traces.Value) bool { return compare(v, c) < 0 }),
+			d.where(s.Table, func(v traces.Value) bool { return compare(v, c) > 0 })
+	}
+	for k, bit := range s.bitsOf(term) {
+		one := c.Int()>>k&1 == 1
+		if k == 63 { // the sign counts the other way
+			bit, one = s.Not(bit), !one
+		}
+		if one {
+			less, greater = s.If(bit, less, bdd.True), s.And(bit, greater)
+		} else {
+			less, greater = s.If(bit, bdd.False, less), s.Or(bit, greater)
+		}
+	}
+	return less, greater
+}
+
+// bitsOf returns the bits of an integer that is made from words and constants by bit operators.
+func (s *system) bitsOf(n *formula.Node) (bits [64]bdd.Node) {
+	if c := constant(n); c.Type() == traces.Int {
+		for k := range bits {
+			bits[k] = truth(c.Int()>>k&1 == 1)
+		}
+		return bits
+	}
+	switch n.Op {
+	case formula.Signal:
+		d := s.domains.of(n)
+		for k := range d.size() {
+			bits[k] = s.Var(d.variable(k))
+		}
+	case formula.Complement:
+		for k, bit := range s.bitsOf(n.Args[0]) {
+			bits[k] = s.And(s.Not(bit), truth(mask(n.Width)>>k&1 == 1))
+		}
+	case formula.BitAnd, formula.BitOr, formula.BitXor:
+		if !constant(n.Args[0]).Known() && !constant(n.Args[1]).Known() {
+			panic(refusal(n, "combines a word only with constants"))
+		}
+		a, b := s.bitsOf(n.Args[0]), s.bitsOf(n.Args[1])
+		for k := range bits {
+			bits[k] = s.If(s.Xor(a[k], b[k]), truth(n.Op != formula.BitAnd), s.And(a[k], truth(n.Op != formula.BitXor)))
+		}
+	case formula.ShiftRight:
+		by := constant(n.Args[1])
+		if !by.Known() || by.Int() < 0 || by.Int() > 63 {
+			panic(refusal(n, "shifts only by a constant from 0 to 63"))
+		}
+		a := s.bitsOf(n.Args[0])
+		for k := range bits {
+			bits[k] = a[min(k+int(by.Int()), 63)]
+		}
+	default:
+		panic(refusal(n, "does no arithmetic on signals"))
+	}
+	return bits
+}
+
+// changes returns where term, which stands in n, differs from its value at the scan before.
+func (s *system) changes(n, term *formula.Node) bdd.Node {
+	d := s.domains.of(term)
+	switch {
+	case d == nil || n.Op == formula.Increases || n.Op == formula.Decreases:
+		panic(refusal(n, onlyConstants))
+	case d.bitwise:
+		panic(refusal(n, "cannot follow both the bits of a word and its changes"))
+	}
+	changed := bdd.False
+	for _, value := range d.cases {
+		is := s.test(term, func(*formula.Node) bdd.Node {
+			return d.where(s.Table, func(v traces.Value) bool { return v == value })
+		})
+		changed = s.Or(changed, s.edge(formula.Rise, is))
+	}
+	return changed
+}
