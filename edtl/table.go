@@ -22,6 +22,10 @@ const (
 	descriptionColumn
 	priorityColumn
 	adviceColumn
+	sourceColumn
+	semanticsColumn
+	intervalColumn
+	declarationsColumn
 	otherColumn
 )
 
@@ -37,6 +41,10 @@ var headings = map[string]int{
 	"description":    descriptionColumn,
 	"priority":       priorityColumn,
 	"advice":         adviceColumn,
+	"source text":    sourceColumn,
+	"semantics":      semanticsColumn,
+	"interval":       intervalColumn,
+	"declarations":   declarationsColumn,
 }
 
 func headingWords(cell []byte) string {
@@ -144,11 +152,19 @@ func (t *tableReader) readRow(cells [][]byte) {
 			t.add(t.position(i), "this cell has no heading; if a formula holds a %q, put its cell in double quotes", t.rows.Separator)
 			return
 		case t.columns[i] == idColumn:
-			d.ID, d.Pos = oneLine(text), t.position(i)
+			d.ID, d.Pos = cellText(text), t.position(i)
 		case t.columns[i] == descriptionColumn:
-			d.Description = oneLine(text)
+			d.Description = cellText(text)
 		case t.columns[i] == adviceColumn:
-			d.Advice = oneLine(text)
+			d.Advice = cellText(text)
+		case t.columns[i] == sourceColumn:
+			d.Source = cellText(text)
+		case t.columns[i] == semanticsColumn:
+			d.Semantics, d.ownSemantics = t.parseSemantics(lex(&t.faults, text, t.position(i))), true
+		case t.columns[i] == intervalColumn:
+			t.readInterval(text, t.position(i))
+		case t.columns[i] == declarationsColumn:
+			t.readDeclarations(text, t.position(i))
 		case t.columns[i] == priorityColumn:
 			if err := d.Priority.UnmarshalText([]byte(oneLine(text))); err != nil {
 				t.add(t.position(i), "%v, or rename the column to \"priority notes\"", err)

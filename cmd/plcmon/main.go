@@ -59,6 +59,7 @@ Exit status: 0 nothing wrong; 1 a violation or a finding; 2 could not do the job
 	root.AddCommand(newInspectCommand())
 	root.AddCommand(newLintCommand())
 	root.AddCommand(newAnalyzeCommand())
+	root.AddCommand(newExplainCommand())
 	root.AddCommand(newExportCommand())
 	root.AddCommand(newRunCommand())
 	root.AddCommand(newRecheckCommand())

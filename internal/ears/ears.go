@@ -46,12 +46,13 @@ type file struct {
 	sentences    []*sentence
 	byID         map[string]*sentence
 	ids          []string
-	requirements int // written so far
+	isID         map[string]bool // known before any sentence is parsed
+	requirements int             // written so far
 }
 
 // read lowers the declarations and the glossary, and parses the sentences.
 func read(name, text string) *file {
-	f := &file{text: text, out: &notation.Lowering{}, glossary: glossary{byKey: map[string]*entry{}}, byID: map[string]*sentence{}}
+	f := &file{text: text, out: &notation.Lowering{}, glossary: glossary{byKey: map[string]*entry{}}, byID: map[string]*sentence{}, isID: map[string]bool{}}
 	var sentences [][]token // wait for the whole glossary
 	for rest := lex(f.out, name, text); len(rest) > 0 && !f.full(); {
 		length := 1
@@ -59,7 +60,7 @@ func read(name, text string) *file {
 		case first.is(";"):
 		case startsSentence(rest):
 			length = f.statementLength(rest)
-			sentences = append(sentences, rest[:length])
+			sentences, f.isID[names.Key(first.text)] = append(sentences, rest[:length]), true
 		case first.kind == quotedToken:
 			length = f.statementLength(rest)
 			f.readEntry(withoutStop(rest[:length]))

@@ -150,7 +150,7 @@ func (p *parser) upon() *link {
 		p.expect(")")
 		return l
 	}
-	if length == 1 && e == nil && l.at.kind == wordToken {
+	if length == 1 && l.at.kind == wordToken && (e == nil || known == 1 && p.isID[names.Key(l.at.text)]) {
 		l.id = l.at.text
 		p.skip(1)
 		return l
