@@ -23,13 +23,18 @@ const (
 	maxPhraseLength   = 200 // in bytes
 	maxMembers        = 32  // of a list of agents or phrases
 	maxBookings       = 16  // of one agent
-	maxRequirements   = 50_000
+	maxPhrases        = 20_000
+	maxLoweredSize    = 8 << 20 // in bytes
 	maxFaults         = 200
 )
 
 // Lower returns the text form of a file of sentences, and all the faults in it.
 func Lower(name, text string) *notation.Lowering {
 	f := read(name, text)
+	if f.size > maxLoweredSize {
+		return f.out
+	}
+	f.size = 0 // counted again, as it is written
 	for _, s := range f.sentences {
 		f.lower(s)
 	}
@@ -43,11 +48,11 @@ type file struct {
 	interval time.Duration
 	glossary glossary
 	// sentences are those without a fault. byID has the others too, as nil.
-	sentences    []*sentence
-	byID         map[string]*sentence
-	ids          []string
-	isID         map[string]bool // known before any sentence is parsed
-	requirements int             // written so far
+	sentences []*sentence
+	byID      map[string]*sentence
+	ids       []string
+	isID      map[string]bool // known before any sentence is parsed
+	size      int             // of the rules so far, in bytes
 }
 
 // read lowers the declarations and the glossary, and parses the sentences.
@@ -76,7 +81,7 @@ func read(name, text string) *file {
 		if i == maxSentences {
 			f.fault(tokens[0], "the file has more than %d sentences; split it", maxSentences)
 		}
-		if i < maxSentences && !f.full() {
+		if i < maxSentences && !f.full() && f.size <= maxLoweredSize {
 			f.readSentence(tokens)
 		}
 	}
@@ -88,6 +93,15 @@ func (f *file) fault(at token, format string, args ...any) {
 	if !f.full() {
 		f.out.Fault(at.pos, format, args...)
 	}
+}
+
+// fits counts a rule towards the limit, since one sentence about many agents makes a great deal of text.
+func (f *file) fits(s *sentence, text string) bool {
+	wasWithin := f.size <= maxLoweredSize
+	if f.size += len(text); wasWithin && f.size > maxLoweredSize {
+		f.fault(s.id, "the sentences up to here make more than %d MiB of requirements; split the file", maxLoweredSize>>20)
+	}
+	return f.size <= maxLoweredSize
 }
 
 func (f *file) full() bool { return len(f.out.Faults) >= maxFaults }

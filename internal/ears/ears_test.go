@@ -70,6 +70,20 @@ func TestAllErrorsAtOnce(t *testing.T) {
 	}
 }
 
+func TestManyAgentsMeetALimit(t *testing.T) {
+	text, agents := glossary, []string{}
+	for i := range 32 {
+		agents = append(agents, fmt.Sprint("rover ", i))
+		text += fmt.Sprintf("%q holds p and books x%s.\n", agents[i], strings.Repeat(", y", 15))
+	}
+	for i := range 100 {
+		text += fmt.Sprintf("S%d: no two of %s hold the same section, except the yard.\n", i, strings.Join(agents, ", "))
+	}
+	if got := faults(t, text); len(got) != 1 || !strings.Contains(got[0].Message, "8 MiB") {
+		t.Errorf("got %.500v", got)
+	}
+}
+
 func TestSourceIsTheSentence(t *testing.T) {
 	spec, err := edtl.Parse("t.ears", glossary+"S: When a, // why\n  the operator's cell shall run within [1, 2.5] Seconds.")
 	if err != nil {

@@ -92,6 +92,8 @@ func (f *file) define(phrase token, e *entry) {
 		f.fault(phrase, "this phrase is empty; put its words between the quotes")
 	case len(words) > maxPhraseTokens || len(phrase.text) > maxPhraseLength:
 		f.fault(phrase, "this phrase has more than %d words or %d bytes; shorten it", maxPhraseTokens, maxPhraseLength)
+	case len(f.glossary.phrases) >= maxPhrases:
+		f.fault(phrase, "the file has more than %d phrases and names; split it", maxPhrases)
 	case earlier != nil && earlier.line > 0:
 		f.fault(phrase, "the phrase %s is already defined on line %d; remove one", phrase, earlier.line)
 	default:

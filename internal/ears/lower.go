@@ -29,11 +29,9 @@ func (f *file) lower(s *sentence) {
 		rules = f.dutyRules(s)
 	}
 	for _, r := range rules {
-		if f.requirements++; f.requirements > maxRequirements {
-			f.fault(s.id, "the sentences make more than %d requirements; split the file", maxRequirements)
-			return
+		if text := r.text(s); f.fits(s, text) {
+			f.out.Write(s.id.pos, "%s", text)
 		}
-		f.out.Write(s.id.pos, "%s", r.text(s))
 	}
 }
 

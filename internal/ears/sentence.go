@@ -57,6 +57,9 @@ func (f *file) readSentence(tokens []token) {
 		s.rules = p.pattern()
 	}
 	p.expectEnd()
+	for _, r := range s.rules {
+		p.failed = p.failed || !f.fits(s, r.text(s))
+	}
 	f.byID[names.Key(id.text)], f.ids = nil, append(f.ids, id.text)
 	if !p.failed {
 		f.byID[names.Key(id.text)], f.sentences = s, append(f.sentences, s)
@@ -221,7 +224,7 @@ func (f *file) link() {
 			f.fault(l.at, "both %s and %s have this response; name one, as in (%s)", found[0].id, found[1].id, found[0].id.text)
 		case l.response != nil && isClean:
 			f.fault(l.at, `no sentence has the response %s; use "when", or add a sentence's id in parentheses`, names.Quote(l.response.phrase))
-		case l.response != nil, known && parent == nil, f.full(): // another fault explains it
+		case l.response != nil, f.isID[names.Key(l.id)] && parent == nil, f.full(): // another fault explains it
 		case !known:
 			f.fault(l.at, "unknown sentence %s; %s", l.at, names.Hint(l.id, f.ids, `give the id of a sentence with "shall"`))
 		case parent.duty == nil || parent.duty.negated:

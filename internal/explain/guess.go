@@ -190,7 +190,7 @@ func (g *guesser) disturb(values []traces.Value) {
 }
 
 // wish nudges two rows towards n having a value at the second. It need not succeed.
-func (g *guesser) wish(n *formula.Node, value bool, before, now []traces.Value) {
+func (g *guesser) wish(n *formula.Node, value bool, before, now []traces.Value) { //nolint:unparam // an edge sets before, as its now
 	switch n.Op {
 	case formula.Signal:
 		now[g.column[names.Key(n.Text)]] = traces.BoolValue(value)

@@ -80,7 +80,7 @@ func deadline(r *edtl.Requirement, interval time.Duration, since string) string 
 		if interval == 0 {
 			return text
 		}
-		if all := ((length+interval-1)/interval + time.Duration(grace)) * interval; all != length {
+		if all := time.Duration(int64((length+interval-1)/interval)+grace) * interval; all != length {
 			text += fmt.Sprintf(" (%s in all)", iectime.Format(all))
 		}
 		return text
