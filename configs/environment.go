@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"go.yaml.in/yaml/v3"
 )
@@ -53,7 +54,7 @@ const shortestHidden = 4
 
 // ordinary matches words and numbers that plcmon's own sentences may hold. It never prints a secret itself,
 // so to hide such a one there would only give it away.
-var ordinary = regexp.MustCompile(`^(?:[\pL_ '-]{1,20}|[\d.:]{1,15}(?:[mµ]?s)?)$`)
+var ordinary = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(?:[\pL_ '-]{1,20}|[\d.:]{1,15}(?:[mµ]?s)?)$`) }) // It is slow to compile, and seldom needed.
 
 func (l *loader) redactor() *strings.Replacer {
 	hidden := map[string]string{}

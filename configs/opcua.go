@@ -54,7 +54,7 @@ func (l *loader) secret(value, file scalar, key string) Secret {
 	case value.given() && (reference.FindString(value.Written) != value.Written || !value.isExpanded()):
 		l.fault(value.At, `a %s must not stand in this file; write "${NAME}" to take it from the environment, or use "%[1]s_file"`, key)
 	case value.given():
-		if ordinary.MatchString(value.Text) {
+		if ordinary().MatchString(value.Text) {
 			delete(l.expanded, value.Text)
 		}
 		return Secret{&value.Text}

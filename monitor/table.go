@@ -143,10 +143,9 @@ func (m *Monitor) rest(c *cluster) {
 func (m *Monitor) act(c *cluster, a *action) {
 	s, now := &c.slots[a.member], m.now
 	switch a.verb {
-	case openSlot:
-		s.moments, s.weight = obligation{now, Never(), Never()}, 1
-	case openGrowingSlot:
-		s.moments, s.weight = obligation{now, Never(), Never()}, 1-now.Scan
+	case openSlot, openGrowingSlot:
+		s.moments[sinceTrigger], s.moments[sinceFinal], s.moments[sinceDelay] = now, Never(), Never()
+		s.weight = 1 - truth(a.verb == openGrowingSlot)*now.Scan
 	case startGrowing:
 		s.weight -= now.Scan - 1
 	case stopGrowing:

@@ -6,6 +6,8 @@ import (
 	"math/bits"
 	"slices"
 	"time"
+
+	"github.com/plcmon/plcmon/internal/bytediff"
 )
 
 // likeness is the quick way through a wide table. Most rows are the row above with a few digits changed, and such a
@@ -70,6 +72,7 @@ func (l *likeness) setModel(cells [][]byte) { l.cells, l.mapped = cells, false }
 func (w *wideRows) mapModel(row []byte) bool {
 	l := w.alike
 	l.roles = slices.Grow(l.roles[:0], len(row))[:len(row)]
+	l.changed = slices.Grow(l.changed[:0], len(row))
 	clear(l.roles)
 	for column, cell := range l.cells[:len(l.spans)] {
 		from := len(w.sheet.Before(column))
@@ -122,29 +125,35 @@ func (w *wideRows) weigh(cell []byte, roles []role) bool {
 	return true
 }
 
+// slack is how far beyond a row compare may read.
+const slack = 16
+
 // compare returns how much later than the row above a row is, and lists in l.changed the other bytes that matter.
-// It reports false if the row is not like that one. Both slices go on for at least seven bytes after the row.
+// It reports false if the row is not like that one.
 func (l *likeness) compare(above, below []byte) (step time.Duration, isAlike bool) {
-	l.changed = l.changed[:0]
-	length := len(l.roles)
-	for word := 0; word < length; word += 8 {
-		differs := binary.LittleEndian.Uint64(above[word:]) ^ binary.LittleEndian.Uint64(below[word:])
-		if rest := length - word; rest < 8 {
-			differs &= 1<<(8*rest) - 1
+	roles, changed := l.roles, l.changed[:0]
+	for block := 0; block < len(roles); block += bytediff.Block {
+		var mask uint64
+		if rest := len(roles) - block; rest > slack {
+			mask = bytediff.Mask(above[block:len(roles)], below[block:])
+		} else { // A narrow row is worth the saving of a call.
+			x, y := (*[slack]byte)(above[block:]), (*[slack]byte)(below[block:])
+			mask = (bytediff.Gather(binary.LittleEndian.Uint64(x[:])^binary.LittleEndian.Uint64(y[:])) |
+				bytediff.Gather(binary.LittleEndian.Uint64(x[8:])^binary.LittleEndian.Uint64(y[8:]))<<8) & (1<<(rest&31) - 1)
 		}
-		for differs != 0 {
-			lane := bits.TrailingZeros64(differs) &^ 7
-			differs &^= 0xFF << lane
-			at := word + lane>>3
-			was, is, r := above[at]-'0', below[at]-'0', &l.roles[at]
+		for ; mask != 0; mask &= mask - 1 {
+			at := block + bits.TrailingZeros64(mask)
+			was, is, r := above[at]-'0', below[at]-'0', &roles[at]
 			if was > 9 || is > 9 || r.use == unlikely {
 				return 0, false
 			}
 			if step += (time.Duration(is) - time.Duration(was)) * r.worth; r.use > inTime {
-				l.changed = append(l.changed, at)
+				changed = changed[:len(changed)+1]
+				changed[len(changed)-1] = at
 			}
 		}
 	}
+	l.changed = l.changed[:len(changed)]
 	return step, true
 }
 
@@ -153,7 +162,7 @@ func (l *likeness) compare(above, below []byte) (step time.Duration, isAlike boo
 func (w *wideRows) nextAlike(row *Scan) (bool, error) {
 	l := w.alike
 	text, length := w.sheet.Window()
-	if l.cells == nil || length == 0 || len(text) < 2*length+8 || text[2*length-1] != '\n' {
+	if l.cells == nil || length == 0 || len(text) < 2*length+slack || text[2*length-1] != '\n' {
 		return false, nil
 	}
 	isNew := !l.mapped
@@ -166,7 +175,7 @@ func (w *wideRows) nextAlike(row *Scan) (bool, error) {
 	}
 
 	rows, elapsed := 0, time.Duration(0)
-	for ; len(text) >= 2*length+8; text = text[length:] {
+	for ; len(text) >= 2*length+slack; text = text[length:] {
 		step, isAlike := l.compare(text, text[length:])
 		isRegular := step == l.interval && step > 0
 		if !isAlike || rows > 0 && !isRegular {

@@ -1,10 +1,11 @@
 package traces
 
 import (
-	"encoding/binary"
 	"math/bits"
 	"slices"
 	"time"
+
+	"github.com/plcmon/plcmon/internal/bytediff"
 )
 
 // Scan is the values of a PLC's signals at one moment. Signals are numbered as in the Header.
@@ -122,19 +123,11 @@ func (s *Scan) hasWord(signal int) bool {
 	return typ == Int || typ == Real || typ == Time
 }
 
-// appendDifferent appends each index at which a and b differ. It compares eight at a time.
+// appendDifferent appends each index at which a and b differ.
 func appendDifferent(indexes []int, a, b []uint8) []int {
-	at := 0
-	for ; at+8 <= len(a); at += 8 {
-		for diff := binary.LittleEndian.Uint64(a[at:]) ^ binary.LittleEndian.Uint64(b[at:]); diff != 0; {
-			lane := bits.TrailingZeros64(diff) / 8
-			indexes = append(indexes, at+lane)
-			diff &^= 0xFF << (8 * lane)
-		}
-	}
-	for ; at < len(a); at++ {
-		if a[at] != b[at] {
-			indexes = append(indexes, at)
+	for block := 0; block < len(a); block += bytediff.Block {
+		for mask := bytediff.Mask(a[block:], b[block:]); mask != 0; mask &= mask - 1 {
+			indexes = append(indexes, block+bits.TrailingZeros64(mask))
 		}
 	}
 	return indexes

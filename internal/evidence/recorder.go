@@ -7,6 +7,7 @@ import (
 )
 
 // How many changes of a signal are remembered. Measurements may change at every scan, so they get more.
+// Both are powers of two.
 const (
 	booleanChanges = 64
 	otherChanges   = 256
@@ -24,7 +25,9 @@ type Recorder struct {
 }
 
 type history struct {
-	ring    []change
+	// ring holds the scan of each change, times four. A Boolean's value is in the two low bits, and any other in values.
+	ring    []int64
+	values  []traces.Value
 	changes int   // so far, forgotten ones included
 	lostAt  int64 // the last scan, outside a gap, at which it turned out to be unknown
 
@@ -33,9 +36,18 @@ type history struct {
 	unknownScans int64 // in stretches that have ended
 }
 
-type change struct {
-	scan  int64
-	value traces.Value
+const isKnown, isTrue = 1, 2
+
+func (h *history) scanOf(change int) int64 { return h.ring[change&(len(h.ring)-1)] >> 2 }
+
+func (h *history) valueOf(change int) traces.Value {
+	switch at := change & (len(h.ring) - 1); {
+	case h.values != nil:
+		return h.values[at]
+	case h.ring[at]&isKnown != 0:
+		return traces.BoolValue(h.ring[at]&isTrue != 0)
+	}
+	return traces.Value{}
 }
 
 // NewRecorder returns a Recorder for scans of these signals, which remembers the watched ones.
@@ -48,12 +60,12 @@ func NewRecorder(signals []traces.Signal, watched []int) *Recorder {
 		changed:   make([]int, 0, len(signals)),
 	}
 	for _, signal := range watched {
-		size := otherChanges
-		if signals[signal].Type == traces.Bool {
-			size = booleanChanges
-		}
-		if h := &r.histories[signal]; h.ring == nil {
-			h.ring = make([]change, size)
+		switch h := &r.histories[signal]; {
+		case h.ring != nil:
+		case signals[signal].Type == traces.Bool:
+			h.ring = make([]int64, booleanChanges)
+		default:
+			h.ring, h.values = make([]int64, otherChanges), make([]traces.Value, otherChanges)
 		}
 	}
 	return r
@@ -71,8 +83,13 @@ func (r *Recorder) Record(number int64, scan *traces.Scan) {
 		if h.ring == nil {
 			continue
 		}
-		value := scan.Value(signal)
-		h.ring[h.changes%len(h.ring)] = change{number, value}
+		value, at := scan.Value(signal), h.changes&(len(h.ring)-1)
+		if h.ring[at] = number << 2; value.Known() {
+			h.ring[at] |= isKnown | value.Int()&1*isTrue
+		}
+		if h.values != nil {
+			h.values[at] = value
+		}
 		h.changes++
 		switch {
 		case !value.Known():
@@ -124,7 +141,7 @@ func (r *Recorder) LastChange(signals []int, upTo int64) int64 {
 	for _, signal := range signals {
 		h := &r.histories[signal]
 		for at := h.changes - 1; at >= max(0, h.changes-len(h.ring)); at-- {
-			if scan := h.ring[at%len(h.ring)].scan; scan <= upTo {
+			if scan := h.scanOf(at); scan <= upTo {
 				last = max(last, scan)
 				break
 			}
@@ -147,7 +164,7 @@ func (h *history) row(scans []int64) Row {
 	row := Row{Values: make([]traces.Value, len(scans))}
 	at, oldest := h.changes-1, max(0, h.changes-len(h.ring))
 	for column, scan := range slices.Backward(scans) {
-		for at >= oldest && h.ring[at%len(h.ring)].scan > scan {
+		for at >= oldest && h.scanOf(at) > scan {
 			at--
 		}
 		if at < oldest {
@@ -156,7 +173,7 @@ func (h *history) row(scans []int64) Row {
 			}
 			break
 		}
-		row.Values[column] = h.ring[at%len(h.ring)].value
+		row.Values[column] = h.valueOf(at)
 	}
 	return row
 }
