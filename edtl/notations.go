@@ -4,6 +4,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/plcmon/plcmon/internal/ccsl"
 	"github.com/plcmon/plcmon/internal/ears"
 	"github.com/plcmon/plcmon/internal/most"
 	"github.com/plcmon/plcmon/internal/notation"
@@ -16,6 +17,8 @@ func lower(name, text string) *notation.Lowering {
 		return ears.Lower(name, text)
 	case most.Extension:
 		return most.Lower(name, text)
+	case ccsl.Extension:
+		return ccsl.Lower(name, text)
 	default:
 		l := &notation.Lowering{}
 		l.Copy(Position{File: name, Line: 1, Column: 1}, text)

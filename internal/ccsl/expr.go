@@ -1,0 +1,109 @@
+package ccsl
+
+// Kind is what an Expr is.
+type Kind uint8
+
+// The kinds.
+const (
+	True Kind = iota
+	Tick      // Clock ticked Lag scans ago
+	Seen      // Lag scans came before this one
+	And
+	Or
+)
+
+// Expr is a Boolean formula over clocks. Only its leaves are negated, and True stands only alone.
+type Expr struct {
+	Kind    Kind
+	Negated bool
+	Clock   int
+	// Lag is negative for a scan that is still to come.
+	Lag         int
+	Left, Right *Expr
+	size        int
+}
+
+func join(kind Kind, a, b *Expr) *Expr {
+	if b.Kind == True {
+		a, b = b, a
+	}
+	switch {
+	case a.Kind != True:
+		return &Expr{Kind: kind, Left: a, Right: b, size: a.size + b.size + 1}
+	case a.Negated == (kind == And):
+		return a
+	}
+	return b
+}
+
+func seen(lag int) *Expr {
+	if lag == 0 {
+		return &Expr{}
+	}
+	return &Expr{Kind: Seen, Lag: lag}
+}
+
+func (e *Expr) not() *Expr {
+	if e.Left != nil {
+		return join(And+Or-e.Kind, e.Left.not(), e.Right.not())
+	}
+	leaf := *e
+	leaf.Negated = !leaf.Negated
+	return &leaf
+}
+
+// back reads e some scans earlier.
+func (e *Expr) back(scans int) *Expr {
+	if e.Left != nil {
+		return join(e.Kind, e.Left.back(scans), e.Right.back(scans))
+	}
+	leaf := *e
+	if leaf.Kind != True {
+		leaf.Lag += scans
+	}
+	return &leaf
+}
+
+// hopeful takes all that is still to come as favourable.
+func (e *Expr) hopeful() *Expr {
+	switch {
+	case e.Left != nil:
+		return join(e.Kind, e.Left.hopeful(), e.Right.hopeful())
+	case e.Lag < 0:
+		return &Expr{}
+	}
+	return e
+}
+
+// reach returns how many scans e looks back, or ahead if the direction is -1.
+func (e *Expr) reach(direction int) int {
+	if e.Left != nil {
+		return max(e.Left.reach(direction), e.Right.reach(direction))
+	}
+	return max(e.Lag*direction, 0)
+}
+
+// Past turns the body of a safety formula into a rule that does not look ahead.
+// The rule is false at each scan that spoils the formula for some start, this one or an earlier.
+func (e *Expr) Past() *Expr { return e.past(true) }
+
+// past, unless once is set, goes on failing for a start until all of the formula's scans have gone by.
+func (e *Expr) past(once bool) *Expr {
+	rule, soFar := &Expr{}, &Expr{}
+	for age := range e.reach(-1) + 1 {
+		excused, now := seen(age).not(), e.back(age).hopeful()
+		if once {
+			excused = join(Or, excused, soFar.back(1).not())
+		}
+		rule, soFar = join(And, rule, join(Or, excused, now)), now
+	}
+	return rule
+}
+
+// operands flattens a chain of one operator.
+func (e *Expr) operands(kind Kind) []*Expr {
+	if e.Kind != kind {
+		return []*Expr{e}
+	}
+	return append(e.Left.operands(kind), e.Right.operands(kind)...)
+}
