@@ -18,7 +18,7 @@ type declaration struct {
 // parseDeclaration reports whether p is "The x should be" with an initial value or a bound.
 func (r *reader) parseDeclaration(p phrase) bool {
 	verb := p.index("should", "shall", "must", "is")
-	if verb < 1 || verb > 2 && !p.has("initialised", "initialized") {
+	if verb < 1 || verb > 2 && !p.has("initialised", "initialized") && (!p.has("greater") || !p.has("less")) {
 		return false
 	}
 	d := declaration{Sentence: r.current, name: p[min(1, verb-1)]}
@@ -76,7 +76,7 @@ func (r *reader) parseRange(d *declaration, p phrase) bool {
 	}
 	switch {
 	case !hasMin || !hasMax:
-		r.fault(d.name.pos, `the range of %s needs both ends; write "greater or equal to 0 and less or equal to 100"`, d.name)
+		r.fault(d.name.pos, `the range of %s needs both ends; write "greater or equal to 0 and less or equal to 100", or if this is prose, reword it`, d.name)
 	case d.min > d.max:
 		r.fault(d.name.pos, "the range of %s is empty; put the lower bound after \"greater\"", d.name)
 	default:

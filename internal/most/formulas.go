@@ -23,7 +23,7 @@ func (l *lowering) before(v *Variable) string {
 func (l *lowering) stepped() string {
 	text := "HIGH TRUE"
 	if l.Counter != "" {
-		text = "(" + l.counted() + ")"
+		text = l.advance() + " = 1"
 	}
 	if l.Quiet == Waits && l.Signal != nil {
 		text += " AND NOT " + l.quiet()
@@ -36,10 +36,10 @@ func (l *lowering) advance() string {
 	return fmt.Sprintf("((%s - PREV(%[1]s)) & 16#FFFF)", formula.Name(l.Counter))
 }
 
-// counted holds after exactly one step. After more it divides by zero, which makes the scan blind:
+// missed never holds. After more than one step it divides by zero, which makes the scan blind:
 // steps that nobody saw can be neither accused nor passed.
-func (l *lowering) counted() string {
-	return fmt.Sprintf("%s > 0 AND 1 / (1 / %[1]s) = 1", l.advance())
+func (l *lowering) missed() string {
+	return fmt.Sprintf("%s > 1 AND 1 / (1 / %[1]s) = 0", l.advance())
 }
 
 func (l *lowering) quiet() string { return "(" + l.isNone(l.before(l.Signal)) + ")" }

@@ -74,6 +74,9 @@ func (l *lowering) require(s Sentence, description, trigger, invariant string) {
 }
 
 func (l *lowering) write(s Sentence, description, attributes string) {
+	if l.Counter != "" {
+		attributes += " RELEASE := " + l.missed() + ";"
+	}
 	l.size += len(attributes)
 	l.out.Write(s.Pos, "REQ %s %s SOURCE := %s; %s END_REQ",
 		formula.Quote(s.ID, '"'), formula.Quote(description, '\''), formula.Quote(s.Text, '\''), attributes)
@@ -117,9 +120,6 @@ func (l *lowering) keep(v *Variable) {
 		return // it could never trigger
 	}
 	trigger := "HIGH TRUE"
-	if l.Counter != "" {
-		trigger += " AND (" + l.advance() + " = 0 OR " + l.counted() + ")"
-	}
 	if len(v.Rules) > 0 {
 		guards := make([]string, len(v.Rules))
 		for i, rule := range v.Rules {

@@ -119,10 +119,10 @@ func (r *reader) isInformal(p phrase) bool {
 		r.fault(p[0].pos, `this looks like "%s."; write it in those words`+orElse, near[0])
 		return false
 	}
-	for i, w := range p {
-		near := names.Near(w.text, []string{"initialised", "numbered", "counted", "greater", "less"})
-		if len(near) > 0 && len(w.text) > 3 && (i == 3 || i == 4) && i >= len(p)-14 && slices.ContainsFunc(p[i:], isLiteral) &&
-			(near[0] == "initialised" || p.has("equal", "=")) {
+	for i := 3; i <= 4 && i < len(p); i++ { // the word after "The x should" or "The x should be"
+		w := p[i]
+		near := names.Near(w.text, []string{"initialised", "numbered", "greater", "less"})
+		if len(near) > 0 && slices.ContainsFunc(p[i:], isLiteral) && (near[0] == "initialised" || p.has("equal", "=")) {
 			r.fault(w.pos, `this looks like a declaration; write "The x should be initialised to 0", `+
 				`"The x should be greater or equal to 0 and less or equal to 9" or "The states should be numbered a = 0, b = 1"`+orElse)
 			return false

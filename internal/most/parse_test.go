@@ -102,6 +102,18 @@ func TestWordings(t *testing.T) {
 	}
 }
 
+func TestRanges(t *testing.T) {
+	for _, wording := range []string{
+		"The gap should be greater or equal to -1 less or equal to 8 mm",
+		"The gap of the tool should be less than 9 mm and greater than -2 mm at all times",
+	} {
+		m := mosttest.Parse(t, press+"[8] The gap should be initialized to 0 mm. [9] "+wording+".")
+		if gap := m.Variables[len(m.Variables)-1]; gap.Min != -1 || gap.Max != 8 {
+			t.Errorf("%q reads as %d to %d", wording, gap.Min, gap.Max)
+		}
+	}
+}
+
 func TestInformal(t *testing.T) {
 	m := mosttest.Parse(t, press+"[8] The operator's effort should be less than in [1.1], see 3.5. [9] When in doubt, stop.")
 	if len(m.Informal) != 2 || m.Informal[1].Text != "When in doubt, stop." {

@@ -2,7 +2,6 @@
 package statespace
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -11,13 +10,12 @@ import (
 	"github.com/plcmon/plcmon/internal/most"
 )
 
-// DefaultMaxStates takes about 1.5 GB.
-const DefaultMaxStates = 10_000_000
-
-// Nodes, pairs of them and edges are numbered in 32 bits.
+// The limits keep a search within a few gigabytes, unless the user asks for more states.
 const (
-	maxNodes = 1<<30 - 1
-	maxEdges = 1 << 30
+	defaultMaxStates = 10_000_000
+	defaultMaxWords  = 40_000_000 // of packed states, so that wide ones are fewer
+	maxEdges         = 250_000_000
+	maxNodes         = 1<<30 - 1 // pairs of nodes are numbered in 32 bits
 )
 
 // The kinds of finding in a model.
@@ -40,7 +38,7 @@ func Analyze(ctx context.Context, m *most.Model, options Options) (*analysis.Res
 	if options.Progress == nil {
 		options.Progress = func(float64) {}
 	}
-	s := search(ctx, m, min(cmp.Or(options.MaxStates, DefaultMaxStates), maxNodes), options.Progress)
+	s := search(ctx, m, options.MaxStates, options.Progress)
 	a := &analyzer{checker: newChecker(s), result: &analysis.Result{AllClear: "every state is reachable, every value stays in range, and no property is false"}}
 	if m.Signal != nil && m.Quiet != most.Steps {
 		a.result.Assumptions = []string{"exactly one signal occurs in each step"}
@@ -161,7 +159,8 @@ func (a *analyzer) reportFalse(p *most.Property, r *run) error {
 	if err != nil {
 		return err
 	}
-	premiseAt, ok := r.steps(), true
+	premiseAt := r.steps()
+	var ok bool
 	switch {
 	case p.Outer.Paths == most.SomePath:
 		a.found(FalseProperty, p.Sentence, told, `no run from the initial state is as it asks. It reads: "%s"`, p.Text)

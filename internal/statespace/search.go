@@ -1,6 +1,7 @@
 package statespace
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
@@ -31,6 +32,7 @@ func (s *space) complete() bool { return s.stopped == nil && len(s.breaches) == 
 // search goes breadth first, so nodes are in the order of their distance from the initial state.
 func search(ctx context.Context, m *most.Model, maxStates int, progress func(float64)) *space {
 	s := &space{store: newStore(m), model: m, breaches: map[*most.Rule]node{}}
+	maxStates = min(cmp.Or(maxStates, min(defaultMaxStates, defaultMaxWords/s.width)), maxNodes)
 	plans := newPlanner(m, s.fields)
 	s.starts = []int32{0}
 
@@ -51,7 +53,7 @@ func search(ctx context.Context, m *most.Model, maxStates int, progress func(flo
 		for _, move := range p.moves {
 			copy(next, base)
 			if s.apply(move, n, values, next) && baseValid && !s.link(n, next, maxStates) {
-				s.stopped = fmt.Errorf("the limit of %d states was reached; raise --max-states, or narrow the ranges", maxStates)
+				s.stopped = fmt.Errorf("the state limit of %d was reached; raise --max-states, or narrow the ranges", maxStates)
 				break
 			}
 		}
