@@ -75,6 +75,9 @@ func firing(t *testing.T, address string) string {
 	must(t, json.NewDecoder(response.Body).Decode(&alerts))
 	var text string
 	for _, a := range alerts {
+		if a.Annotations["state"] != "active" { // It only sits out its shortest stay.
+			continue
+		}
 		text += strings.Join([]string{a.Labels["plc"], a.Labels["requirement"], a.Labels["priority"], a.Annotations["advice"]}, "|")
 	}
 	return text
@@ -158,6 +161,26 @@ func TestAlertOfAPLCThatIsDownAtTheStart(t *testing.T) {
 	var box mailbox
 	box.put(t, receiveInTime(t, bodies))
 	if n := box.all()[0]; n.Kind != alarm.Link || n.PLC != "absent" || !strings.Contains(n.Message, "no link") {
+		t.Errorf("got %+v", n)
+	}
+}
+
+func TestAlertOfAFailedReload(t *testing.T) {
+	const good = "REQ R INVARIANT := N = 0; END_REQ"
+	var box mailbox
+	hook := serveWebhook(t, func(body []byte) int { box.put(t, body); return http.StatusOK })
+	var polled atomic.Bool
+	config := alertConfig(t, func() uint16 { polled.Store(true); return 0 }, good, "{webhook: '"+hook+"'}")
+	plcmon := start(t, buildPlcmon(t), "run", config)
+	awaitThat(t, plcmon, "it polls", polled.Load)
+	reload := func(text string, want alarm.State) {
+		must(t, os.WriteFile(filepath.Join(filepath.Dir(config), "r.edtl"), []byte("VAR N : INT; END_VAR\n"+text), 0o600))
+		must(t, plcmon.cmd.Process.Signal(syscall.SIGHUP))
+		awaitThat(t, plcmon, "the alarm is "+string(want), func() bool { return box.has(want) })
+	}
+	reload("REQ", alarm.StateActive)
+	reload(good, alarm.StateCleared)
+	if n := box.all()[0]; n.Kind != alarm.Reload || !strings.Contains(n.Message, "r.edtl:2:") {
 		t.Errorf("got %+v", n)
 	}
 }

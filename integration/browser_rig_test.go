@@ -39,6 +39,7 @@ func (*switchboard) Tags() []simulator.Tag { return nil }
 // pageRig monitors a switchboard's outputs A and B over Modbus, and serves the page.
 type pageRig struct {
 	switchboard
+	inSTOP  atomic.Bool
 	address string
 	sources web.Sources
 	server  *web.Server
@@ -82,8 +83,12 @@ func newPageRig(t *testing.T, settings, requirements string, texts ...string) *p
 	})
 	t.Cleanup(running.Wait)
 
-	states := func() []service.State { return []service.State{withTexts(monitors.States()[0], texts)} }
-	r.sources = web.Sources{Config: config, States: states, Alarms: board, Recorder: writer, Log: log}
+	health := func() alarm.Health {
+		state := withTexts(monitors.States()[0], texts)
+		state.Latest.Blind = r.inSTOP.Load()
+		return alarm.Health{PLCs: []service.State{state}}
+	}
+	r.sources = web.Sources{Config: config, Health: health, Alarms: board, Recorder: writer, Log: log}
 	r.serve(t)
 	t.Cleanup(func() { r.server.Close() })
 	return r

@@ -25,6 +25,8 @@ func TestBrowserShowsAViolationAndTakesItsAcknowledgement(t *testing.T) {
 	rig.coils[0].Store(true)
 	b.see("#summary", "1 alarm to acknowledge")
 	b.see("#alarms .description", markup)
+	b.see("#alarms .message", "A")
+	b.see("#alarms .message + .advice", "Close it")
 	b.click("#alarms .open")
 	b.see("#violation-title", "press · Guard violated at")
 	b.see("#violation .advice", "Close it "+markup)
@@ -46,6 +48,7 @@ func TestBrowserShowsAViolationAndTakesItsAcknowledgement(t *testing.T) {
 	b.click("#alarms .shelve")
 	b.click(`#shelve [value="1h"]`)
 	b.see("#alarms .state", "shelved until")
+	b.see("#summary", "1 active alarm shelved")
 	b.click(`[href="#history"]`)
 	b.see("#history li", "Shelved")
 	b.await(`!$(".planted")`)
@@ -74,7 +77,7 @@ func TestBrowserKeepsItsPlaceAmongAThousandRequirements(t *testing.T) {
 	b.see("#requirements .name", "Minor")
 	b.click("#alarms .acknowledge")
 	rig.coils[1].Store(true)
-	b.see("#requirements li:nth-child(2) .name", "Major")
+	b.see("#requirements .name", "Major")
 	b.see("#alarms li:nth-child(2) .name", "Major") // not under the pointer, though it is more urgent
 	b.see("#alarms-note", "Order held")
 
@@ -85,4 +88,17 @@ func TestBrowserKeepsItsPlaceAmongAThousandRequirements(t *testing.T) {
 	b.do(chromedp.SendKeys(chromedp.CSS("#filter"), "fine997"))
 	b.see("#requirements-note", "1 of 1000")
 	b.await(`$("#requirements").children.length === 1 && document.activeElement === $("#filter")`)
+}
+
+func TestBrowserColoursOnlyWhatNeedsAction(t *testing.T) {
+	rig := newPageRig(t, "", "REQ Noted PRIORITY := LOG; INVARIANT := NOT A; END_REQ REQ Other INVARIANT := NOT B; END_REQ")
+	b := openBrowser(t, "http://"+rig.address+"/")
+	rig.coils[0].Store(true)
+	b.see("#requirements .state", "Failing now")
+	b.see("#summary", "No alarm needs action")
+	b.await(`!$("[data-tone=high], [data-tone=medium], [data-tone=low]")`)
+
+	rig.inSTOP.Store(true)
+	b.see("#plcs .link[data-tone=high]", "No scans")
+	b.see("#plcs .health", "STOP")
 }

@@ -19,6 +19,7 @@ const (
 	Violation Kind = "violation"
 	Link      Kind = "link"
 	Signal    Kind = "signal"
+	Reload    Kind = "reload"
 	Store     Kind = "store"
 	InfluxDB  Kind = "influxdb"
 	Outbox    Kind = "delivery"
@@ -46,7 +47,7 @@ type Alarm struct {
 	Acknowledged bool  `json:"acknowledged"`
 	// ShelvedUntil is zero unless the alarm is shelved.
 	ShelvedUntil time.Time `json:"shelved_until,omitzero"`
-	// Raised is when it last became active, and Latest when it last occurred. Cleared is zero while it is active.
+	// Raised is when it last asked for attention, and Latest when it last occurred. Cleared is zero while it is active.
 	Raised  time.Time `json:"raised"`
 	Latest  time.Time `json:"latest"`
 	Cleared time.Time `json:"cleared,omitzero"`

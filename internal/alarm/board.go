@@ -7,8 +7,6 @@ import (
 	"slices"
 	"sync"
 	"time"
-
-	"github.com/plcmon/plcmon/edtl"
 )
 
 // LongestShelf is the longest that an alarm can be shelved for.
@@ -16,8 +14,9 @@ const LongestShelf = 24 * time.Hour
 
 // The errors of an operator's actions.
 var (
-	ErrUnknown   = errors.New("there is no such alarm")
-	ErrShelfTime = errors.New("an alarm can be shelved for 1 second to 24 hours")
+	ErrUnknown     = errors.New("there is no such alarm")
+	ErrRaisedAgain = errors.New("the alarm has been raised again since; look at it first")
+	ErrShelfTime   = errors.New("an alarm can be shelved for 1 second to 24 hours")
 )
 
 const (
@@ -39,17 +38,17 @@ type Options struct {
 
 // Board holds the alarms. Any goroutine may call it; only History and Close wait for the disk or the network.
 type Board struct {
-	options Options
-	file    *file
-	wake    chan struct{} // asks for a save
-	stop    context.CancelFunc
-	workers sync.WaitGroup
+	options  Options
+	file     *file
+	wake     chan struct{} // asks for a save
+	progress chan struct{} // says that a delivery has worked or failed
+	stop     context.CancelFunc
+	workers  sync.WaitGroup
 
 	// mu is taken in scan loops, so it is never held during I/O.
 	mu      sync.Mutex
 	records map[string]*record
 	queues  []*queue
-	changed chan struct{}
 	watch   watch
 	// serial is the latest number given to an event or a notification.
 	serial int64
@@ -70,7 +69,7 @@ func Open(folder string, options Options) (*Board, error) {
 		options.Redact = func(text string) string { return text }
 	}
 	b := &Board{
-		options: options, file: newFile(folder), wake: make(chan struct{}, 1),
+		options: options, file: newFile(folder), wake: make(chan struct{}, 1), progress: make(chan struct{}, 1),
 		records: map[string]*record{}, unsaved: map[string]bool{}, watch: newWatch(),
 	}
 	for _, receiver := range options.Receivers {
@@ -120,13 +119,17 @@ func (b *Board) Get(id string) (Alarm, bool) {
 	return Alarm{}, false
 }
 
-// Acknowledge notes that an operator has seen an alarm.
-func (b *Board) Acknowledge(id string) error {
-	return b.operate(id, func(r *record) {
+// Acknowledge notes that an operator has seen an alarm. Unless raised is zero, it must be the alarm's Raised.
+func (b *Board) Acknowledge(id string, raised time.Time) error {
+	return b.operate(id, func(r *record) error {
+		if !raised.IsZero() && !raised.Equal(r.Raised) {
+			return ErrRaisedAgain
+		}
 		if !r.Acknowledged {
-			r.Acknowledged = true
+			r.Acknowledged, r.Seen = true, time.Now()
 			b.note(r, Acknowledged)
 		}
+		return nil
 	})
 }
 
@@ -135,14 +138,20 @@ func (b *Board) Shelve(id string, d time.Duration) error {
 	if d < time.Second || d > LongestShelf {
 		return ErrShelfTime
 	}
-	return b.operate(id, func(r *record) {
+	return b.operate(id, func(r *record) error {
 		r.ShelvedUntil = time.Now().Add(d)
 		b.note(r, Shelved)
+		return nil
 	})
 }
 
 // Unshelve ends the shelving of an alarm early.
-func (b *Board) Unshelve(id string) error { return b.operate(id, b.unshelve) }
+func (b *Board) Unshelve(id string) error {
+	return b.operate(id, func(r *record) error {
+		b.unshelve(r)
+		return nil
+	})
+}
 
 func (b *Board) unshelve(r *record) {
 	if r.Shelved() {
@@ -151,33 +160,14 @@ func (b *Board) unshelve(r *record) {
 	}
 }
 
-func (b *Board) operate(id string, action func(*record)) error {
+func (b *Board) operate(id string, action func(*record) error) error {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	r := b.records[id]
 	if r == nil {
 		return ErrUnknown
 	}
-	action(r)
-	return nil
-}
-
-// Changed returns a channel that is closed at the next change of an alarm or a delivery.
-// Call it before reading what it stands for.
-func (b *Board) Changed() <-chan struct{} {
-	b.mu.Lock()
-	defer b.mu.Unlock()
-	if b.changed == nil {
-		b.changed = make(chan struct{})
-	}
-	return b.changed
-}
-
-func (b *Board) signalChange() {
-	if b.changed != nil {
-		close(b.changed)
-		b.changed = nil
-	}
+	return action(r)
 }
 
 // nextSerial follows the clock, so that it is new even if the file could not be read at the start.
@@ -187,10 +177,7 @@ func (b *Board) nextSerial() int64 {
 }
 
 // touch has r saved within a tick.
-func (b *Board) touch(r *record) {
-	b.unsaved[r.ID] = true
-	b.signalChange()
-}
+func (b *Board) touch(r *record) { b.unsaved[r.ID] = true }
 
 // note puts a change into the history, and tells the receivers what it means for them.
 func (b *Board) note(r *record, change Change) {
@@ -199,7 +186,7 @@ func (b *Board) note(r *record, change Change) {
 	}
 	b.unsavedEvents = append(b.unsavedEvents, Event{ID: b.nextSerial(), Time: time.Now(), Change: change, Alarm: r.Alarm})
 	b.touch(r)
-	b.announce(r)
+	b.announce(r, change)
 	nudge(b.wake)
 }
 
@@ -209,63 +196,3 @@ func nudge(c chan<- struct{}) {
 	default:
 	}
 }
-
-const (
-	// relapseTime is how soon after it cleared an alarm must come back to be a relapse.
-	relapseTime  = time.Hour
-	longestQuiet = time.Hour
-)
-
-// record is an alarm with what it takes to decide when it clears.
-type record struct {
-	Alarm
-	// Quiet is how long all must be seen to be well before it clears. It doubles at each relapse.
-	Quiet time.Duration `json:"quiet"`
-
-	calm    time.Duration // how much of Quiet has gone by
-	failing bool          // the cause is there now
-}
-
-// occur counts an occurrence of what a describes, and raises the alarm unless it is active.
-func (b *Board) occur(a Alarm, quiet time.Duration) {
-	r := b.records[a.ID]
-	if r == nil {
-		r = &record{Alarm: Alarm{ID: a.ID, Kind: a.Kind, PLC: a.PLC, Requirement: a.Requirement}}
-		b.records[a.ID] = r
-	}
-	if !r.inView() {
-		r.Count = 0
-	}
-	now := time.Now()
-	r.Description, r.Priority, r.Advice, r.Message, r.ViolationID = a.Description, a.Priority, a.Advice, a.Message, a.ViolationID
-	r.Count, r.Latest, r.failing, r.calm = r.Count+1, now, true, 0
-	if r.Active {
-		b.touch(r)
-		return
-	}
-	if now.Sub(r.Cleared) < relapseTime {
-		quiet = min(2*r.Quiet, longestQuiet)
-	}
-	r.Active, r.Acknowledged, r.Raised, r.Cleared, r.Quiet = true, false, now, time.Time{}, quiet
-	b.note(r, Raised)
-}
-
-// soothe credits r with a time in which all was seen to be well.
-func (b *Board) soothe(r *record, d time.Duration) {
-	if r.calm += d; r.calm >= r.Quiet {
-		b.clear(r)
-	}
-}
-
-func (b *Board) clear(r *record) {
-	r.Active, r.failing, r.Cleared = false, false, time.Now()
-	b.note(r, Cleared)
-}
-
-// retire clears an alarm whose cause can no longer be checked, and says so.
-func (b *Board) retire(r *record) {
-	r.Message = "This is no longer watched for alarms. Before that: " + r.Message
-	b.clear(r)
-}
-
-func raisesAlarm(r *edtl.Requirement) bool { return r.Priority > edtl.PriorityLog }

@@ -17,14 +17,12 @@ const (
 
 func TestRepeatsAreOneAlarm(t *testing.T) {
 	inRig(t, func(r *rig) {
-		changed := r.Changed()
 		var id string
 		for range 20 {
 			id = r.violate("R", medium)
 			r.violate("Logged", edtl.PriorityLog)
 			r.pass(30 * time.Second)
 		}
-		<-changed
 		if a, _ := r.Get(id); a.Count != 20 || a.Advice != "Shut it" || a.Latest.Sub(a.Raised) != 19*30*time.Second {
 			t.Errorf("got %+v", a)
 		}
@@ -32,7 +30,7 @@ func TestRepeatsAreOneAlarm(t *testing.T) {
 		r.pass(31 * time.Second)
 		r.wantNews("R cleared")
 		r.wantList("R cleared")
-		r.check(r.Acknowledge(id))
+		r.check(r.acknowledge(id))
 		r.wantList("")
 		r.wantHistory("R acknowledged, R cleared, R raised")
 	})
@@ -128,15 +126,15 @@ func TestOtherProblems(t *testing.T) {
 func TestShelving(t *testing.T) {
 	inRig(t, func(r *rig) {
 		id := r.begin("R", high)
-		r.check(r.Acknowledge(r.begin("Seen", high)))
+		r.check(r.acknowledge(r.begin("Seen", high)))
 		r.begin("Minor", low)
 		r.check(r.Shelve(id, time.Minute))
 		r.wantNews("R active, Seen active, Minor active, R shelved")
 		r.restart(r.inbox.receiver("inbox"))
 		r.wantList("Minor, Seen acknowledged, R shelved")
-		for _, requirement := range []string{"R", "Seen", "Minor"} {
-			r.begin(requirement, high)
-		}
+		r.begin("R", high)
+		r.begin("Seen", high)
+		r.begin("Minor", low)
 		r.pass(59 * time.Second)
 		r.wantNews("")
 		r.pass(2 * time.Second)
@@ -144,7 +142,7 @@ func TestShelving(t *testing.T) {
 		r.check(r.Shelve(id, LongestShelf))
 		r.check(r.Unshelve(id))
 		r.wantNews("R shelved, R active")
-		if !errors.Is(r.Shelve(id, LongestShelf+1), ErrShelfTime) || !errors.Is(r.Shelve(id, 0), ErrShelfTime) || !errors.Is(r.Acknowledge("x"), ErrUnknown) {
+		if !errors.Is(r.Shelve(id, LongestShelf+1), ErrShelfTime) || !errors.Is(r.Shelve(id, 0), ErrShelfTime) || !errors.Is(r.acknowledge("x"), ErrUnknown) {
 			t.Error("a wrong request was taken")
 		}
 	})
@@ -161,5 +159,63 @@ func TestAlarmsOfWhatIsGoneClear(t *testing.T) {
 		if a := r.List(); a[0].Active || a[1].Active || a[2].Active {
 			t.Errorf("without the PLC: %+v", a)
 		}
+	})
+}
+
+func TestAnOccurrenceAfterTheGraceAsksAgain(t *testing.T) {
+	inRig(t, func(r *rig) {
+		chatter := func(d time.Duration) {
+			for range d / (30 * time.Second) {
+				r.violate("R", high)
+				r.pass(30 * time.Second)
+			}
+		}
+		seen, _ := r.Get(r.violate("R", high))
+		r.check(r.Acknowledge(seen.ID, seen.Raised))
+		r.restart(r.inbox.receiver("inbox"))
+		chatter(grace)
+		r.wantNews("R active")
+		r.wantList("R acknowledged")
+		chatter(2 * grace)
+		r.wantNews("R active")
+		if err := r.Acknowledge(seen.ID, seen.Raised); !errors.Is(err, ErrRaisedAgain) {
+			t.Errorf("acknowledging the earlier raising: %v", err)
+		}
+		r.wantList("R")
+	})
+}
+
+func TestARareFaultIsAlwaysNews(t *testing.T) {
+	inRig(t, func(r *rig) {
+		for range 8 {
+			r.violate("R", high)
+			r.pass(50 * time.Minute)
+			r.wantNews("R active, R cleared")
+		}
+	})
+}
+
+func TestAnAlarmSaysWhenItsCauseHasGone(t *testing.T) {
+	inRig(t, func(r *rig) {
+		r.plc.Link.Connected = false
+		r.pass(10 * time.Second)
+		r.plc.Link.Connected = true
+		r.pass(2 * time.Second)
+		r.want("message", r.List()[0].Message, recovery+"There is no link: the PLC has not answered yet")
+		r.plc.Link.Connected = false
+		r.pass(time.Second)
+		r.want("message", r.List()[0].Message, "There is no link: the PLC has not answered yet")
+	})
+}
+
+func TestAFailedReloadIsAnAlarmUntilOneWorks(t *testing.T) {
+	inRig(t, func(r *rig) {
+		r.plc.ReloadProblem = errors.New("r.edtl:3:1: hunter2")
+		r.pass(time.Minute)
+		r.wantNews("reload active")
+		r.want("message", r.List()[0].Message, "r.edtl:3:1: ${SECRET}")
+		r.plc.ReloadProblem = nil
+		r.pass(problemQuiet)
+		r.wantNews("reload cleared")
 	})
 }

@@ -63,12 +63,17 @@ func (f *file) open() (c contents, serial int64, err error) {
 		return c, 0, err
 	}
 	db, err := format().Create(f.path)
-	if err != nil {
+	if isCorrupt(err) {
+		return c, 0, fmt.Errorf("%w: %w", errDamaged, err)
+	} else if err != nil {
 		return c, 0, err
 	}
 	if c, serial, err = read(db); err != nil {
 		_ = db.Close()
-		return c, 0, fmt.Errorf("%s: %w; move the file away, or restore it from a backup", f.path, err)
+		if isBadContent(err) {
+			err = fmt.Errorf("%w: %w", errDamaged, err)
+		}
+		return c, 0, fmt.Errorf("%s: %w", f.path, err)
 	}
 	f.db.Store(db)
 	return c, serial, nil
@@ -76,6 +81,9 @@ func (f *file) open() (c contents, serial int64, err error) {
 
 func read(db *sql.DB) (c contents, serial int64, err error) {
 	c = contents{records: map[string]*record{}, queues: map[string]savedQueue{}}
+	if err := checkPages(db); err != nil {
+		return c, 0, err
+	}
 	ctx := context.Background()
 	records, recordsErr := query[record](ctx, db, "SELECT id, 0, body FROM alarms")
 	for _, r := range records {
@@ -83,8 +91,8 @@ func read(db *sql.DB) (c contents, serial int64, err error) {
 	}
 	receivers, receiversErr := query[knowledge](ctx, db, "SELECT key, 0, body FROM receivers")
 	for _, r := range receivers {
-		if r.body.Told == nil || r.body.Held == nil {
-			return c, 0, errors.New("the state of a receiver is damaged")
+		if !r.body.isWhole() {
+			return c, 0, errors.New("the state of a receiver is incomplete")
 		}
 		c.queues[r.key] = savedQueue{knowledge: r.body}
 	}

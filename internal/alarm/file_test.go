@@ -55,6 +55,9 @@ func TestFullDisk(t *testing.T) {
 		r.wantNews("R active")
 		r.pass(3 * time.Second)
 		r.wantNews("store active")
+		if problem := r.Diagnose(r.health).Store; !strings.Contains(problem, "cannot keep the alarms") {
+			t.Errorf("the store's problem is %q", problem)
+		}
 		r.wantHistory("store raised, R raised, Before raised")
 		limit(1 << 20)
 		r.pass(15 * time.Second)
@@ -72,18 +75,68 @@ func TestRetention(t *testing.T) {
 		time.Sleep(r.options.MaxAge + 2*prunePeriod)
 		r.begin("New", low)
 		r.restart()
-		r.wantList("New, Stuck")
+		r.wantList("New, Stuck, Old cleared")
 		r.wantHistory("New raised")
 	})
 }
 
-func TestAForeignFileIsLeftAlone(t *testing.T) {
-	folder := t.TempDir()
-	if err := os.WriteFile(filepath.Join(folder, "alarms.db"), []byte(strings.Repeat("text", 999)), 0o600); err != nil {
-		t.Fatal(err)
+func TestAStuckFileDoesNotHoldUpDelivery(t *testing.T) {
+	inRig(t, func(r *rig) {
+		only, err := r.file.db.Load().Conn(r.t.Context())
+		r.check(err)
+		defer only.Close()
+		r.begin("R", high)
+		r.wantNews("")
+		time.Sleep(longestCommit)
+		r.wantNews("R active")
+	})
+}
+
+func changeFile(path, statement string) error {
+	db, err := format().Create(path)
+	if err != nil {
+		return err
 	}
-	if _, err := Open(folder, Options{}); err == nil || !strings.Contains(err.Error(), "move it away") {
-		t.Errorf("got %v", err)
+	defer db.Close()
+	_, err = db.Exec(statement)
+	return err
+}
+
+func TestADamagedFileIsSetAside(t *testing.T) {
+	for name, damage := range map[string]func(path string) error{
+		"text":  func(path string) error { return os.WriteFile(path, []byte(strings.Repeat("text", 999)), 0o600) },
+		"cut":   func(path string) error { return os.Truncate(path, 9000) },
+		"row":   func(path string) error { return changeFile(path, "UPDATE alarms SET body = '{'") },
+		"table": func(path string) error { return changeFile(path, "DROP TABLE outbox") },
+	} {
+		inRig(t, func(r *rig) {
+			r.begin("R", high)
+			r.wantNews("R active")
+			r.check(r.Close())
+			path := filepath.Join(r.folder, "alarms.db")
+			r.check(damage(path))
+			r.open(r.inbox.receiver("inbox"))
+			r.pass(time.Minute)
+			r.wantNews("store active")
+			if kept, _ := filepath.Glob(path + ".damaged-*Z"); len(kept) != 1 || !strings.Contains(r.List()[0].Message, kept[0]) {
+				t.Errorf("%s: kept %v, and said %+v", name, kept, r.List())
+			}
+			r.check(r.acknowledge(r.List()[0].ID))
+			r.pass(time.Second)
+			r.wantList("")
+		})
+	}
+}
+
+func TestANewerOrForeignFileIsLeftAlone(t *testing.T) {
+	for statement, want := range map[string]string{"PRAGMA user_version = 99": "upgrade plcmon", "PRAGMA application_id = 7": "move it away"} {
+		folder := t.TempDir()
+		if err := changeFile(filepath.Join(folder, "alarms.db"), statement); err != nil {
+			t.Fatal(err)
+		}
+		if _, err := Open(folder, Options{}); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%s: got %v", statement, err)
+		}
 	}
 }
 
@@ -95,7 +148,7 @@ func TestEveryFormatOpensWhole(t *testing.T) {
 		inRig(t, func(r *rig) {
 			r.folder = *newSample
 			r.restart((&inbox{down: true}).receiver("inbox"))
-			r.check(r.Acknowledge(r.begin("A", high)))
+			r.check(r.acknowledge(r.begin("A", high)))
 			r.check(r.Shelve(r.begin("B", low), time.Hour))
 			synctest.Wait()
 		})

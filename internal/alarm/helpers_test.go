@@ -23,6 +23,8 @@ type inbox struct {
 	attempts  []string
 	got       []Notification
 	reminders int
+	reminded  Notification // the latest
+	refuses   string       // the requirement whose notifications it never takes
 }
 
 func (i *inbox) Send(_ context.Context, n Notification) error {
@@ -31,6 +33,9 @@ func (i *inbox) Send(_ context.Context, n Notification) error {
 	if i.attempts = append(i.attempts, n.ID); i.down {
 		return errors.New("refused by hunter2")
 	}
+	if i.refuses != "" && n.Requirement == i.refuses {
+		return ErrRefused
+	}
 	i.got = append(i.got, n)
 	return nil
 }
@@ -38,7 +43,7 @@ func (i *inbox) Send(_ context.Context, n Notification) error {
 func (i *inbox) Remind(_ context.Context, active []Notification) error {
 	i.mu.Lock()
 	defer i.mu.Unlock()
-	i.reminders += len(active)
+	i.reminders, i.reminded = i.reminders+len(active), active[0]
 	return nil
 }
 
@@ -127,6 +132,8 @@ func (r *rig) violate(requirement string, priority edtl.Priority) (alarmID strin
 	defer r.ViolationEnded(store.Violation{PLC: "press", Requirement: requirement})
 	return r.begin(requirement, priority)
 }
+
+func (r *rig) acknowledge(id string) error { return r.Acknowledge(id, time.Time{}) }
 
 // pass lets time go by as in a run.
 func (r *rig) pass(d time.Duration) {

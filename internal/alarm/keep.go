@@ -2,6 +2,7 @@ package alarm
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -55,15 +56,13 @@ func (b *Board) expire() {
 		if !now.Before(r.ShelvedUntil) {
 			b.unshelve(r)
 		}
-		age := now.Sub(r.Cleared)
-		isTooOld := !r.Active && !r.Shelved() && b.options.MaxAge > 0 && age > b.options.MaxAge
-		if isTooOld || !r.inView() && age > relapseTime {
+		if !r.inView() && now.Sub(r.Cleared) > relapseTime {
 			delete(b.records, id)
 			b.touch(r)
 		}
 	}
 	for _, q := range b.queues {
-		b.reviewFlood(q)
+		b.reviewFloods(q)
 	}
 }
 
@@ -80,7 +79,7 @@ func (b *Board) save() error {
 
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if err != nil && b.saveProblem == nil && database.IsDiskTrouble(err) {
+	if err != nil && b.saveProblem == nil && (b.file.isOpen() || database.IsDiskTrouble(err)) {
 		b.options.Log.Error("alarms work from memory for now, and would not survive a restart", "error", err)
 	}
 	b.saveProblem, b.released = err, serial
@@ -125,12 +124,7 @@ func (b *Board) collect() (contents, int64) {
 		if !q.unsaved {
 			continue
 		}
-		s := savedQueue{knowledge: q.knowledge, first: math.MaxInt64}
-		s.Told, s.Held, s.Recent = maps.Clone(q.Told), maps.Clone(q.Held), slices.Clone(q.Recent)
-		if q.Summary != nil {
-			s.Summary = new(*q.Summary)
-			s.Summary.Urgent = slices.Clone(q.Summary.Urgent)
-		}
+		s := savedQueue{knowledge: q.clone(), first: math.MaxInt64}
 		for _, l := range q.waiting {
 			if s.first = min(s.first, l.serial); l.serial > q.saved {
 				s.letters = append(s.letters, l)
@@ -147,6 +141,11 @@ func (b *Board) restore() error {
 		return nil
 	}
 	c, serial, err := b.file.open()
+	if errors.Is(err, errDamaged) {
+		if err = b.setAside(err); err == nil {
+			c, serial, err = b.file.open()
+		}
+	}
 	if err != nil {
 		return err
 	}
@@ -162,10 +161,7 @@ func (b *Board) restore() error {
 		}
 		delete(c.queues, q.Key)
 		maps.Copy(s.Told, q.Told)
-		maps.Copy(s.Held, q.Held)
-		if q.Summary != nil {
-			s.Summary = q.Summary
-		}
+		maps.Copy(s.Lanes, q.Lanes)
 		q.knowledge, q.waiting = s.knowledge, append(s.letters, q.waiting...)
 		b.endForgotten(q)
 	}
@@ -176,9 +172,8 @@ func (b *Board) restore() error {
 	}
 	for _, r := range b.records {
 		r.failing = r.failing || r.Active && r.Kind != Violation // A problem that outlasts a restart is not a new one.
-		b.announce(r)                                            // A receiver may be new.
+		b.announce(r, "")                                        // A receiver may be new.
 	}
-	b.signalChange()
 	return nil
 }
 

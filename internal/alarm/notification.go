@@ -3,6 +3,7 @@ package alarm
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
@@ -61,6 +62,9 @@ type Receiver struct {
 	MinPriority edtl.Priority
 	Sender      Sender
 }
+
+// ErrRefused marks the error of a receiver that objects to a notification itself, so that it would never take it.
+var ErrRefused = errors.New("the notification is refused")
 
 // A Sender speaks a receiver's protocol. One goroutine calls it.
 type Sender interface {

@@ -1,8 +1,8 @@
 package alarm
 
 import (
-	"cmp"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
@@ -20,12 +20,6 @@ const (
 	deliveryDelay = time.Minute
 	problemQuiet  = 10 * time.Second
 )
-
-// Health is the state of a run at one moment.
-type Health struct {
-	PLCs            []service.State
-	Store, InfluxDB error
-}
 
 // watch is what one observation needs to know of those before it.
 type watch struct {
@@ -72,15 +66,20 @@ func (b *Board) Observe(h Health) {
 	// A process that was paused has seen nothing meanwhile.
 	elapsed := min(now.Sub(b.watch.at), 2*ObservePeriod)
 	b.watch.at = now
-	sighted := b.watch.follow(h.PLCs)
+	problems := b.diagnose(h)
+	sighted := sightedRequirements(h.PLCs, problems)
 	watched, configured := map[string]bool{}, map[string]bool{}
-	for _, c := range b.conditions(h) {
+	for _, c := range b.conditions(h.PLCs, problems) {
 		watched[c.ID], configured[c.PLC] = true, true
 		b.judge(c, elapsed)
 	}
 	for _, r := range b.records {
 		switch isViolation := r.Kind == Violation; {
 		case !r.Active:
+		case r.IsLoss:
+			if r.Acknowledged {
+				b.clear(r)
+			}
 		case isViolation && !configured[r.PLC], !isViolation && !watched[r.ID]:
 			b.retire(r)
 		case isViolation && !r.failing && sighted[subject{r.PLC, r.Requirement}]:
@@ -91,14 +90,11 @@ func (b *Board) Observe(h Health) {
 
 type subject struct{ plc, requirement string }
 
-// follow notes which PLCs have moved on, and returns the requirements that can see theirs.
-func (w *watch) follow(plcs []service.State) map[subject]bool {
+// sightedRequirements returns those that can see their PLC.
+func sightedRequirements(plcs []service.State, problems Problems) map[subject]bool {
 	sighted := map[subject]bool{}
 	for _, plc := range plcs {
-		if w.progress[plc.Name].scans != plc.Scans {
-			w.progress[plc.Name] = progress{plc.Scans, w.at}
-		}
-		isUp := w.linkProblem(plc) == ""
+		isUp := problems.PLCs[plc.Name].Link == ""
 		for _, r := range plc.Requirements {
 			sighted[subject{plc.Name, r.ID}] = isUp && !r.Blind
 		}
@@ -106,17 +102,22 @@ func (w *watch) follow(plcs []service.State) map[subject]bool {
 	return sighted
 }
 
+// recovery begins the message of an alarm whose cause has gone.
+const recovery = "This is over now. Before that: "
+
 func (b *Board) judge(c condition, elapsed time.Duration) {
 	r := b.records[c.ID]
 	isActive := r != nil && r.Active
 	if c.unknown || c.Message == "" {
 		if isActive && !c.unknown {
-			r.failing = false
+			if r.failing = false; !strings.HasPrefix(r.Message, recovery) {
+				r.Message = recovery + r.Message
+				b.touch(r)
+			}
 			b.soothe(r, elapsed)
 		}
 		return
 	}
-	c.Message = b.options.Redact(c.Message)
 	t := trouble{seen: b.watch.at}
 	if earlier := b.watch.troubles[c.ID]; t.seen.Sub(earlier.seen) < problemQuiet {
 		t.lasted = earlier.lasted + elapsed
@@ -132,44 +133,28 @@ func (b *Board) judge(c condition, elapsed time.Duration) {
 	}
 }
 
-func (b *Board) conditions(h Health) []condition {
+func (b *Board) conditions(plcs []service.State, problems Problems) []condition {
 	store := newCondition(Store, "", edtl.PriorityHigh, "The local store is failing", "Check the free space and the health of the data folder's disk.")
-	if err := cmp.Or(h.Store, b.saveProblem); err != nil {
-		store.Message = err.Error()
-	}
+	store.Message = problems.Store
 	influx := newCondition(InfluxDB, "", edtl.PriorityMedium, "Data is not reaching InfluxDB", "Check InfluxDB, its token and the network.")
-	if influx.delay = influxDelay; h.InfluxDB != nil {
-		influx.Message = h.InfluxDB.Error()
-	}
+	influx.Message, influx.delay = problems.InfluxDB, influxDelay
 	all := []condition{store, influx}
 
-	for _, plc := range h.PLCs {
+	for _, plc := range plcs {
 		link := newCondition(Link, plc.Name, edtl.PriorityHigh, "The PLC is not being monitored", "Check the PLC's power, its run mode and the network.")
-		if link.Message = b.watch.linkProblem(plc); plc.Stopped == nil { // Monitoring that has stopped does not come back.
+		if link.Message = problems.PLCs[plc.Name].Link; plc.Stopped == nil { // Monitoring that has stopped does not come back.
 			link.delay = plcDelay
 		}
 		signal := newCondition(Signal, plc.Name, edtl.PriorityMedium, "Some requirements cannot be checked", `Run "plcmon probe" to see the quality of each signal.`)
 		signal.Message, signal.delay, signal.unknown = b.watch.blindness(plc), plcDelay, link.Message != ""
-		all = append(all, link, signal)
+		reload := newCondition(Reload, plc.Name, edtl.PriorityMedium, "The new requirements are not in force", "Mend the file, and reload again. The old requirements go on.")
+		reload.Message = problems.PLCs[plc.Name].Reload
+		all = append(all, link, signal, reload)
 	}
 	for _, q := range b.queues {
 		all = append(all, q.conditions()...)
 	}
 	return all
-}
-
-func (w *watch) linkProblem(plc service.State) string {
-	switch {
-	case plc.Stopped != nil:
-		return "Monitoring has stopped, so restart plcmon: " + plc.Stopped.Error()
-	case !plc.Link.Connected:
-		return "There is no link: " + cmp.Or(plc.Link.Problem, "the PLC has not answered yet")
-	case plc.Scans > 0 && plc.Latest.Blind:
-		return "The PLC answers, but gives no new scans. It may be in STOP."
-	case w.at.Sub(w.progress[plc.Name].at) > 2*plc.Header.Interval+plc.Header.Tolerance+plcDelay: // A subscription gives its scans in bursts.
-		return "The link is open, but the PLC does not answer."
-	}
-	return ""
 }
 
 // blindness says which requirements cannot see a PLC whose link is up.

@@ -2,12 +2,14 @@ package alarm
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/names"
 )
 
 // SendTimeout is how long a receiver has to take a notification.
@@ -18,6 +20,9 @@ const (
 	firstRetry   = time.Second
 	longestRetry = 30 * time.Second
 	remindPeriod = 30 * time.Second
+	// longestCommit is how long a letter waits to be saved before it goes all the same.
+	longestCommit = time.Second
+	maxRefusals   = 3
 )
 
 // Delivery is the state of a receiver.
@@ -48,7 +53,7 @@ type letter struct {
 }
 
 func newQueue(r Receiver) *queue {
-	return &queue{Receiver: r, wake: make(chan struct{}, 1), knowledge: knowledge{Told: map[string]Notification{}, Held: map[string]bool{}}}
+	return &queue{Receiver: r, wake: make(chan struct{}, 1), knowledge: knowledge{Told: map[string]Notification{}, Lanes: map[string]*lane{}}}
 }
 
 // Deliveries returns the state of each receiver.
@@ -69,8 +74,8 @@ func (b *Board) enqueue(q *queue, n Notification) {
 		}
 	}
 	q.waiting, q.unsaved = append(q.waiting, letter{b.nextSerial(), n}), true
-	b.signalChange()
 	nudge(b.wake)
+	nudge(q.wake)
 }
 
 func (q *queue) conditions() []condition {
@@ -91,42 +96,80 @@ func (b *Board) deliver(ctx context.Context, q *queue) {
 	if forgets {
 		remind = time.After(0)
 	}
-	for pause := firstRetry; ctx.Err() == nil; {
-		next, ok := b.nextLetter(q)
-		if !ok {
-			select {
-			case <-ctx.Done():
-			case <-q.wake:
-			case <-remind:
-				b.remind(ctx, q, reminder)
-				remind = time.After(remindPeriod)
-			}
+	for ctx.Err() == nil {
+		next, exists, mayGo := b.nextLetter(q)
+		if mayGo {
+			b.post(ctx, q, next)
 			continue
 		}
-		if b.attempt(ctx, q, func(ctx context.Context) error { return q.Sender.Send(ctx, next.Notification) }) {
-			b.delivered(q, next)
-			pause = firstRetry
-			continue
+		var overdue <-chan time.Time
+		if exists {
+			overdue = time.After(longestCommit)
+		}
+		select {
+		case <-ctx.Done():
+		case <-q.wake:
+		case <-overdue:
+		case <-remind:
+			b.remind(ctx, q, reminder)
+			remind = time.After(remindPeriod)
+		}
+	}
+}
+
+// nextLetter lets a letter go once it is saved. A file that is failing or slow does not hold it up.
+func (b *Board) nextLetter(q *queue) (l letter, exists, mayGo bool) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if len(q.waiting) == 0 {
+		return l, false, false
+	}
+	l = q.waiting[0]
+	return l, true, l.serial <= b.released || b.saveProblem != nil || time.Since(l.Time) >= longestCommit
+}
+
+// post sends l until it is taken or refused for good, or ctx ends.
+func (b *Board) post(ctx context.Context, q *queue, l letter) {
+	for pause, refusals := firstRetry, 0; ctx.Err() == nil; pause = min(2*pause, longestRetry) {
+		err := b.attempt(ctx, q, func(ctx context.Context) error { return q.Sender.Send(ctx, l.Notification) })
+		if errors.Is(err, ErrRefused) {
+			refusals++
+		}
+		if refusals == maxRefusals {
+			b.giveUp(q, l.Notification)
+		}
+		if err == nil || refusals == maxRefusals {
+			b.remove(q, l)
+			return
 		}
 		select {
 		case <-ctx.Done():
 		case <-time.After(pause):
-			pause = min(2*pause, longestRetry)
 		}
 	}
 }
 
-func (b *Board) nextLetter(q *queue) (letter, bool) {
+// giveUp puts a notification into the log and into an alarm, so that those behind it can go.
+func (b *Board) giveUp(q *queue, n Notification) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if len(q.waiting) == 0 || q.waiting[0].serial > b.released {
-		return letter{}, false
+	reason := q.problem
+	q.problem = ""
+	b.options.Log.Error("a receiver refuses a notification, so it is set aside", "receiver", q.Name, "error", reason,
+		"id", n.ID, "state", n.State, "kind", n.Kind, "plc", n.PLC, "requirement", n.Requirement, "message", n.Message)
+	if n.Kind == Outbox { // Else this alarm would feed on itself.
+		return
 	}
-	return q.waiting[0], true
+	about := strings.Join(strings.Fields(fmt.Sprint(n.Kind, " ", n.PLC, " ", n.Requirement)), " ")
+	b.reportLoss(Alarm{
+		ID: identify(Outbox, "refused", q.Key), Kind: Outbox, Priority: edtl.PriorityHigh, Description: "An alert was refused by " + q.Name,
+		Message: fmt.Sprintf("It was not told that %s is %s: %s.", names.Quote(about), n.State, reason),
+		Advice:  "Pass the alarm on by hand. plcmon's log has each refused alert.",
+	})
 }
 
-// delivered takes l from the queue. The file follows within a tick; a crash before that sends l again.
-func (b *Board) delivered(q *queue, l letter) {
+// remove takes l from the queue. The file follows within a tick; a crash before that sends l again.
+func (b *Board) remove(q *queue, l letter) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	// It is the first, unless an overflow has dropped it, or older ones have been restored meanwhile.
@@ -140,28 +183,33 @@ func (b *Board) delivered(q *queue, l letter) {
 	if len(q.waiting) == 0 {
 		q.dropped = 0
 	}
-	b.signalChange()
+	nudge(b.progress)
 }
 
 func (b *Board) remind(ctx context.Context, q *queue, reminder Reminder) {
 	var active []Notification
 	b.mu.Lock()
 	if len(q.waiting) == 0 { // A reminder must not overtake a letter.
-		active = slices.Collect(maps.Values(q.Told))
+		for id, n := range q.Told {
+			if r := b.records[id]; r != nil {
+				n.Message, n.ViolationID, n.Count = r.Message, r.ViolationID, r.Count
+			}
+			active = append(active, n)
+		}
 	}
 	b.mu.Unlock()
 	if len(active) > 0 {
-		b.attempt(ctx, q, func(ctx context.Context) error { return reminder.Remind(ctx, active) })
+		_ = b.attempt(ctx, q, func(ctx context.Context) error { return reminder.Remind(ctx, active) }) // The next one makes up for it.
 	}
 }
 
-// attempt reports whether send worked, and keeps the receiver's problem up to date.
-func (b *Board) attempt(ctx context.Context, q *queue, send func(context.Context) error) bool {
+// attempt calls send, and keeps the receiver's problem up to date.
+func (b *Board) attempt(ctx context.Context, q *queue, send func(context.Context) error) error {
 	limited, cancel := context.WithTimeout(ctx, SendTimeout)
 	defer cancel()
 	err := send(limited)
 	if ctx.Err() != nil {
-		return err == nil
+		return err
 	}
 	var problem string
 	if err != nil {
@@ -171,25 +219,24 @@ func (b *Board) attempt(ctx context.Context, q *queue, send func(context.Context
 	defer b.mu.Unlock()
 	switch {
 	case problem == q.problem:
-		return err == nil
+		return err
 	case err == nil:
 		b.options.Log.Info("alerts are delivered again", "receiver", q.Name)
 	case q.problem == "":
 		b.options.Log.Warn("cannot deliver alerts; they wait, and are tried again", "receiver", q.Name, "error", problem)
 	}
 	q.problem = problem
-	b.signalChange()
-	return err == nil
+	nudge(b.progress)
+	return err
 }
 
 func (b *Board) awaitDeliveries() {
 	for timeout := time.After(lastDelivery); ; {
-		changed := b.Changed()
 		if !slices.ContainsFunc(b.Deliveries(), func(d Delivery) bool { return d.Waiting > 0 && d.Problem == "" }) {
 			return
 		}
 		select {
-		case <-changed:
+		case <-b.progress:
 		case <-timeout:
 			return
 		}

@@ -2,12 +2,16 @@ package alarm
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/traces/store"
 )
 
 type hanging struct{}
@@ -55,7 +59,7 @@ func TestRemindersLastAsLongAsTheAlarm(t *testing.T) {
 
 func TestAReceiverThatComesBackHearsWhatHasGone(t *testing.T) {
 	inRig(t, func(r *rig) {
-		r.check(r.Acknowledge(r.violate("R", medium)))
+		r.check(r.acknowledge(r.violate("R", medium)))
 		r.restart()
 		r.pass(relapseTime + 2*time.Minute)
 		r.restart(r.inbox.receiver("inbox"))
@@ -72,24 +76,93 @@ func TestFlood(t *testing.T) {
 				first += fmt.Sprintf("R%d active, ", i)
 			}
 		}
-		r.violate("Fire", high)
-		r.begin("Smoke", high)
-		r.wantNews(first + "flood active, Fire active")
+		r.wantNews(first + "flood active")
 		r.restart(r.inbox.receiver("inbox"))
-		r.begin("Smoke", high)
+		r.begin("Stuck", low)
 		r.pass(62 * time.Second)
-		var summary Notification
-		for _, n := range r.inbox.got {
-			if n.Kind == Flood {
-				summary = n
-			}
-		}
-		if summary.Count != 991 || summary.Priority != high || !strings.Contains(summary.Message, `ones: "press Smoke" (high)`) || len(r.List()) != 1002 {
-			t.Errorf("got %+v", summary)
+		summaries := slices.DeleteFunc(slices.Clone(r.inbox.got), func(n Notification) bool { return n.Kind != Flood })
+		if len(summaries) != 1 || summaries[0].State != StateActive || summaries[0].Count != 991 || !strings.Contains(summaries[0].Message, `ones: "press R11"`) {
+			t.Errorf("got %+v", summaries)
 		}
 		r.inbox.take()
 		r.pass(floodTime)
-		r.wantNews("Smoke active, flood cleared")
+		r.wantNews("Stuck active, flood cleared")
+	})
+}
+
+func TestAFloodHoldsBackOnlyItsLike(t *testing.T) {
+	inRig(t, func(r *rig) {
+		for _, priority := range []edtl.Priority{low, medium, high} {
+			var want string
+			for i := range 20 {
+				if r.begin(fmt.Sprint(priority, i), priority); i < floodAlarms {
+					want += fmt.Sprint(priority, i, " active, ")
+				}
+			}
+			r.wantNews(want + "flood active")
+		}
+		r.plc.Link.Connected, r.health.Store = false, errors.New("full")
+		r.pass(10 * time.Second)
+		r.wantNews("store active, link active")
+		r.pass(time.Minute)
+		r.wantNews("flood active, flood active, flood active")
+	})
+}
+
+func TestShelvingIsNoFlood(t *testing.T) {
+	inRig(t, func(r *rig) {
+		id := r.begin("R", high)
+		for range 2 * floodAlarms {
+			r.check(r.Shelve(id, time.Hour))
+			r.check(r.Unshelve(id))
+		}
+		r.begin("Next", high)
+		r.wantNews("R active, " + strings.Repeat("R shelved, R active, ", 2*floodAlarms) + "Next active")
+	})
+}
+
+func TestReceiversHearWhatAReloadChanges(t *testing.T) {
+	inRig(t, func(r *rig) {
+		spec := &edtl.Spec{}
+		for i := range floodAlarms + 1 {
+			spec.Requirements = append(spec.Requirements, edtl.Requirement{ID: fmt.Sprint("R", i), Priority: low, Advice: "Shut it"})
+			r.begin(fmt.Sprint("R", i), low)
+		}
+		r.inbox.take()
+		reload := func(want string) {
+			t.Helper()
+			r.Requirements("press", spec)
+			r.wantNews(want)
+		}
+		reload("")
+		spec.Requirements[0].Priority = high
+		reload("R0 active")
+		spec.Requirements[1].Advice = "Run"
+		reload("R1 active")
+		spec.Requirements[floodAlarms].Priority = high // It was held back.
+		reload("R10 active")
+	})
+}
+
+func TestRemindersTellOfTheLatestOccurrence(t *testing.T) {
+	inRig(t, func(r *rig) {
+		r.begin("R", medium)
+		r.ViolationBegan(&edtl.Requirement{ID: "R"}, store.Violation{ID: "second", PLC: "press", Message: "again"})
+		r.pass(remindPeriod + time.Second)
+		r.want("reminder", r.inbox.reminded.ViolationID+" "+r.inbox.reminded.Message, "second again")
+	})
+}
+
+func TestARefusedNotificationIsSetAsideLoudly(t *testing.T) {
+	inRig(t, func(r *rig) {
+		r.inbox.refuses = "Bad"
+		r.begin("Bad", low)
+		r.begin("Good", low)
+		r.wantNews("")
+		r.pass(2 * time.Minute)
+		r.wantNews("Good active, delivery active")
+		r.want("attempts", fmt.Sprint(len(r.inbox.attempts)), fmt.Sprint(maxRefusals+2))
+		r.want("message", r.List()[0].Message, `It was not told that "violation press Bad" is active: the notification is refused.`)
 	})
 }
 
@@ -99,7 +172,7 @@ func TestOverflowIsLoud(t *testing.T) {
 		r.restart(dead.receiver("dead"), r.inbox.receiver("inbox"))
 		r.mu.Lock()
 		for range maxWaiting + 5 {
-			r.enqueue(r.queues[0], Notification{})
+			r.enqueue(r.queues[0], Trial(low))
 		}
 		r.mu.Unlock()
 		r.pass(2 * time.Minute)

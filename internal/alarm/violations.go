@@ -27,7 +27,7 @@ func (b *Board) Requirements(plc string, spec *edtl.Spec) {
 		} else {
 			r.Description, r.Priority, r.Advice = now.Description, now.Priority, now.Advice
 			b.touch(r)
-			b.announce(r)
+			b.announce(r, "")
 		}
 	}
 }

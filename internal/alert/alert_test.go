@@ -3,6 +3,7 @@ package alert
 import (
 	"encoding/json"
 	"encoding/pem"
+	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -96,15 +97,51 @@ func TestNamesStayTextInTopics(t *testing.T) {
 	}
 }
 
-func TestAlertmanagerEnds(t *testing.T) {
+func TestEveryAlertOutlastsGroupWait(t *testing.T) {
 	now := time.Now()
-	for want, n := range map[time.Time]alarm.Notification{
-		{}:                    {State: alarm.StateActive},
-		now:                   {State: alarm.StateCleared, Time: now, Raised: now.Add(time.Hour)},
-		now.Add(shortestStay): {State: alarm.StateCleared, Time: now.Add(-time.Hour)},
-	} {
-		if got := postable(n, now); !got.EndsAt.Equal(want) || got.StartsAt.After(now) {
-			t.Errorf("%+v: got %+v", n, got)
+	for age, want := range map[time.Duration]time.Duration{0: shortestStay, 11 * time.Second: 49 * time.Second, time.Hour: 0} {
+		got := postable(alarm.Notification{State: alarm.StateCleared, Raised: now.Add(time.Hour)}, now.Add(-age), now)
+		if got.EndsAt.Sub(now) != want || got.StartsAt.After(now) {
+			t.Errorf("after %v: got %+v", age, got)
+		}
+	}
+}
+
+func TestAlertmanagerFollowsAChangeOfPriority(t *testing.T) {
+	posts := make(chan []postableAlert, 1)
+	server := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		var alerts []postableAlert
+		if err := json.NewDecoder(r.Body).Decode(&alerts); err != nil {
+			t.Error(err)
+		}
+		posts <- alerts
+	}))
+	defer server.Close()
+	sender, began := load(t, "{alertmanager: '%s'}", server.URL)[0].Sender, time.Now()
+	send := func(priority edtl.Priority, state alarm.State, want string) {
+		t.Helper()
+		if err := sender.Send(t.Context(), alarm.Notification{AlarmID: "a", Priority: priority, State: state, Time: time.Now()}); err != nil {
+			t.Fatal(err)
+		}
+		var got string
+		for _, a := range <-posts {
+			if got += " " + a.Labels["priority"]; !a.EndsAt.IsZero() {
+				got += fmt.Sprint(" ends late=", a.EndsAt.Sub(began) >= shortestStay)
+			}
+		}
+		if got != want {
+			t.Errorf("got %q, want %q", got, want)
+		}
+	}
+	send(edtl.PriorityLow, alarm.StateActive, " low")
+	send(edtl.PriorityHigh, alarm.StateActive, " high low ends late=true")
+	send(edtl.PriorityHigh, alarm.StateCleared, " high ends late=true")
+}
+
+func TestOnlyAnObjectionToTheContentIsFinal(t *testing.T) {
+	for status := 300; status < 600; status++ {
+		if got := errors.Is(refusal(status), alarm.ErrRefused); got != (status == 400 || status == 413 || status == 422) {
+			t.Errorf("%d: final is %v", status, got)
 		}
 	}
 }

@@ -15,18 +15,26 @@ import (
 const (
 	alertsPath = "/api/v2/alerts"
 	// Alertmanager tells nobody of an alert that ends within its group_wait, 30 s by default.
-	// So a test, and an alarm whose end has waited for more than lateness, are left on for shortestStay.
+	// So each is left on for shortestStay from when Alertmanager first heard of it.
 	shortestStay = time.Minute
-	lateness     = 5 * time.Second
 )
 
-type alertmanager struct{ endpoint }
+type alertmanager struct {
+	endpoint
+	// firing holds the alerts that it has taken since plcmon started, and that have not ended, by the id of the alarm.
+	firing map[string]firingAlert
+}
+
+type firingAlert struct {
+	alarm.Notification
+	since time.Time
+}
 
 func newAlertmanager(settings configs.Alert, base *url.URL) alertmanager {
 	if !strings.HasSuffix(base.Path, alertsPath) {
 		base = base.JoinPath(alertsPath)
 	}
-	return alertmanager{newEndpoint(settings, base)}
+	return alertmanager{newEndpoint(settings, base), map[string]firingAlert{}}
 }
 
 type postableAlert struct {
@@ -44,16 +52,44 @@ func (a alertmanager) Send(ctx context.Context, n alarm.Notification) error {
 func (a alertmanager) Remind(ctx context.Context, notifications []alarm.Notification) error {
 	var alerts []postableAlert
 	for _, n := range notifications {
-		alerts = append(alerts, postable(n, time.Now().UTC()))
+		alerts = append(alerts, a.alertsFor(n, time.Now())...)
 	}
 	body, err := json.Marshal(alerts)
 	if err != nil {
 		return err
 	}
-	return a.post(ctx, "", body)
+	if err := a.post(ctx, "", body); err != nil {
+		return err
+	}
+	for _, n := range notifications {
+		if n.State == alarm.StateActive {
+			a.firing[n.AlarmID] = firingAlert{n, a.heard(n, time.Now())}
+		} else {
+			delete(a.firing, n.AlarmID)
+		}
+	}
+	return nil
 }
 
-func postable(n alarm.Notification, now time.Time) postableAlert {
+// heard returns when Alertmanager first had the alert of n. That is now, unless it is known to be earlier.
+func (a alertmanager) heard(n alarm.Notification, now time.Time) time.Time {
+	if f, ok := a.firing[n.AlarmID]; ok && f.Priority == n.Priority {
+		return f.since
+	}
+	return now
+}
+
+// alertsFor also ends the alert of an earlier priority: that is a label, so to Alertmanager it is another alert.
+func (a alertmanager) alertsFor(n alarm.Notification, now time.Time) []postableAlert {
+	alerts := []postableAlert{postable(n, a.heard(n, now), now)}
+	if f, ok := a.firing[n.AlarmID]; ok && f.Priority != n.Priority {
+		f.State = "replaced"
+		alerts = append(alerts, postable(f.Notification, f.since, now))
+	}
+	return alerts
+}
+
+func postable(n alarm.Notification, heard, now time.Time) postableAlert {
 	alert := postableAlert{
 		Labels: map[string]string{
 			"alertname": "plcmon_" + string(n.Kind), "alarm_id": n.AlarmID, "plc": n.PLC, "requirement": n.Requirement, "priority": n.Priority.String(),
@@ -68,14 +104,10 @@ func postable(n alarm.Notification, now time.Time) postableAlert {
 	maps.DeleteFunc(alert.Annotations, isEmpty)
 	// After the clock is set back, a start that follows the end would be refused at every attempt.
 	if alert.StartsAt.After(now) {
-		alert.StartsAt = now
+		alert.StartsAt = now.UTC()
 	}
-	switch {
-	case n.State == alarm.StateActive:
-	case n.State == alarm.StateTest, now.Sub(n.Time) > lateness:
-		alert.EndsAt = now.Add(shortestStay)
-	default:
-		alert.EndsAt = now
+	if n.State != alarm.StateActive {
+		alert.EndsAt = now.Add(max(0, shortestStay-now.Sub(heard))).UTC()
 	}
 	return alert
 }

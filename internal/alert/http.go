@@ -61,6 +61,8 @@ func refusal(status int) error {
 		return nil
 	case status/100 == 3:
 		remedy = "redirects are not followed, so give the final URL"
+	case status == http.StatusBadRequest, status == http.StatusRequestEntityTooLarge, status == http.StatusUnprocessableEntity:
+		return fmt.Errorf("%w with %d %s; see the receiver's log", alarm.ErrRefused, status, http.StatusText(status))
 	case status == http.StatusUnauthorized, status == http.StatusForbidden:
 		remedy = `check the "token"`
 	case status == http.StatusNotFound, status == http.StatusMethodNotAllowed:

@@ -32,15 +32,19 @@ func openAlarms(config *configs.Config, log *slog.Logger) (*alarms, error) {
 	return &alarms{board: board, log: log, disconnect: disconnect}, nil
 }
 
-// observe shows the board the health of the run, until ctx ends or the returned function is called.
-func (a *alarms) observe(ctx context.Context, monitors *service.Service, storage *storage) (stop func()) {
-	look := func() {
+// healthOf returns what both the alarms and the page look at.
+func healthOf(monitors *service.Service, storage *storage) func() alarm.Health {
+	return func() alarm.Health {
 		health := alarm.Health{PLCs: monitors.States(), Store: storage.writer.Problem()}
 		if storage.influx != nil {
 			health.InfluxDB = storage.influx.Problem()
 		}
-		a.board.Observe(health)
+		return health
 	}
+}
+
+// observe shows the board the health of the run, until ctx ends or the returned function is called.
+func (a *alarms) observe(ctx context.Context, health func() alarm.Health) (stop func()) {
 	finished := make(chan struct{})
 	var observing sync.WaitGroup
 	observing.Go(func() {
@@ -51,10 +55,10 @@ func (a *alarms) observe(ctx context.Context, monitors *service.Service, storage
 			case <-ctx.Done():
 				return
 			case <-finished:
-				look() // The run has ended by itself, since no PLC could be monitored any more.
+				a.board.Observe(health()) // The run has ended by itself, since no PLC could be monitored any more.
 				return
 			case <-ticks.C:
-				look()
+				a.board.Observe(health())
 			}
 		}
 	})

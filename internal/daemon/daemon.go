@@ -34,11 +34,12 @@ func Run(ctx context.Context, config *configs.Config, stations []*service.Statio
 	if err != nil {
 		return nil, err
 	}
-	stopServing, err := serve(page, web.Sources{Config: config, States: monitors.States, Alarms: alarms.board, Recorder: storage.writer, Log: options.Log})
+	health := healthOf(monitors, storage)
+	stopServing, err := serve(page, web.Sources{Config: config, Health: health, Alarms: alarms.board, Recorder: storage.writer, Log: options.Log})
 	if err != nil {
 		return nil, err
 	}
 	defer func() { err = errors.Join(err, stopServing()) }()
-	defer alarms.observe(ctx, monitors, storage)()
+	defer alarms.observe(ctx, health)()
 	return monitors.Run(ctx)
 }

@@ -18,6 +18,9 @@ func (w *watch) reloadOnRequest(ctx context.Context, inForce string, reloaded ch
 			}
 			return err
 		})
+		w.mu.Lock()
+		w.reloadProblem = err
+		w.mu.Unlock()
 		switch {
 		case err != nil:
 			w.log.Error("cannot reload the requirements; the old ones go on", "error", err)

@@ -16,6 +16,8 @@ type State struct {
 	Link adapters.Status
 	// Stopped is the fault in plcmon that has ended the monitoring of this PLC, or nil.
 	Stopped error
+	// ReloadProblem says why the latest reload failed, or is nil.
+	ReloadProblem error
 
 	Header traces.Header
 	Scans  int64
@@ -46,7 +48,7 @@ func (w *watch) state() State {
 	defer w.mu.Unlock()
 	s := w.stint
 	state := State{
-		Name: w.plc.Name, Poll: w.plc.Poll, Link: w.link.status(), Stopped: w.stopped,
+		Name: w.plc.Name, Poll: w.plc.Poll, Link: w.link.status(), Stopped: w.stopped, ReloadProblem: w.reloadProblem,
 		Header: s.plan.header, Scans: s.checker.Scans(), Latest: s.latest.Clone(),
 	}
 	for i, result := range s.checker.Results() {

@@ -23,11 +23,12 @@ type watch struct {
 	link    link
 
 	// mu lets the requirements change, and their state be read, only between two scans.
-	mu      sync.Mutex
-	stint   *stint
-	report  *report.Report // of the stints that have ended
-	seen    time.Time      // when the latest scan came
-	stopped error
+	mu            sync.Mutex
+	stint         *stint
+	report        *report.Report // of the stints that have ended
+	seen          time.Time      // when the latest scan came
+	stopped       error
+	reloadProblem error
 }
 
 // run monitors until ctx ends.

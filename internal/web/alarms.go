@@ -1,6 +1,7 @@
 package web
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"io"
@@ -76,7 +77,13 @@ func (s *Server) alarmHistory(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *Server) acknowledge(w http.ResponseWriter, r *http.Request) error {
-	return s.act(w, r, s.Alarms.Acknowledge)
+	var wish struct {
+		Raised time.Time `json:"raised"`
+	}
+	if err := readWish(r, &wish, `send no body, or the "raised" of the alarm that you saw, as in {"raised": "2026-03-01T08:00:00.5Z"}`); err != nil {
+		return err
+	}
+	return s.act(w, r, func(id string) error { return s.Alarms.Acknowledge(id, wish.Raised) })
 }
 
 func (s *Server) unshelve(w http.ResponseWriter, r *http.Request) error {
@@ -84,21 +91,38 @@ func (s *Server) unshelve(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *Server) shelve(w http.ResponseWriter, r *http.Request) error {
-	body, err := io.ReadAll(r.Body)
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return refusal{http.StatusRequestEntityTooLarge, `the body is too large; send just {"for": "1h"}`}
-	}
+	const usage = `say for how long, with a body such as {"for": "1h"}`
 	var wish struct {
 		For string `json:"for"`
 	}
-	if err != nil || json.Unmarshal(body, &wish) != nil || wish.For == "" {
-		return refusal{http.StatusBadRequest, `say for how long, with a body such as {"for": "1h"}`}
+	if err := readWish(r, &wish, usage); err != nil {
+		return err
+	}
+	if wish.For == "" {
+		return refusal{http.StatusBadRequest, usage}
 	}
 	length, err := iectime.Parse(wish.For)
 	if err != nil {
 		return refusal{http.StatusBadRequest, names.Quote(wish.For) + " " + err.Error()}
 	}
 	return s.act(w, r, func(id string) error { return s.Alarms.Shelve(id, length) })
+}
+
+// readWish decodes the body, if there is one. It refuses unknown fields, since a misspelt condition would not apply.
+func readWish[T any](r *http.Request, wish *T, usage string) error {
+	body, err := io.ReadAll(r.Body)
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		return refusal{http.StatusRequestEntityTooLarge, "the body is too large; " + usage}
+	}
+	if err == nil && len(bytes.TrimSpace(body)) == 0 {
+		return nil
+	}
+	decoder := json.NewDecoder(bytes.NewReader(body))
+	decoder.DisallowUnknownFields()
+	if err != nil || !json.Valid(body) || decoder.Decode(wish) != nil {
+		return refusal{http.StatusBadRequest, usage}
+	}
+	return nil
 }
 
 // act changes an alarm, and answers with the outcome.

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -45,6 +46,22 @@ func TestALostPLCShowsNoValuesAndNoSecret(t *testing.T) {
 	r.expect("GET /metrics", 200, `plcmon_plc_up{plc="p"} 0`)
 }
 
+func TestAPLCInSTOPIsNotUp(t *testing.T) {
+	r := newRig(t, "")
+	r.state.Scans, r.state.Latest.Blind = 9, true
+	r.expect("GET /api/v1/status", 200, `"connected":true`, "It may be in STOP")
+	r.expect("GET /readyz", 503, "not being monitored")
+	r.expect("GET /metrics", 200, `plcmon_plc_up{plc="p"} 0`)
+}
+
+func TestInfluxDBAndAFailedReloadShowButLeaveItReady(t *testing.T) {
+	r := newRig(t, "", func(s *Sources) { s.Config.InfluxDB = &configs.InfluxDB{} })
+	r.influxProblem, r.state.ReloadProblem = errors.New("it is down"), errors.New("a slip")
+	r.expect("GET /api/v1/status", 200, `"influxdb":{"problem":"it is down"}`, `"reload_problem":"a slip"`)
+	r.expect("GET /metrics", 200, "plcmon_influxdb_up 0", `plcmon_plc_reload_failed{plc="p"} 1`)
+	r.expect("GET /readyz", 200)
+}
+
 func TestViewersShareASnapshot(t *testing.T) {
 	r, began := newRig(t, ""), time.Now()
 	var viewers sync.WaitGroup
@@ -66,6 +83,10 @@ func TestAnOperatorsActionsShowAtOnce(t *testing.T) {
 	violation, id := r.violate()
 	alarm := "/api/v1/alarms/" + id
 	r.expect("GET /api/v1/alarms", 200, `"acknowledged":false`, `"violation_id":"`+violation, `"priority":"medium"`)
+	r.expect("POST "+alarm+`/acknowledge {"raised": "2001-01-01T00:00:00Z"}`, 409, "raised again")
+	r.expect("POST "+alarm+`/acknowledge {"rased": "2001-01-01T00:00:00Z"}`, 400, "that you saw")
+	r.expect("GET "+alarm, 200, `"acknowledged":false`)
+	r.expect("POST "+alarm+`/acknowledge {"raised": "`+r.board.List()[0].Raised.Format(time.RFC3339Nano)+`"}`, 200, `"acknowledged":true`)
 	r.expect("POST "+alarm+"/acknowledge", 200, `"acknowledged":true`)
 	r.expect("GET /api/v1/status", 200, `"acknowledged":true`)
 	r.expect("POST "+alarm+`/shelve {"for": "1h"}`, 200, "shelved_until")
@@ -93,19 +114,21 @@ func TestAViolationCanBeOpenedAsSoonAsItIsRaised(t *testing.T) {
 		t.Errorf("another requirement's signal is shown:\n%s\n%s", svg, csv)
 	}
 	r.expect("GET /api/v1/violations?plc=p&requirement=R1&from=2001-01-01T00:00:00Z", 200, id)
+	r.expect("GET /api/v1/violations?plc=P&requirement=r1", 200, id)
+	r.expect("GET /api/v1/violations?plc=nope", 400, `unknown PLC \"nope\"`)
+	r.expect("GET /api/v1/violations?plc=p&requirement=nope", 400, "unknown requirement", "R2")
 	r.expect("GET /api/v1/violations?requirement=R2", 200, `{"violations":[]}`)
 	r.expect("GET /api/v1/violations?to=2001-01-01T00:00:00Z", 200, `{"violations":[]}`)
 }
 
 type failingRecorder struct{ err error }
 
-func (f failingRecorder) Flush() error   { return f.err }
-func (f failingRecorder) Problem() error { return f.err }
+func (f failingRecorder) Flush() error { return f.err }
 
 func TestAFailingStoreIsNamed(t *testing.T) {
 	r := newRig(t, "")
 	full := failingRecorder{errors.New("the disk is full")}
-	r.server.Recorder, r.server.archive.recorder = full, full
+	r.storeProblem, r.server.archive.recorder = full.err, full
 	r.expect("GET /api/v1/violations/abc-1", 503, "the disk is full")
 	r.expect("GET /api/v1/status", 200, `"store":{"problem":"the disk is full"}`)
 	r.expect("GET /readyz", 503, "the store")

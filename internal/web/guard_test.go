@@ -111,13 +111,15 @@ func TestTLS(t *testing.T) {
 }
 
 func TestLargeAndSlowRequestsAreCutOff(t *testing.T) {
-	t.Parallel()
-	r := newRig(t, "")
+	r, impatient := newRig(t, ""), newRig(t, "", func(s *Sources) { s.readTime = 50 * time.Millisecond })
+	if got := r.server.http.ReadTimeout; got != readTime {
+		t.Errorf("a request may take %v", got)
+	}
 	var stalled []net.Conn
 	for _, start := range []string{"", "GET / HTTP/1.1\r\n", "POST /api/v1/alarms/x/shelve HTTP/1.1\r\nHost: localhost\r\nContent-Length: 99\r\n\r\n{"} {
-		conn := must(net.Dial("tcp", strings.TrimPrefix(r.url, "http://")))
+		conn := must(net.Dial("tcp", strings.TrimPrefix(impatient.url, "http://")))
 		defer conn.Close()
-		must(io.WriteString(conn, start))
+		_, _ = io.WriteString(conn, start) // It may have been cut off already.
 		stalled = append(stalled, conn)
 	}
 	r.expect("POST /api/v1/alarms/x/shelve "+strings.Repeat("x", maxBody), 413, "too large")

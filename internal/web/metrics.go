@@ -51,6 +51,9 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		of.add("receiver_waiting", "Notifications that the receiver has yet to take.", float64(receiver.Waiting))
 	}
 	all.add("store_up", "0 if the local store has a problem.", one(now.Store.Problem == ""))
+	if now.InfluxDB != nil {
+		all.add("influxdb_up", "0 if data is not reaching InfluxDB.", one(now.InfluxDB.Problem == ""))
+	}
 }
 
 // series adds metrics that have the same labels.
@@ -87,7 +90,8 @@ func (s series) addPLC(plc plcJSON) {
 	for _, signal := range plc.Signals {
 		unknown += one(!signal.Value.Known())
 	}
-	s.add("plc_up", "1 if the PLC is connected and monitored.", one(link.Connected && plc.Stopped == ""))
+	s.add("plc_up", "1 if the PLC gives scans and is monitored.", one(plc.Problem == ""))
+	s.add("plc_reload_failed", "1 if the latest reload of its requirements failed.", one(plc.ReloadProblem != ""))
 	s.add("plc_poll_seconds", "The configured time between samples.", plc.Poll)
 	s.add("plc_round_trip_seconds", "How long the latest poll took.", link.RoundTrip)
 	s.add("plc_unknown_signals", "Signals whose value is unknown.", unknown)

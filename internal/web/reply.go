@@ -27,6 +27,8 @@ func (s *Server) refuse(w http.ResponseWriter, err error) {
 		r.status = http.StatusNotFound
 	case errors.Is(err, alarm.ErrShelfTime):
 		r.status = http.StatusBadRequest
+	case errors.Is(err, alarm.ErrRaisedAgain):
+		r.status = http.StatusConflict
 	case errors.Is(err, context.DeadlineExceeded):
 		r.text = `reading the store took too long; try again, or use "plcmon dump"`
 	default:

@@ -38,6 +38,8 @@ type rig struct {
 	writer *store.Writer
 	state  service.State // set it before the first request
 	looks  atomic.Int64
+
+	storeProblem, influxProblem error
 }
 
 func must[T any](value T, err error) T {
@@ -47,7 +49,7 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-func newRig(t *testing.T, settings string) *rig {
+func newRig(t *testing.T, settings string, changes ...func(*Sources)) *rig {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), "c.yaml")
 	settings += "\nlisten: 127.0.0.1:0\nplcs: [{name: p, url: 'modbus+tcp://127.0.0.1', requirements: r.edtl, signals: [{name: D, address: 'coil:0'}]}]"
@@ -57,17 +59,21 @@ func newRig(t *testing.T, settings string) *rig {
 	config, log := must(configs.Load(path)), slog.New(slog.DiscardHandler)
 	r := &rig{T: t, spec: must(edtl.Parse("r.edtl", requirements)), client: &http.Client{Transport: &http.Transport{DisableKeepAlives: true}}}
 	r.writer = must(store.Create(config.Data, store.Options{Log: log}))
-	r.board = must(alarm.Open(config.Data, alarm.Options{Log: log}))
+	r.board = must(alarm.Open(config.Data, alarm.Options{Log: log, Redact: config.Redact}))
 	r.state = service.State{
-		Name: "p", Link: adapters.Status{Connected: true}, Latest: traces.NewScan(0),
+		Name: "p", Scans: 1, Link: adapters.Status{Connected: true}, Latest: traces.NewScan(0),
 		Requirements: []service.RequirementState{{Result: monitor.Result{ID: "R1", Violations: 3}, Definition: &r.spec.Requirements[0]}},
 	}
-	states := func() []service.State {
+	health := func() alarm.Health {
 		r.looks.Add(1)
-		return []service.State{r.state}
+		return alarm.Health{PLCs: []service.State{r.state}, Store: r.storeProblem, InfluxDB: r.influxProblem}
 	}
 	listener := must(net.Listen("tcp", config.Web.Listen))
-	r.server = must(Serve(listener, Sources{Config: config, States: states, Alarms: r.board, Recorder: r.writer, Log: log}))
+	sources := Sources{Config: config, Health: health, Alarms: r.board, Recorder: r.writer, Log: log}
+	for _, change := range changes {
+		change(&sources)
+	}
+	r.server = must(Serve(listener, sources))
 	r.url = strings.TrimSuffix(URL(config.Web, listener.Addr()), "/")
 	t.Cleanup(func() {
 		if err := cmp.Or(r.server.Close(), r.board.Close(), r.writer.Close()); err != nil {

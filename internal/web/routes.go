@@ -97,7 +97,7 @@ func health(w http.ResponseWriter, _ *http.Request) error {
 func (s *Server) readiness(w http.ResponseWriter, r *http.Request) error {
 	now := s.snapshot()
 	for _, plc := range now.PLCs {
-		if !plc.Link.Connected || plc.Stopped != "" {
+		if plc.Problem != "" {
 			return refusal{http.StatusServiceUnavailable, "a PLC is not being monitored; see /api/v1/status"}
 		}
 	}

@@ -2,6 +2,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"crypto/tls"
 	"errors"
@@ -16,7 +17,6 @@ import (
 
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/internal/alarm"
-	"github.com/plcmon/plcmon/internal/service"
 )
 
 // The bounds on what clients can take.
@@ -39,25 +39,28 @@ type Board interface {
 	List() []alarm.Alarm
 	Get(id string) (alarm.Alarm, bool)
 	History(ctx context.Context, limit int, before int64) ([]alarm.Event, error)
-	Acknowledge(id string) error
+	Acknowledge(id string, raised time.Time) error
 	Shelve(id string, d time.Duration) error
 	Unshelve(id string) error
 	Deliveries() []alarm.Delivery
+	Diagnose(alarm.Health) alarm.Problems
 }
 
 // Recorder is what the server needs of the store.Writer that records in the data folder.
 type Recorder interface {
 	Flush() error
-	Problem() error
 }
 
 // Sources are the parts of a run that the server shows. All are needed.
 type Sources struct {
 	Config   *configs.Config
-	States   func() []service.State
+	Health   func() alarm.Health
 	Alarms   Board
 	Recorder Recorder
 	Log      *slog.Logger
+
+	// readTime, if set, replaces the constant in tests.
+	readTime time.Duration
 }
 
 // Server answers on one listener.
@@ -86,7 +89,7 @@ func Serve(listener net.Listener, sources Sources) (*Server, error) {
 		listener = tls.NewListener(listener, &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12})
 	}
 	s.http = &http.Server{
-		Handler: s.handler(), MaxHeaderBytes: maxHeader, ReadTimeout: readTime, WriteTimeout: writeTime, IdleTimeout: idleTime,
+		Handler: s.handler(), MaxHeaderBytes: maxHeader, ReadTimeout: cmp.Or(s.readTime, readTime), WriteTimeout: writeTime, IdleTimeout: idleTime,
 		ErrorLog: slog.NewLogLogger(s.Log.Handler(), slog.LevelDebug),
 	}
 	s.serving.Go(func() {

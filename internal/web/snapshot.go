@@ -34,16 +34,13 @@ func (s *Server) snapshot() *snapshot {
 	var next snapshot
 	switch latest := s.snapshots.latest; {
 	case latest == nil || time.Since(latest.Time) >= snapshotLife:
-		next.Time, next.PLCs = time.Now(), each(s.States(), s.plcJSON)
+		next.statusJSON = s.look()
 	case s.snapshots.outdated:
-		next.Time, next.PLCs = latest.Time, latest.PLCs
+		next.statusJSON = latest.statusJSON
 	default:
 		return latest
 	}
 	next.Alarms, next.Receivers = each(s.Alarms.List(), newAlarmJSON), each(s.Alarms.Deliveries(), s.receiverJSON)
-	if err := s.Recorder.Problem(); err != nil {
-		next.Store.Problem = s.Config.Redact(err.Error())
-	}
 	next.encoded = sync.OnceValues(next.encode)
 	s.snapshots.latest, s.snapshots.outdated = &next, false
 	return &next

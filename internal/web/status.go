@@ -18,18 +18,22 @@ type (
 		PLCs      []plcJSON      `json:"plcs"`
 		Alarms    []alarmJSON    `json:"alarms"`
 		Receivers []receiverJSON `json:"receivers"`
-		Store     struct {
-			Problem string `json:"problem,omitempty"`
-		} `json:"store"`
+		Store     partJSON       `json:"store"`
+		InfluxDB  *partJSON      `json:"influxdb,omitempty"`
+	}
+	partJSON struct {
+		Problem string `json:"problem,omitempty"`
 	}
 	plcJSON struct {
-		Name         string            `json:"name"`
-		Poll         float64           `json:"poll_seconds"`
-		Stopped      string            `json:"stopped,omitempty"`
-		Link         linkJSON          `json:"link"`
-		Scans        int64             `json:"scans"`
-		Signals      []signalJSON      `json:"signals"`
-		Requirements []requirementJSON `json:"requirements"`
+		Name          string            `json:"name"`
+		Poll          float64           `json:"poll_seconds"`
+		Stopped       string            `json:"stopped,omitempty"`
+		Problem       string            `json:"problem,omitempty"`
+		ReloadProblem string            `json:"reload_problem,omitempty"`
+		Link          linkJSON          `json:"link"`
+		Scans         int64             `json:"scans"`
+		Signals       []signalJSON      `json:"signals"`
+		Requirements  []requirementJSON `json:"requirements"`
 	}
 	linkJSON struct {
 		Connected   bool      `json:"connected"`
@@ -67,10 +71,23 @@ type (
 	}
 )
 
-func (s *Server) plcJSON(state service.State) plcJSON {
+// look returns the status without alarms and receivers.
+func (s *Server) look() statusJSON {
+	health := s.Health()
+	problems := s.Alarms.Diagnose(health)
+	status := statusJSON{Time: time.Now(), Store: partJSON{problems.Store}}
+	status.PLCs = each(health.PLCs, func(plc service.State) plcJSON { return s.plcJSON(plc, problems.PLCs[plc.Name]) })
+	if s.Config.InfluxDB != nil {
+		status.InfluxDB = &partJSON{problems.InfluxDB}
+	}
+	return status
+}
+
+func (s *Server) plcJSON(state service.State, problems alarm.PLCProblems) plcJSON {
 	link := state.Link
 	plc := plcJSON{
 		Name: state.Name, Poll: state.Poll.Seconds(), Scans: state.Scans, Signals: make([]signalJSON, len(state.Header.Signals)),
+		Problem: problems.Link, ReloadProblem: problems.Reload,
 		Link: linkJSON{
 			Connected: link.Connected, Since: link.Since, Problem: s.Config.Redact(link.Problem), RoundTrip: link.RoundTrip.Seconds(),
 			Samples: link.Samples, Outages: link.Outages, MissedScans: link.MissedScans, Blind: link.BlindTime.Seconds(),
@@ -80,7 +97,7 @@ func (s *Server) plcJSON(state service.State) plcJSON {
 		plc.Stopped = s.Config.Redact(state.Stopped.Error())
 	}
 	// The last values before a hole must not pass for those of now.
-	blind := state.Latest.Blind || !link.Connected || state.Stopped != nil
+	blind := state.Latest.Blind || plc.Problem != ""
 	for i, signal := range state.Header.Signals {
 		plc.Signals[i] = signalJSON{Name: signal.Name, Type: signal.Type.String()}
 		if value := state.Latest.Value(i); value.Known() && !blind {

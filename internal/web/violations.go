@@ -60,7 +60,7 @@ func (s *Server) listViolations(w http.ResponseWriter, r *http.Request) error {
 	err := s.inTurn(r.Context(), func() error {
 		source, err := s.archive.open()
 		if err == nil {
-			found, err = source.Violations(r.Context(), filter)
+			found, err = s.search(r.Context(), source, filter)
 		}
 		return err
 	})

@@ -2,18 +2,12 @@
 import { post } from "./api.js";
 import { byId, fill, setAttribute, setText } from "./dom.js";
 import { List } from "./list.js";
-import { alarmName, capital, clock, count, joined, reason } from "./words.js";
+import { alarmName, capital, clock, count, joined, reason, shapes } from "./words.js";
 
 const priorities = ["high", "medium", "low"];
-const shapes = { high: "■", medium: "▲", low: "▼" };
 
 const isNew = (alarm) => !alarm.acknowledged && !alarm.shelved_until;
 const needsAction = (alarm) => !alarm.shelved_until && (alarm.active || !alarm.acknowledged);
-
-// A repeat does not change an alarm's place.
-const byUrgency = (a, b) =>
-  needsAction(b) - needsAction(a) || isNew(b) - isNew(a) ||
-  priorities.indexOf(a.priority) - priorities.indexOf(b.priority) || new Date(b.raised) - new Date(a.raised);
 
 export class Alarms {
   #list = new List("alarms", "alarm-row", (row, alarm) => this.#draw(row, alarm));
@@ -23,8 +17,9 @@ export class Alarms {
     this.onChange = onChange;
   }
 
+  // The server gives the alarms in their order.
   show(alarms) {
-    const held = this.#list.show(alarms.toSorted(byUrgency).map((alarm) => ({ ...alarm, key: alarm.id, when: clock(alarm.latest) })));
+    const held = this.#list.show(alarms.map((alarm) => ({ ...alarm, key: alarm.id, when: clock(alarm.latest) })));
     const shelved = alarms.filter((alarm) => alarm.shelved_until).length;
     setText(byId("alarms-note"), held ? "Order held while you point here" : joined(alarms.length && `${alarms.length} listed`, shelved && `${shelved} shelved`));
     byId("no-alarms").hidden = this.#list.node.children.length > 0;
@@ -37,7 +32,8 @@ export class Alarms {
       name,
       when: alarm.when,
       description: alarm.description,
-      message: alarm.violation_id ? alarm.advice || reason(alarm) : joined(alarm.advice, alarm.message),
+      message: reason(alarm),
+      advice: alarm.advice && `What to do: ${alarm.advice}`,
       state: joined(
         alarm.active ? "Active" : "Cleared",
         alarm.shelved_until ? `shelved until ${clock(alarm.shelved_until)}` : alarm.acknowledged ? "acknowledged" : "not acknowledged",
@@ -55,7 +51,7 @@ export class Alarms {
     setAttribute(acknowledge, "aria-disabled", alarm.acknowledged);
     setAttribute(open, "href", alarm.violation_id ? `#${new URLSearchParams({ violation: alarm.violation_id })}` : null);
     for (const control of [acknowledge, shelve, open]) setAttribute(control, "aria-label", `${control.textContent} ${name}`);
-    acknowledge.onclick = () => alarm.acknowledged || this.#act(alarm, "acknowledge");
+    acknowledge.onclick = () => alarm.acknowledged || this.#act(alarm, "acknowledge", { raised: alarm.raised });
     shelve.onclick = () => (alarm.shelved_until ? this.#act(alarm, "unshelve") : this.#askHowLong(alarm));
   }
 
@@ -83,7 +79,9 @@ export function summary(alarms) {
   const open = alarms.filter(needsAction);
   const fresh = open.filter(isNew).length;
   const tone = priorities.find((priority) => open.some((alarm) => alarm.priority === priority)) ?? "";
-  if (open.length === 0) return { tone, fresh, text: "No alarm needs action" };
+  const shelved = alarms.filter((alarm) => alarm.active && alarm.shelved_until).length;
+  const aside = shelved && `${count(shelved, "active alarm")} shelved`;
+  if (open.length === 0) return { tone, fresh, text: joined("No alarm needs action", aside) };
   const text = fresh ? `${count(fresh, "alarm")} to acknowledge` : `${count(open.length, "alarm")} still active`;
-  return { tone, fresh, text: `${shapes[tone] ?? ""} ${text}` };
+  return { tone, fresh, text: joined(`${shapes[tone] ?? ""} ${text}`, aside) };
 }

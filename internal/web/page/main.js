@@ -14,8 +14,12 @@ let status = null;
 let wake = () => {};
 const alarms = new Alarms(() => wake());
 
-const problems = ({ store, receivers }) =>
-  joined(store.problem && `▲ The store: ${store.problem}`, ...receivers.map((r) => r.problem && `▲ Alarms do not reach ${r.name}: ${r.problem}`));
+const problems = ({ store, influxdb, receivers }) =>
+  joined(
+    store.problem && `▲ The store: ${store.problem}`,
+    influxdb?.problem && `▲ InfluxDB: ${influxdb.problem}`,
+    ...receivers.map((r) => r.problem && `▲ Alarms do not reach ${r.name}: ${r.problem}`),
+  );
 
 function show() {
   const { tone, text, fresh } = summary(status.alarms);

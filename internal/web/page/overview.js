@@ -1,13 +1,14 @@
 // The requirements and the signals, and their filter.
 import { byId, fill, setAttribute, setText } from "./dom.js";
 import { List } from "./list.js";
-import { count, joined } from "./words.js";
+import { count, joined, shapes } from "./words.js";
 
 // What needs action comes first.
 const states = [
-  { applies: (r) => r.failing, label: "■ Failing now", tone: "high" },
-  { applies: (r, plc) => r.blind && plc.link.connected, label: "? Cannot see", tone: "low" },
+  ...Object.entries(shapes).map(([tone, shape]) => ({ applies: (r) => r.failing && r.priority === tone, label: `${shape} Failing now`, tone })),
+  { applies: (r, plc) => r.blind && !plc.problem, label: "? Cannot see", tone: "low" },
   { applies: (r) => r.blind, label: "? Cannot see", tone: "plain" }, // a lost link is one thing to mend, and has its colour
+  { applies: (r) => r.failing, label: "✕ Failing now", tone: "plain" }, // it is only logged, and asks nothing of the operator
   { applies: (r) => r.verdict === "violated", label: "✕ Has failed", tone: "plain" },
   { applies: (r) => r.verdict === "inconclusive", label: "Inconclusive", tone: "" },
   { applies: (r) => r.verdict === "untriggered", label: "Untriggered", tone: "", calm: true },

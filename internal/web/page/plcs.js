@@ -9,10 +9,12 @@ const list = new List("plcs", "plc-row", (row, { name, link, health, tone }) => 
   setAttribute(row.querySelector(".health"), "title", health);
 });
 
-function describe({ stopped, link, poll_seconds }) {
+function describe({ stopped, problem, reload_problem, link, poll_seconds }) {
   if (stopped) return { link: "■ Monitoring has stopped", health: stopped, tone: "high" };
   if (!link.connected && !link.since) return { link: "Connecting…", health: "No reply yet", tone: "" };
   if (!link.connected) return { link: `■ No link since ${clock(link.since)}`, health: link.problem, tone: "high" };
+  if (problem) return { link: "■ No scans", health: problem, tone: "high" };
+  if (reload_problem) return { link: "▲ Reload failed", health: reload_problem, tone: "medium" };
   const health = joined(
     `Poll ${length(poll_seconds)}`,
     link.outages && count(link.outages, "outage"),

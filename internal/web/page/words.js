@@ -17,6 +17,8 @@ export function length(seconds) {
 
 export const count = (n, noun) => `${n.toLocaleString("en")} ${noun}${n === 1 ? "" : "s"}`;
 
+export const shapes = { high: "■", medium: "▲", low: "▼" };
+
 export const capital = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 
 // joined leaves out the parts that are empty, false or 0.
