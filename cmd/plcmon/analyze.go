@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/analysis"
@@ -86,7 +87,7 @@ func (c *analyzeCommand) analyzeSentences(ctx context.Context, path string, bar 
 		return nil, err
 	}
 	var known []analysis.Finding
-	for _, f := range ears.Analyze(path, textfile.Tidy(text)) {
+	for _, f := range ears.Analyze(path, norm.NFC.String(textfile.Tidy(text))) {
 		known = append(known, analysis.Finding{Kind: analysis.Kind(f.Kind), Requirements: f.Requirements, Message: f.Message, Pos: f.Pos})
 	}
 	return c.analyzeRequirements(ctx, path, bar, known)

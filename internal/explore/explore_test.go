@@ -155,6 +155,10 @@ func TestFindings(t *testing.T) {
 		{"a level that holds on", "conflict A B", []string{
 			"TRIGGER := a; FINAL := passed(1h); " + always("x"), always("TON(NOT a, 59m59s990ms) -> NOT x")}},
 		{"a level that lets go", "", []string{"TRIGGER := a; FINAL := passed(1h); " + always("x"), always("TON(NOT a, 1h) -> NOT x")}},
+		{"the youngest obligation holds longest", "conflict A B", []string{
+			"TRIGGER := NOT passed(30m); FINAL := passed(1h); " + always("x"), "TRIGGER := passed(1h29m59s990ms); " + always("NOT x")}},
+		{"and no longer", "", []string{
+			"TRIGGER := NOT passed(30m); FINAL := passed(1h); " + always("x"), "TRIGGER := passed(1h30m); " + always("NOT x")}},
 		{"overlapping obligations", "conflict A B", []string{delayLine + "x", always("b -> NOT x")}},
 		{"overlapping and harmless", "", []string{delayLine + "x", always("TON(TRUE, 1h) OR NOT x")}},
 		{"two overlapping needed", "conflict A", []string{

@@ -129,6 +129,10 @@ func TestAgreesWithBruteForce(t *testing.T) {
 		got := summary(result)
 		slices.Sort(got)
 		if len(result.Undecided) > 0 {
+			// Only the limits are an excuse. A run that the monitor rejects is a fault.
+			if strings.Contains(fmt.Sprint(result.Undecided), "monitor") {
+				t.Fatalf("seed %d: %v in\n%s", seed, result.Undecided, text)
+			}
 			undecided++
 			t.Logf("seed %d: %v", seed, result.Undecided)
 			continue

@@ -55,6 +55,7 @@ type search struct {
 	crowded   *rule // one that had more, if any did
 	locations map[string]*location
 	queue     []*visit
+	visits    int
 	moves     int
 }
 
@@ -75,11 +76,12 @@ func (s *search) find() *run {
 	s.locations = map[string]*location{}
 	first := state{memories: make([]bool, len(s.memories)), timers: slices.Repeat([]stamp{stopped}, len(s.timers))}
 	s.add(&visit{at: s.locate(first, 0), zone: zone.Origin()})
-	for k := 0; k < len(s.queue); k++ {
-		if stopIfDone(s.ctx); s.queue[k].outgrown {
+	for ; len(s.queue) > 0; s.queue = s.queue[1:] {
+		v := s.queue[0]
+		if stopIfDone(s.ctx); v.outgrown {
 			continue
 		}
-		if found := s.expand(s.queue[k], s.queue[k].zone, make(cell, 1)); found != nil {
+		if found := s.expand(v, v.zone, make(cell, 1)); found != nil {
 			return found
 		}
 	}
@@ -170,7 +172,7 @@ func (s *search) add(v *visit) {
 	if slices.ContainsFunc(at.widest, func(old *visit) bool { return old.zone.Includes(v.zone) }) || at.seen != nil && at.seen[zoneKey(v.zone)] {
 		return
 	}
-	if len(s.queue) >= s.maxStates {
+	if s.visits++; s.visits > s.maxStates {
 		panic(tooLarge(s.maxStates))
 	}
 	at.widest = slices.DeleteFunc(at.widest, func(old *visit) bool {
