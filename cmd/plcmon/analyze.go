@@ -13,11 +13,13 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/analysis"
+	"github.com/plcmon/plcmon/internal/ccsl"
 	"github.com/plcmon/plcmon/internal/ears"
 	"github.com/plcmon/plcmon/internal/explore"
 	"github.com/plcmon/plcmon/internal/iectime"
 	"github.com/plcmon/plcmon/internal/most"
 	"github.com/plcmon/plcmon/internal/progress"
+	"github.com/plcmon/plcmon/internal/schedule"
 	"github.com/plcmon/plcmon/internal/statespace"
 	"github.com/plcmon/plcmon/internal/textfile"
 )
@@ -27,6 +29,7 @@ type analyzeCommand struct {
 	timeout   time.Duration
 	inputs    []string
 	maxStates int // 0 leaves it to the analysis
+	bound     int
 	witnesses string
 	format    string
 }
@@ -40,6 +43,7 @@ func newAnalyzeCommand() *cobra.Command {
 It reports each smallest set of requirements in conflict, requirements that can never trigger
 or never fail, and cycles of responses that need no time.
 Of a .mostml model it visits every state, and decides ranges, reachability and properties.
+Of clock constraints it shows a schedule, or a smallest set of them that leaves none.
 It exits with 1 on a finding, and with 3 if there is none but something is undecided.`,
 		Example: "  plcmon analyze dryer.edtl --witness witnesses",
 		Args: func(cmd *cobra.Command, args []string) error {
@@ -49,13 +53,14 @@ It exits with 1 on a finding, and with 3 if there is none but something is undec
 			if cmd.Flags().Changed("max-states") && c.maxStates < 1 {
 				return usageError(cmd, errors.New("--max-states must be above zero"))
 			}
-			return nil
+			return checkBound(cmd, c.bound, args[0])
 		},
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0]) },
 	}
 	flags := cmd.Flags()
 	flags.Var(timeFlag{value: &c.interval}, "interval", "the scan period, in place of the requirements' INTERVAL")
 	flags.StringArrayVar(&c.inputs, "input", nil, "treat the signal `NAME` as an input; may be repeated")
+	addBoundFlag(cmd, &c.bound)
 	flags.StringVar(&c.witnesses, "witness", "", "write each witness to `DIR`, as a trace that check replays")
 	flags.IntVar(&c.maxStates, "max-states", 0, "give up a search beyond `N` states (the default depends on the notation)")
 	flags.Var(timeFlag{value: &c.timeout, allowZero: true}, "timeout", "stop after this long and report what is known; 0s for never")
@@ -69,6 +74,12 @@ func (c *analyzeCommand) analyze(ctx context.Context, path string, bar *progress
 	switch strings.ToLower(filepath.Ext(strings.TrimSuffix(path, ".gz"))) {
 	case ".ears":
 		return c.analyzeSentences(ctx, path, bar)
+	case ccsl.Extension:
+		file, err := loadClocks(path)
+		if err != nil {
+			return nil, err
+		}
+		return schedule.Analyze(ctx, file, schedule.Options{Bound: c.bound, MaxStates: c.maxStates})
 	case most.Extension:
 		model, err := loadModel(path)
 		if err != nil {

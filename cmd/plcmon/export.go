@@ -27,6 +27,7 @@ func exportForms() []exportForm {
 		{"edtl", "the text form, which shows what another notation became", fromSpec(func(spec *edtl.Spec) (string, []string) { return spec.String(), nil })},
 		{"table", "the table form, as CSV", fromSpec(export.Table)},
 		{"ltl", "LTL for a model checker, as a NuSMV module", fromSpec(export.LTL)},
+		{"ccsl", "clock constraints, with constraints in place of their safety formulas", encodeClocks},
 		{"smv", "a model of states and modes, for NuSMV", fromModel(mostexport.SMV)},
 		{"dot", "a model's diagram of states and modes, for Graphviz", fromModel(mostexport.Dot)},
 	}

@@ -61,6 +61,7 @@ Exit status: 0 nothing wrong; 1 a violation or a finding; 2 could not do the job
 	root.AddCommand(newAnalyzeCommand())
 	root.AddCommand(newExplainCommand())
 	root.AddCommand(newExportCommand())
+	root.AddCommand(newLearnCommand())
 	root.AddCommand(newRunCommand())
 	root.AddCommand(newRecheckCommand())
 	root.AddCommand(newDumpCommand())

@@ -3,12 +3,16 @@
 package ccsl
 
 import (
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/plcmon/plcmon/internal/formula"
 	"github.com/plcmon/plcmon/internal/notation"
+	"github.com/plcmon/plcmon/internal/textfile"
 )
 
 // Extension ends the name of a file of clock constraints.
@@ -16,6 +20,7 @@ const Extension = ".ccsl"
 
 // The limits are far above real use. They keep a wrong or runaway file from taking the machine.
 const (
+	maxFileSize    = 16 << 20
 	maxLines       = 5000
 	maxLineTokens  = 1000
 	maxFormulaSize = 10_000
@@ -28,6 +33,19 @@ const (
 // IsFile reports whether path names a file of clock constraints.
 func IsFile(path string) bool {
 	return strings.EqualFold(filepath.Ext(strings.TrimSuffix(path, ".gz")), Extension)
+}
+
+// Load reads a file, and returns only the first of its faults. Package edtl gives them all.
+func Load(path string) (*File, error) {
+	text, err := textfile.Read(path, maxFileSize)
+	if err != nil {
+		return nil, err
+	}
+	f, faults := Parse(path, norm.NFC.String(textfile.Tidy(text)))
+	if len(faults) > 0 {
+		return nil, fmt.Errorf("%s: %s", faults[0].Pos, faults[0].Message)
+	}
+	return f, nil
 }
 
 // Op is what a Line says of its clocks.

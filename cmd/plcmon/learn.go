@@ -1,0 +1,128 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/ccsl"
+	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/learn"
+	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/schedule"
+	"github.com/plcmon/plcmon/traces"
+)
+
+type learnCommand struct {
+	reading traceFlags
+	options learn.Options
+	timeout time.Duration
+}
+
+func newLearnCommand() *cobra.Command {
+	c := &learnCommand{timeout: 5 * time.Minute}
+	cmd := &cobra.Command{
+		Use:   "learn SPEC TRACE...",
+		Short: "Fill the holes in requirements from traces of good runs",
+		Long: `Learn fills each ?? in SPEC so that every TRACE passes, and prints the completed file.
+In EDTL and in sentences a hole is a time. In clock constraints it is an operator or a clock.
+It exits with 1 if nothing fits, and with 3 if a hole stays open or a trace leaves it in doubt.`,
+		Example: `  plcmon learn cylinder.edtl good-shift.csv --margin 20% > limits.edtl
+  plcmon learn crossing.ccsl runs/*.csv`,
+		Args: c.checkArguments,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			return interruptible(cmd.Context(), func() error { return c.run(cmd, args[0], args[1:]) })
+		},
+	}
+	flags := cmd.Flags()
+	flags.Var(&c.options.Margin, "margin", "widen each learnt time by this much, such as 50ms or 10%")
+	addBoundFlag(cmd, &c.options.Schedule.Bound)
+	flags.IntVar(&c.options.Schedule.MaxStates, "max-states", 0, "give up the search for a schedule beyond `N` states (default 2000000)")
+	flags.Var(timeFlag{value: &c.timeout, allowZero: true}, "timeout", "give up the search for clock constraints after this long; 0s for never")
+	c.reading.add(cmd)
+	return cmd
+}
+
+func addBoundFlag(cmd *cobra.Command, bound *int) {
+	cmd.Flags().IntVar(bound, "bound", schedule.DefaultBound, "the `steps` that a schedule of clock constraints must last")
+}
+
+func checkBound(cmd *cobra.Command, bound int, path string) error {
+	switch {
+	case bound < 1 || bound > schedule.MaxBound:
+		return usageError(cmd, fmt.Errorf("--bound must be from 1 to %d", schedule.MaxBound))
+	case cmd.Flags().Changed("bound") && !ccsl.IsFile(path):
+		return usageError(cmd, errors.New("--bound is only for clock constraints, in a .ccsl file"))
+	}
+	return nil
+}
+
+func (c *learnCommand) checkArguments(cmd *cobra.Command, args []string) error {
+	if len(args) < 2 {
+		return usageError(cmd, errors.New("learn needs a requirements file with holes, and at least one trace of a good run"))
+	}
+	if cmd.Flags().Changed("max-states") && c.options.Schedule.MaxStates < 1 {
+		return usageError(cmd, errors.New("--max-states must be above zero"))
+	}
+	if err := checkArguments(cmd, args); err != nil {
+		return err
+	}
+	return checkBound(cmd, c.options.Schedule.Bound, args[0])
+}
+
+func (c *learnCommand) run(cmd *cobra.Command, specPath string, tracePaths []string) error {
+	ctx := cmd.Context()
+	if c.timeout > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeoutCause(ctx, c.timeout, fmt.Errorf("the limit of %s was reached; raise --timeout", iectime.Format(c.timeout)))
+		defer cancel()
+	}
+	c.options.Traces = tracePaths
+	c.options.Open = func(spec *edtl.Spec, path string) (*traces.File, error) {
+		warn := func(message string) { fmt.Fprintln(cmd.ErrOrStderr(), "plcmon: warning: "+names.Printable(message)) }
+		return openTrace(path, cmd.InOrStdin(), c.reading.options(spec, warn))
+	}
+	result, err := learn.File(ctx, specPath, c.options)
+	if err != nil {
+		return err
+	}
+	for _, message := range slices.Concat(result.Misfits, result.Doubts, result.Remarks) {
+		for line := range strings.SplitSeq(message, "\n") {
+			fmt.Fprintln(cmd.ErrOrStderr(), names.Printable(line))
+		}
+	}
+	switch _, err := cmd.OutOrStdout().Write(result.Text); {
+	case err != nil:
+		return fmt.Errorf("cannot write the completed file: %w", err)
+	case len(result.Misfits) > 0:
+		return statusFinding
+	case len(result.Doubts) > 0:
+		return statusInconclusive
+	}
+	return statusFine
+}
+
+// loadClocks reads clock constraints that have no holes. Their faults come as edtl.Load words them.
+func loadClocks(path string) (*ccsl.File, error) {
+	if !ccsl.IsFile(path) {
+		return nil, fmt.Errorf("%s does not hold clock constraints; name a %s file", path, ccsl.Extension)
+	}
+	if _, err := edtl.Load(path); err != nil {
+		return nil, err
+	}
+	return ccsl.Load(path)
+}
+
+func encodeClocks(path string) (text string, warnings []string, err error) {
+	file, err := loadClocks(path)
+	if err != nil {
+		return "", nil, err
+	}
+	return file.Encode()
+}
