@@ -218,7 +218,7 @@ func (r *reader) isSubject(p phrase) bool {
 }
 
 func (r *reader) isName(w word) bool {
-	ok := namePattern.MatchString(w.text)
+	ok := w.isName()
 	if !ok {
 		r.fault(w.pos, "%s is not a name; write one word of letters, digits and _", w)
 	}
@@ -237,10 +237,8 @@ func (r *reader) ends(rest phrase) bool {
 }
 
 func isLiteral(w word) bool {
-	return w.is("TRUE", "FALSE") || numberPattern.MatchString(w.text) || isQuoted(w)
+	return w.is("TRUE", "FALSE") || numberPattern.MatchString(w.text) || w.isQuoted()
 }
-
-func isQuoted(w word) bool { return quotedPattern.MatchString(w.text) }
 
 // number reads a whole number of 32 bits. A unit may follow it without a space.
 func (r *reader) number(w word) (int64, bool) {

@@ -118,7 +118,7 @@ func (r *reader) initialise(d declaration) {
 	v := &Variable{Name: d.name.text, Origin: d.Sentence, Min: -1 << 31, Max: 1<<31 - 1}
 	if d.initial.is("TRUE", "FALSE") {
 		v.Kind, v.Min, v.Max = Boolean, 0, 1
-	} else if isQuoted(d.initial) {
+	} else if d.initial.isQuoted() {
 		v.Kind, v.Min = Named, 0
 	}
 	v.Initial, _ = r.constant(v, d.initial)
@@ -166,9 +166,9 @@ func (r *reader) constant(v *Variable, w word) (int64, bool) {
 		return 1, true
 	case v.Kind == Boolean && w.is("FALSE"):
 		return 0, true
-	case v.Kind == Named && isQuoted(w) && len(w.text) > 2:
+	case v.Kind == Named && w.isQuoted() && len(w.text) > 2:
 		return v.intern(w.text[1:len(w.text)-1], r.current), true
-	case v.Kind == Integer && !w.is("TRUE", "FALSE") && !isQuoted(w) && !namePattern.MatchString(w.text):
+	case v.Kind == Integer && !w.is("TRUE", "FALSE") && !w.isQuoted() && !w.isName():
 		return r.number(w)
 	}
 	remedy := [...]string{Integer: "a whole number", Boolean: "TRUE or FALSE", Named: "some text in quotes"}[v.Kind]

@@ -59,11 +59,39 @@ func (p phrase) String() string {
 
 const punctuation = ",.=:;"
 
-var (
-	idPattern     = regexp.MustCompile(`^\[[ \t]*\d+([ \t]*\.[ \t]*\d+)*[ \t]*\]`)
-	quotedPattern = regexp.MustCompile(`^("[^"\n]{0,200}"|'[^'\n]{0,200}')`)
-	namePattern   = regexp.MustCompile(`^[\pL_][\pL\pN\pM_]{0,199}$`)
-)
+// longestWord bounds a name or a text in quotes, in characters.
+const longestWord = 200
+
+var idPattern = regexp.MustCompile(`^\[[ \t]*\d+([ \t]*\.[ \t]*\d+)*[ \t]*\]`)
+
+// quotedLength returns the length of the text in quotes that text starts with, or 0.
+func quotedLength(text string) int {
+	quote := rune(text[0])
+	if quote != '"' && quote != '\'' {
+		return 0
+	}
+	count := 0
+	for at, c := range text[1:] {
+		if c == quote {
+			return at + 2
+		}
+		if count++; c == '\n' || count > longestWord {
+			break
+		}
+	}
+	return 0
+}
+
+func (w word) isQuoted() bool { return quotedLength(w.text) > 0 }
+
+func (w word) isName() bool {
+	for at, c := range w.text {
+		if c != '_' && !unicode.IsLetter(c) && (at == 0 || !unicode.In(c, unicode.Number, unicode.Mark)) {
+			return false
+		}
+	}
+	return utf8.RuneCountInString(w.text) <= longestWord
+}
 
 // statement is a sentence that is not parsed yet. Its words end before its full stop.
 type statement struct {
@@ -112,8 +140,8 @@ func measure(text string) (length int, skip bool) {
 		return 1, false
 	case first == '[' && idPattern.MatchString(text):
 		return len(idPattern.FindString(text)), false
-	case (first == '"' || first == '\'') && quotedPattern.MatchString(text):
-		return len(quotedPattern.FindString(text)), false
+	case quotedLength(text) > 0:
+		return quotedLength(text), false
 	}
 	for at, c := range text {
 		// The point of 1.5 stays in its word, or the number would read as 1 and a full stop.

@@ -61,6 +61,9 @@ func TestFaults(t *testing.T) {
 		{"signal in a property", "[9] when globally it receives Go signal, then next it is in state open.", "cannot speak of a signal"},
 		{"missing number", "[9] The states should be numbered open = 1.", `no number for "closing"`},
 		{"number of no signal", "[9] The signals should be numbered Go = 0, Key = 1.", `0 already stands for "none"`},
+		{"digit first", "[9] when it is in mode run, then it will be in state 2nd.", "is not a name"},
+		{"long name", "[9] when it is in mode run, then it will be in state " + strings.Repeat("ä", 201) + ".", "is not a name"},
+		{"open quotes", "[9] when its lamp is equal to \"on\n, then its lamp is equal to TRUE. // \"", `"\"on" is not a constant`},
 		{"open comment", "/* to do", "not closed"},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -161,7 +161,7 @@ func (r *reader) effect(rule *Rule, c clause) bool {
 
 // operand reads a constant or an attribute, of target's kind.
 func (r *reader) operand(target *Variable, w word) (Operand, bool) {
-	if target.Kind == Named || isLiteral(w) || !namePattern.MatchString(w.text) {
+	if target.Kind == Named || isLiteral(w) || !w.isName() {
 		value, ok := r.constant(target, w)
 		return Operand{Constant: value}, ok
 	}
