@@ -9,6 +9,10 @@ import (
 	"testing"
 
 	"github.com/chromedp/chromedp"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/alarm"
+	"github.com/plcmon/plcmon/traces/store"
 )
 
 func TestBrowserShowsAViolationAndTakesItsAcknowledgement(t *testing.T) {
@@ -97,6 +101,13 @@ func TestBrowserColoursOnlyWhatNeedsAction(t *testing.T) {
 	b.see("#requirements .state", "Failing now")
 	b.see("#summary", "No alarm needs action")
 	b.await(`!$("[data-tone=high], [data-tone=medium], [data-tone=low]")`)
+
+	board := rig.sources.Alarms.(*alarm.Board)
+	board.ViolationBegan(&edtl.Requirement{ID: "Past", Priority: edtl.PriorityHigh}, store.Violation{PLC: "oven"})
+	board.Requirements("oven", &edtl.Spec{})
+	rig.coils[1].Store(true)
+	b.see("#alarms li:nth-child(1) .name", "Other")
+	b.see("#alarms li:nth-child(2) .name", "Past") // high, but cleared
 
 	rig.inSTOP.Store(true)
 	b.see("#plcs .link[data-tone=high]", "No scans")
