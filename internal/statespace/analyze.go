@@ -175,7 +175,9 @@ func (a *analyzer) reportFalse(p *most.Property, r *run) error {
 		return errReplay
 	}
 	size := "A shortest counterexample has " + steps(r.steps())
-	if r.unproven || r.loops && !a.complete() {
+	// A search that stopped knows every run only as far as its last state.
+	beyondSearch := a.stopped != nil && r.steps() > int(a.first.distance[a.count-1])
+	if r.unproven || beyondSearch || r.loops && !a.complete() {
 		size = "A counterexample, perhaps not the shortest, has " + steps(r.steps())
 	}
 	if r.loops {

@@ -177,6 +177,20 @@ func TestFindings(t *testing.T) {
 	}
 }
 
+func TestAStoppedSearchMayMissTheShortest(t *testing.T) {
+	text := "[99] when globally it is in state p, then globally it is not in state bad.\n"
+	for i, rule := range []string{"s A p", "s B c", "s C d", "s D bad", "p A c", "c A d", "d A bad", "p B x", "x A bad", "d B y"} {
+		words := strings.Fields(rule)
+		text += fmt.Sprintf("[%d] when it is in state %s and it receives %s signal, then it will be in state %s.\n", i, words[0], words[1], words[2])
+	}
+	m := mosttest.Parse(t, text)
+	for limit, want := range map[int]string{6: "perhaps not the shortest, has 4 steps", 7: "A shortest counterexample has 3 steps"} {
+		if found := analyze(t, m, limit).Findings; len(found) != 1 || !strings.Contains(found[0].Message, want) {
+			t.Errorf("with %d states, got %+v, want %q", limit, found, want)
+		}
+	}
+}
+
 func TestStatesWiderThanAWord(t *testing.T) {
 	text := lift
 	for i := range 5 {
