@@ -3,6 +3,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -10,7 +11,6 @@ import (
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/lint"
 	"github.com/plcmon/plcmon/internal/most"
-	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/report"
 )
 
@@ -52,11 +52,6 @@ func (c *lintCommand) run(cmd *cobra.Command, paths []string) error {
 		} else if len(findings.Warnings) > 0 {
 			status = worse(status, statusFinding)
 		}
-		if findings.Err == nil && most.IsModel(path) {
-			if err := c.writeNotes(cmd, path); err != nil {
-				return err
-			}
-		}
 		var err error
 		if c.format == "json" {
 			err = findings.WriteJSON(cmd.OutOrStdout())
@@ -78,21 +73,32 @@ func (c *lintCommand) examine(path string) report.Findings {
 	if c.interval > 0 {
 		spec.Interval = c.interval
 	}
-	return report.Findings{Source: path, Requirements: len(spec.Requirements), Warnings: lint.Check(spec)}
+	findings := report.Findings{Source: path, Requirements: len(spec.Requirements), Warnings: lint.Check(spec)}
+	if most.IsModel(path) {
+		return withModel(findings)
+	}
+	return findings
 }
 
-// writeNotes says what a model's monitor leaves unchecked. That is no finding, so the exit status stays.
-func (c *lintCommand) writeNotes(cmd *cobra.Command, path string) error {
-	model, err := most.Load(path)
+// withModel adds what only the model can tell. Its warnings replace those about the formulas that its author never saw.
+func withModel(f report.Findings) report.Findings {
+	model, err := most.Load(f.Source)
 	if err != nil {
-		return err
+		return report.Findings{Source: f.Source, Err: err}
 	}
-	w := cmd.OutOrStdout()
-	if c.format == "json" {
-		w = cmd.ErrOrStderr()
+	own := asWarnings(model.Warnings())
+	f.Warnings = append(slices.DeleteFunc(f.Warnings, func(w lint.Warning) bool {
+		return slices.ContainsFunc(own, func(o lint.Warning) bool { return o.Requirement == w.Requirement })
+	}), own...)
+	slices.SortStableFunc(f.Warnings, func(a, b lint.Warning) int { return a.Pos.Line - b.Pos.Line })
+	f.Notes = asWarnings(model.Notes())
+	return f
+}
+
+func asWarnings(notes []most.Note) []lint.Warning {
+	warnings := make([]lint.Warning, len(notes))
+	for i, note := range notes {
+		warnings[i] = lint.Warning{Pos: note.Pos, Requirement: note.ID, Code: note.Code, Message: note.Message}
 	}
-	for _, note := range model.Notes() {
-		fmt.Fprintln(w, names.Printable(fmt.Sprintf("%s: note: %s [%s]", note.Pos, note.Message, note.Code)))
-	}
-	return nil
+	return warnings
 }

@@ -48,14 +48,8 @@ func (r *reader) checkRepeats() {
 }
 
 func (r *reader) checkOverlap(rule *Rule) {
-	for _, earlier := range rule.Target.Rules {
-		if earlier == rule {
-			return
-		}
-		if earlier.Guard.overlaps(rule.Guard) {
-			r.fault(rule.Pos, "this mode rule can apply in the same step as %s; tell them apart with a further condition", earlier.place())
-			return
-		}
+	if rivals := rule.rivals(); len(rivals) > 0 {
+		r.fault(rule.Pos, "this mode rule can apply in the same step as %s; tell them apart with a further condition", rivals[0].place())
 	}
 }
 

@@ -29,6 +29,8 @@ type clause struct {
 	// operator and second are the rest of an arithmetic effect.
 	operator byte
 	second   word
+	// motion is a word such as "enters" before a state or mode. It may stand in an effect only.
+	motion *word
 }
 
 var comparisonPhrases = []struct {
@@ -51,7 +53,8 @@ var arithmeticPhrases = []struct {
 // meaningful words cannot be skipped as part of a subject or as a unit: the sentence would lose a condition or a negation.
 var meaningful = []string{
 	"state", "mode", "receives", "receive", "equal", "less", "greater", "than", "when", "then", "globally", "future",
-	"not", "no", "never", "nor", "neither", "unless", "until", "without", "except", "outside", "cannot", "leaves", "was",
+	"not", "no", "never", "nor", "neither", "unless", "until", "without", "except", "outside", "cannot", "leaves",
+	"was", "were", "previous", "previously",
 	"added", "subtracted", "multiplied", "divided", "moduled", "true", "false", "and", "or",
 }
 
@@ -81,6 +84,9 @@ func (r *reader) parseGuard(before word, p phrase) [][]clause {
 		if c, ok := r.parseClause(before, trimComma(p[start:i])); ok {
 			if c.operator != 0 {
 				r.fault(c.second.pos, "a condition cannot calculate; compare the attribute with a constant")
+			}
+			if c.motion != nil {
+				r.fault(c.motion.pos, `a condition cannot have %s before its %s; write "is in %[2]s %s" or "is not in %[2]s %[3]s"`, c.motion, c.topic, c.value.text)
 			}
 			terms[len(terms)-1] = append(terms[len(terms)-1], c)
 		}
@@ -152,6 +158,7 @@ func (r *reader) parseStateOrMode(p phrase, at int) (clause, bool) {
 		if not := subject.index("not"); not >= 0 {
 			c.comparison, subject = NotEqual, slices.Concat(subject[:not], subject[not+1:])
 		}
+		c.motion = motionIn(subject)
 	}
 	if len(rest) == 0 {
 		r.fault(p[at].pos, `the %s has no name after it; write "it is in %[1]s idle"`, c.topic)
@@ -159,6 +166,19 @@ func (r *reader) parseStateOrMode(p phrase, at int) (clause, bool) {
 	}
 	c.value = rest[0]
 	return c, r.isSubject(subject) && r.isName(c.value) && r.ends(rest[1:])
+}
+
+// motionIn returns the last word of a subject, unless that only says where the machine is.
+func motionIn(subject phrase) *word {
+	for _, w := range slices.Backward(subject) {
+		switch {
+		case w.is("in", "is", "are", "be", "has", "it", "its"):
+			return nil
+		case !w.is("the", "a"):
+			return &w
+		}
+	}
+	return nil
 }
 
 // parseComparison reads "its level is less than 5 mm", and "its level is equal to level added by 1".

@@ -13,6 +13,8 @@ type declaration struct {
 	isRange  bool
 	initial  word
 	min, max int64
+	// oneEnd says that a range lacks a bound. Unless it names an attribute, it is prose.
+	oneEnd bool
 }
 
 // parseDeclaration reports whether p is "The x should be" with an initial value or a bound.
@@ -76,7 +78,8 @@ func (r *reader) parseRange(d *declaration, p phrase) bool {
 	}
 	switch {
 	case !hasMin || !hasMax:
-		r.fault(d.name.pos, `the range of %s needs both ends; write "greater or equal to 0 and less or equal to 100", or if this is prose, reword it`, d.name)
+		d.oneEnd = true
+		return true
 	case d.min > d.max:
 		r.fault(d.name.pos, "the range of %s is empty; put the lower bound after \"greater\"", d.name)
 	default:
@@ -110,8 +113,8 @@ func (r *reader) initialise(d declaration) {
 		r.fault(d.name.pos, "%s is already initialised by %s; remove one", d.name, earlier.Origin.place())
 		return
 	}
-	if d.name.is("state", "mode", "signal") || key == names.Key(r.model.Counter) {
-		r.fault(d.name.pos, "%s cannot be an attribute; rename it, or to choose the initial state or mode, put a rule that leaves it first", d.name)
+	if problem := r.whyNoAttribute(d); problem != "" {
+		r.fault(d.name.pos, "%s %s", d.name, problem)
 		r.unread[key] = true
 		return
 	}
@@ -125,9 +128,31 @@ func (r *reader) initialise(d declaration) {
 	r.attributes[key] = r.add(v)
 }
 
+// whyNoAttribute says what keeps a declaration from making an attribute, if anything does.
+func (r *reader) whyNoAttribute(d declaration) string {
+	switch {
+	case d.name.is("state", "mode"):
+		return "cannot be an attribute; rename it, or to choose the initial state or mode, put a rule that leaves it first"
+	case d.name.is("signal"):
+		return "cannot be an attribute; rename it"
+	case names.Key(d.name.text) == names.Key(r.model.Counter):
+		return "counts the steps, so it cannot be an attribute too; rename one of them"
+	case !isLiteral(d.initial):
+		return "cannot start as " + d.initial.String() + "; write a whole number, TRUE, FALSE, or some text in quotes"
+	}
+	return ""
+}
+
 func (r *reader) bound(d declaration) {
+	if d.oneEnd && r.attributes[names.Key(d.name.text)] == nil {
+		r.model.Informal = append(r.model.Informal, d.Sentence)
+		return
+	}
 	switch v := r.attribute(d.name, "has a range, but no initial value"); {
 	case v == nil:
+	case d.oneEnd:
+		r.fault(d.name.pos, `the range of %s needs both ends; write "greater or equal to 0 and less or equal to 100"`, d.name)
+		r.unread[names.Key(v.Name)] = true
 	case v.Kind != Integer:
 		r.fault(d.name.pos, "%s is %s, and only an integer has a range; remove it, or initialise %[1]s to a number", d.name, v.Kind)
 	case v.Range.ID != "":

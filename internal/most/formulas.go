@@ -25,7 +25,7 @@ func (l *lowering) stepped() string {
 	if l.Counter != "" {
 		text = l.advance() + " = 1"
 	}
-	if l.Quiet == Waits && l.Signal != nil {
+	if l.Quiet == Waits {
 		text += " AND NOT " + l.quiet()
 	}
 	return text
@@ -35,6 +35,10 @@ func (l *lowering) stepped() string {
 func (l *lowering) advance() string {
 	return fmt.Sprintf("((%s - PREV(%[1]s)) & 16#FFFF)", formula.Name(l.Counter))
 }
+
+// MissedSteps is the wording of the release that blinds a requirement when the step counter jumps.
+// A report knows that release by it, since a recording has only the lowered text.
+const MissedSteps = "the step counter jumped or went back"
 
 // missed never holds. After more than one step it divides by zero, which makes the scan blind:
 // steps that nobody saw can be neither accused nor passed.

@@ -46,6 +46,15 @@ func (p phrase) cut(start string) (rest phrase, found bool) {
 	return p, true
 }
 
+func (p phrase) contains(words string) bool {
+	for i := range p {
+		if _, found := p[i:].cut(words); found {
+			return true
+		}
+	}
+	return false
+}
+
 func (p phrase) String() string {
 	var b strings.Builder
 	for i, w := range p {

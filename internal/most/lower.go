@@ -68,14 +68,21 @@ func (l *lowering) declare(v *Variable) {
 	l.out.Write(v.Origin.Pos, "%s %s : %s; END_VAR", block, formula.Name(v.Name), typeName)
 }
 
-// require writes a requirement whose invariant is due at each scan at which its trigger holds.
-func (l *lowering) require(s Sentence, description, trigger, invariant string) {
-	l.write(s, description, fmt.Sprintf("TRIGGER := %s; FINAL := TRUE; INVARIANT := %s;", trigger, invariant))
+// requireOfStep writes a requirement whose invariant is due after each step for which its trigger holds.
+func (l *lowering) requireOfStep(s Sentence, description, trigger, invariant string) {
+	l.write(s, description, fmt.Sprintf("TRIGGER := %s; FINAL := TRUE; INVARIANT := %s;", trigger, invariant), "")
 }
 
-func (l *lowering) write(s Sentence, description, attributes string) {
+// requireOfScans writes a requirement that one scan can violate, whatever steps were missed before it.
+func (l *lowering) requireOfScans(s Sentence, description, trigger, final, invariant string) {
+	l.write(s, description, fmt.Sprintf("TRIGGER := %s; FINAL := %s; INVARIANT := %s;", trigger, final, invariant),
+		fmt.Sprintf("(%s -> %s) AND ", trigger, invariant))
+}
+
+// write makes missed steps blind the requirement, at scans that meet blindIf. That is empty, or ends in AND.
+func (l *lowering) write(s Sentence, description, attributes, blindIf string) {
 	if l.Counter != "" {
-		attributes += " RELEASE := " + l.missed() + ";"
+		attributes += fmt.Sprintf(" RELEASE := %s%s; NL: %s;", blindIf, l.missed(), formula.Quote(MissedSteps, '"'))
 	}
 	l.size += len(attributes)
 	l.out.Write(s.Pos, "REQ %s %s SOURCE := %s; %s END_REQ",
@@ -85,13 +92,8 @@ func (l *lowering) write(s Sentence, description, attributes string) {
 func (l *lowering) rule(rule *Rule) {
 	v := rule.Target
 	conditions := []string{l.stepped(), "(" + l.guard(rule.Guard, l.before) + ")"}
-	for _, stronger := range v.Rules {
-		if stronger == rule {
-			break
-		}
-		if stronger.Guard.overlaps(rule.Guard) {
-			conditions = append(conditions, "NOT ("+l.guard(stronger.Guard, l.before)+")")
-		}
+	for _, rival := range rule.rivals() {
+		conditions = append(conditions, "NOT ("+l.guard(rival.Guard, l.before)+")")
 	}
 	trigger := join(conditions, "AND")
 	effect := now(v) + " = " + l.expression(v, rule.Value)
@@ -105,13 +107,16 @@ func (l *lowering) rule(rule *Rule) {
 	description := "Sets " + v.Name
 	if v == l.State || v == l.Mode {
 		description = "Enters " + v.Name + " " + v.Format(rule.Value.Left.Constant)
+		if v.Numbers != nil {
+			description += " (" + v.Held(rule.Value.Left.Constant) + ")"
+		}
 	}
-	l.require(rule.Sentence, description, trigger, effect)
+	l.requireOfStep(rule.Sentence, description, trigger, effect)
 }
 
 // keep is "nothing changes without a rule".
 func (l *lowering) keep(v *Variable) {
-	alwaysSteps := l.Counter == "" && (l.Quiet != Waits || l.Signal == nil)
+	alwaysSteps := l.Counter == "" && l.Quiet != Waits
 	var all Guard
 	for _, rule := range v.Rules {
 		all = append(all, rule.Guard...)
@@ -132,14 +137,14 @@ func (l *lowering) keep(v *Variable) {
 		trigger += " AND NOT (" + enabled + ")"
 	}
 	s := Sentence{ID: "keep-" + v.Name, Pos: v.Origin.Pos, Text: "The " + v.Name + " changes only when one of its rules applies."}
-	l.require(s, "Keeps "+v.Name+" when no rule applies", trigger, "NOT changes("+now(v)+")")
+	l.requireOfStep(s, "Keeps "+v.Name+" when no rule applies", trigger, "NOT changes("+now(v)+")")
 }
 
 // limit keeps a variable to its range, or to the names that the model knows.
 func (l *lowering) limit(v *Variable) {
 	switch v.Kind {
 	case Integer:
-		l.require(v.Range, "Keeps "+v.Name+" in range", "TRUE", fmt.Sprintf("%s >= %d AND %[1]s <= %[3]d", now(v), v.Min, v.Max))
+		l.requireOfScans(v.Range, "Keeps "+v.Name+" in range", "TRUE", "TRUE", fmt.Sprintf("%s >= %d AND %[1]s <= %[3]d", now(v), v.Min, v.Max))
 	case Named:
 		tests, listed := make([]string, len(v.Names)), make([]string, len(v.Names))
 		for i, name := range v.Names {
@@ -152,7 +157,7 @@ func (l *lowering) limit(v *Variable) {
 			tests[NoSignal] = l.isNone(now(v))
 		}
 		s := Sentence{ID: "known-" + v.Name, Pos: v.Origin.Pos, Text: "The " + v.Name + " is one of: " + strings.Join(listed, ", ") + "."}
-		l.require(s, "Holds a "+v.Name+" that the model knows", "TRUE", join(tests, "OR"))
+		l.requireOfScans(s, "Holds a "+v.Name+" that the model knows", "TRUE", "TRUE", join(tests, "OR"))
 	}
 }
 
@@ -165,11 +170,11 @@ func (l *lowering) property(p *Property) {
 		if l.Quiet == MayStep && l.Signal != nil {
 			trigger += " AND NOT " + l.quiet()
 		}
-		l.require(p.Sentence, "A property of each step", trigger+" AND ("+l.guard(p.Premise, l.before)+")", conclusion)
+		l.requireOfStep(p.Sentence, "A property of each step", trigger+" AND ("+l.guard(p.Premise, l.before)+")", conclusion)
 	case p.Inner.Paths == SomePath:
-		l.require(p.Sentence, "The first scan of a property; only analyze decides the rest", l.guard(p.Premise, now), conclusion)
+		l.requireOfScans(p.Sentence, "The first scan of a property; only analyze decides the rest", l.guard(p.Premise, now), "TRUE", conclusion)
 	default:
-		l.write(p.Sentence, "A property of all later scans", fmt.Sprintf("TRIGGER := %s; INVARIANT := %s;", l.guard(p.Premise, now), conclusion))
+		l.requireOfScans(p.Sentence, "A property of all later scans", l.guard(p.Premise, now), "FALSE", conclusion)
 	}
 }
 

@@ -76,6 +76,7 @@ func Parse(file, text string) (*Model, []notation.Fault) {
 		}
 	}
 	r.resolve()
+	r.checkQuiet()
 	r.checkRepeats()
 	if r.current = (Sentence{}); len(r.faults) == 0 && len(r.model.Rules) == 0 {
 		r.fault(formula.Position{File: file}, "there is no rule in this model; add one, such as "+
@@ -111,8 +112,9 @@ func (r *reader) parseStatement(p phrase) {
 // isInformal refuses a sentence that looks like a formal one with a slip in it, since nothing would check it.
 func (r *reader) isInformal(p phrase) bool {
 	const orElse = "; if it is meant as prose, reword it"
-	if p.has("then") && p.has("state", "mode", "receives", "equal") {
-		r.fault(p[max(p.index("when"), 0)].pos, `this looks like a rule; start it with an id and "when"`+orElse)
+	if p.has("then") && p.has("state", "mode", "receives", "equal") || p.contains("will be in state") ||
+		p[0].is("if", "whenever") && slices.ContainsFunc([]string{"in state", "in mode", "is equal to"}, p.contains) {
+		r.fault(p[max(p.index("when"), 0)].pos, `this looks like a rule; give it an id, and write "when …, then …"`+orElse)
 		return false
 	}
 	if near := names.Near(p.String(), settingSentences()); len(near) > 0 {

@@ -64,6 +64,14 @@ func TestFaults(t *testing.T) {
 		{"digit first", "[9] when it is in mode run, then it will be in state 2nd.", "is not a name"},
 		{"long name", "[9] when it is in mode run, then it will be in state " + strings.Repeat("ä", 201) + ".", "is not a name"},
 		{"open quotes", "[9] when its lamp is equal to \"on\n, then its lamp is equal to TRUE. // \"", `"\"on" is not a constant`},
+		{"leaving a state", "[9] when it exits state open, then its lamp is equal to TRUE.", `cannot have "exits" before its state; write "is in state open" or "is not in state open"`},
+		{"out of a mode", "[9] when it is out of the mode run, then its lamp is equal to TRUE.", `cannot have "of" before its mode`},
+		{"earlier value", "[9] when its previous force is equal to 0, then its lamp is equal to TRUE.", `"previous" has no place`},
+		{"if without then", "[9] If it is in state open, its lamp is equal to TRUE.", "looks like a rule"},
+		{"effect first", "[9] It will be in state open after Stop.", "looks like a rule"},
+		{"word for a constant", "[8] The horn should be initialised to OFF. [9] when it is in mode run, then its horn is equal to TRUE.", `"horn" cannot start as "OFF"`},
+		{"attribute as counter", "[9] The steps should be counted by lamp.", "counts the steps"},
+		{"only half a range", "[8] The gap should be initialised to 0. [9] The gap should be less than 5.", "needs both ends"},
 		{"open comment", "/* to do", "not closed"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
@@ -118,8 +126,9 @@ func TestRanges(t *testing.T) {
 }
 
 func TestInformal(t *testing.T) {
-	m := mosttest.Parse(t, press+"[8] The operator's effort should be less than in [1.1], see 3.5. [9] When in doubt, stop.")
-	if len(m.Informal) != 2 || m.Informal[1].Text != "When in doubt, stop." {
+	m := mosttest.Parse(t, press+"[8] The operator's effort should be less than in [1.1], see 3.5. [9] When in doubt, stop."+
+		"[10] The noise should be less than 70 dB. [11] If the power fails, it should reach a safe state.")
+	if len(m.Informal) != 4 || m.Informal[1].Text != "When in doubt, stop." {
 		t.Errorf("got %+v", m.Informal)
 	}
 }
@@ -149,6 +158,34 @@ func TestNotes(t *testing.T) {
 	}
 	if want := []string{"1.1 every-scan", "1.2 may-wait", "6 analyze-only", "7 informal"}; !slices.Equal(got, want) {
 		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestAModelWithoutSignalsCannotWaitForOne(t *testing.T) {
+	_, faults := most.Parse("p", "[1] when it is in state a, then it enters state b. [2] A scan without a signal should change nothing.")
+	if len(faults) != 1 || !strings.HasPrefix(faults[0].Message, "[2] the model has no signals") {
+		t.Errorf("got %v", faults)
+	}
+}
+
+func TestWarnings(t *testing.T) {
+	for added, want := range map[string]string{
+		"": "",
+		"[9] when it receives Go signal, then it will be in state stuck.":                                   "",
+		"[9] when it receives Go signal and it receives Key signal, then its lamp is equal to TRUE.":        "[9] can never apply, since no values",
+		"[9] when its force is greater than 30, then its lamp is equal to TRUE.":                            "[9] can never apply, since no values",
+		"[9] when its force is greater than 30 or it is in mode run, then its lamp is equal to TRUE.":       "",
+		"[9] when it is in state closing and its force is greater than 29, then it will be in state stuck.": "[9] can never apply, since [1.2] on line 2 then applies too, and the first",
+		"[9] when it is in state closing and its force is greater than 28, then it will be in state stuck.": "",
+		"[9] when its force is less than 21, then its force is equal to 1.":                                 "[3.3] can never apply, since [9] on line 9 or another rule then applies too, and an attribute's last",
+		"[9] when its force is less than 20, then its force is equal to 1.":                                 "",
+		"[9] when it is in mode run, then its force is equal to 31.":                                        "[9] makes force 31, outside the range 0 to 30",
+		"[9] when all globally its force is less than 0, then exist future it is in state open.":            "[9] says nothing",
+	} {
+		got := mosttest.Parse(t, press+added).Warnings()
+		if want == "" && len(got) > 0 || want != "" && (len(got) != 1 || !strings.HasPrefix(got[0].Message, want)) {
+			t.Errorf("%s: got %+v, want %q", added, got, want)
+		}
 	}
 }
 

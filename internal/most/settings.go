@@ -14,6 +14,8 @@ const (
 	counterSentence  = "The steps should be counted by"
 )
 
+const quietSetting = "what a scan without a signal does"
+
 func settingSentences() []string {
 	return []string{stepsSentence, waitsSentence, sameScanSentence, counterSentence + " stepCount"}
 }
@@ -36,7 +38,7 @@ func (r *reader) parseSetting(p phrase) bool {
 	}
 	for quiet, sentence := range map[Quiet]string{Steps: stepsSentence, Waits: waitsSentence} {
 		if rest, found := p.cut(sentence); found && len(rest) == 0 {
-			r.settle("what a scan without a signal does")
+			r.settle(quietSetting)
 			r.model.Quiet = quiet
 			return true
 		}
@@ -63,6 +65,14 @@ func (r *reader) settle(what string) {
 		r.fault(r.current.Pos, "%s is already given by %s; remove one", what, earlier.place())
 	}
 	r.settings[what] = r.current
+}
+
+// checkQuiet refuses a model that could never take a step.
+func (r *reader) checkQuiet() {
+	if r.model.Quiet == Waits && r.model.Signal == nil && len(r.faults) == 0 {
+		r.current = r.settings[quietSetting]
+		r.fault(r.current.Pos, "the model has no signals, so nothing could ever change; remove this sentence")
+	}
 }
 
 // parseNumbering reads "idle = 0, filling = 10".

@@ -171,6 +171,23 @@ func TestWhatIsBlamed(t *testing.T) {
 	}
 }
 
+func TestMissedStepsHideNoWrongValue(t *testing.T) {
+	spec := lowered(t, press+`[5] The steps should be counted by n.
+[6] when all globally it is in mode run, then all globally its lamp is equal to FALSE.`)
+	if warnings := lint.Check(spec); len(warnings) > 0 {
+		t.Errorf("got %+v", warnings)
+	}
+	for row, want := range map[string]string{
+		"none,closing,run,20,0,9": "", "none,open,setup,31,0,9": "3.2", "none,ajar,setup,0,0,0": "known-state", "none,open,run,0,1,9": "6",
+	} {
+		for _, result := range check(t, spec, "signal,state,mode,force,lamp,n", "none,open,setup,0,0,5", row).Results {
+			if result.ID == want && result.Verdict != monitor.Violated || result.ID != want && !isInconclusive(result) {
+				t.Errorf("%s: %s is %s, want only %q violated and the rest inconclusive", row, result.ID, result.Verdict, want)
+			}
+		}
+	}
+}
+
 func TestRulesThatCoverEveryCaseDrawNoWarning(t *testing.T) {
 	spec := lowered(t, press+`[5] when it is in state open, then its lamp is equal to TRUE.
 [6] when it is not in state open, then its lamp is equal to FALSE.`)

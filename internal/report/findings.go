@@ -19,11 +19,16 @@ type Findings struct {
 	Err          error
 	Requirements int
 	Warnings     []lint.Warning
+	// Notes say what is left unchecked. They are no fault of the file.
+	Notes []lint.Warning
 }
 
-// WriteText writes a line for each warning, then a count. It is for a file without Err.
+// WriteText writes a line for each note and each warning, then a count. It is for a file without Err.
 func (f Findings) WriteText(w io.Writer) error {
 	var b strings.Builder
+	for _, note := range f.Notes {
+		b.WriteString(names.Printable(fmt.Sprintf("%s: note: %s [%s]", note.Pos, note.Message, note.Code)) + "\n")
+	}
 	for _, warning := range f.Warnings {
 		b.WriteString(names.Printable(fmt.Sprintf("%s: warning: %s [%s]", warning.Pos, warning.Message, warning.Code)) + "\n")
 	}
@@ -40,6 +45,7 @@ type findingsJSON struct {
 	Source   string        `json:"source"`
 	Errors   []findingJSON `json:"errors"`
 	Warnings []findingJSON `json:"warnings"`
+	Notes    []findingJSON `json:"notes,omitempty"`
 }
 
 type findingJSON struct {
@@ -50,9 +56,9 @@ type findingJSON struct {
 	Message     string `json:"message"`
 }
 
-// WriteJSON writes the errors and warnings as one object on one line.
+// WriteJSON writes the errors, warnings and notes as one object on one line.
 func (f Findings) WriteJSON(w io.Writer) error {
-	out := findingsJSON{Source: f.Source, Errors: []findingJSON{}, Warnings: []findingJSON{}}
+	out := findingsJSON{Source: f.Source, Errors: []findingJSON{}, Warnings: warningsJSON(f.Warnings), Notes: warningsJSON(f.Notes)}
 	if list, ok := errors.AsType[edtl.ErrorList](f.Err); ok {
 		for _, e := range list {
 			out.Errors = append(out.Errors, findingJSON{Line: e.Pos.Line, Column: e.Pos.Column, Message: e.Message})
@@ -60,16 +66,18 @@ func (f Findings) WriteJSON(w io.Writer) error {
 	} else if f.Err != nil {
 		out.Errors = append(out.Errors, findingJSON{Message: f.Err.Error()})
 	}
-	for _, warning := range f.Warnings {
-		out.Warnings = append(out.Warnings, findingJSON{
-			Line: warning.Pos.Line, Column: warning.Pos.Column,
-			Requirement: warning.Requirement, Code: warning.Code, Message: warning.Message,
-		})
-	}
 	text, err := marshal(out)
 	if err != nil {
 		return err
 	}
 	_, err = w.Write(append(text, '\n'))
 	return err
+}
+
+func warningsJSON(warnings []lint.Warning) []findingJSON {
+	all := make([]findingJSON, len(warnings))
+	for i, w := range warnings {
+		all[i] = findingJSON{Line: w.Pos.Line, Column: w.Pos.Column, Requirement: w.Requirement, Code: w.Code, Message: w.Message}
+	}
+	return all
 }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/formula"
+	"github.com/plcmon/plcmon/internal/most"
 	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/sentence"
 	"github.com/plcmon/plcmon/monitor"
@@ -26,6 +27,8 @@ func (w *witness) remark(d *dossier, result monitor.Result) string {
 func (w *witness) verdictRemark(d *dossier, result monitor.Result) string {
 	id := names.Printable(result.ID)
 	switch {
+	case result.Verdict == monitor.Untriggered && d.requirement.Source != "":
+		return id + " is untriggered: it never applied, so nothing was checked. " + sentence.Reads(d.requirement)
 	case result.Verdict == monitor.Untriggered:
 		return id + " is untriggered: " + sentence.Trigger(d.requirement) + " never held, so nothing was checked."
 	case result.Verdict == monitor.Inconclusive && result.BlindScans == 0:
@@ -54,7 +57,7 @@ func (w *witness) whyNeverSighted(d *dossier) string {
 	if !canFault(d.requirement) {
 		return "at every scan a signal was unknown"
 	}
-	return "at every scan a signal was unknown, or " + cannotCompute
+	return "at every scan a signal was unknown, or " + whyFaulted(d.requirement)
 }
 
 // whyBlind names the causes that are certain. What came before the first sighted scan is none.
@@ -69,9 +72,20 @@ func (w *witness) whyBlind(d *dossier, result monitor.Result) string {
 	}
 	unexplained := result.BlindScans > w.recorder.UnknownScans(d.signals, w.latest.Scan+1)
 	if len(causes) == 0 || unexplained && len(d.signals) > 0 && countRemark(d.requirement) == "" {
-		causes = append(causes, cannotCompute)
+		causes = append(causes, whyFaulted(d.requirement))
 	}
 	return sentence.List(causes)
+}
+
+// whyFaulted words a fault in r's formulas. The monitor of a model faults on purpose when steps are missed.
+func whyFaulted(r *edtl.Requirement) string {
+	switch {
+	case r.Release.Text != most.MissedSteps:
+		return cannotCompute
+	case r.Invariant.Find(formula.Divide, formula.Modulo, formula.Multiply) != nil:
+		return most.MissedSteps + ", or " + cannotCompute
+	}
+	return most.MissedSteps
 }
 
 // countRemark says how a COUNT prolongs blindness, or nothing if r has none.

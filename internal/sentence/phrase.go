@@ -3,6 +3,7 @@ package sentence
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -22,10 +23,15 @@ const (
 type fact struct {
 	text    string
 	isEvent bool
+	// hasFormula says that the text holds more than names and constants.
+	hasFormula bool
 }
 
 // account is what an attribute's value tells: what happened, and what was so meanwhile.
-type account struct{ main, meanwhile string }
+type account struct {
+	main, meanwhile string
+	hasFormula      bool
+}
 
 // at tells the account with a time, or without if when is empty.
 func (a account) at(when string) string {
@@ -47,21 +53,22 @@ func tell(a edtl.Attribute, value bool) account {
 		return account{main: wording(a) + either(value, " held", " did not hold")}
 	}
 	all := facts(a.Node, value)
-	if len(all) > mostFacts {
-		return account{main: plainFact(a.Node, value).text}
+	if len(all) == 0 || len(all) > mostFacts {
+		return account{main: plainFact(a.Node, value).text, hasFormula: true}
 	}
 	var events, states []string
+	hasFormula := false
 	for _, f := range all {
-		if f.isEvent {
+		if hasFormula = hasFormula || f.hasFormula; f.isEvent {
 			events = append(events, f.text)
 		} else {
 			states = append(states, f.text)
 		}
 	}
 	if len(events) == 0 {
-		return account{main: List(states)}
+		return account{main: List(states), hasFormula: hasFormula}
 	}
-	return account{main: List(events), meanwhile: List(states)}
+	return account{main: List(events), meanwhile: List(states), hasFormula: hasFormula}
 }
 
 // facts returns what follows for certain from n having a value. It never guesses which side of an OR held.
@@ -79,8 +86,12 @@ func facts(n *formula.Node, value bool) []fact {
 		return []fact{{text: fmt.Sprintf("bit %d of %s was %s", n.Int, written(n.Args[0]), onOff(value))}}
 	case relation(n, value) != "":
 		return []fact{{text: written(n.Args[0]) + relation(n, value) + written(n.Args[1])}}
+	case value && n.Op == formula.High && n.Args[0].Is(true):
+		return nil // it only asks for a scan before this one
 	case value:
-		return []fact{trueFact(n)}
+		f := trueFact(n)
+		f.hasFormula = f.hasFormula || slices.ContainsFunc(n.Args, func(arg *formula.Node) bool { return len(arg.Args) > 0 })
+		return []fact{f}
 	}
 	return []fact{plainFact(n, false)}
 }
@@ -115,15 +126,15 @@ func trueFact(n *formula.Node) fact {
 	subject, isSignal := written(n.Args[0]), n.Args[0].Op == formula.Signal
 	switch n.Op {
 	case formula.Rise:
-		return fact{subject + either(isSignal, " rose", " became true"), true}
+		return fact{text: subject + either(isSignal, " rose", " became true"), isEvent: true}
 	case formula.Fall:
-		return fact{subject + either(isSignal, " fell", " became false"), true}
+		return fact{text: subject + either(isSignal, " fell", " became false"), isEvent: true}
 	case formula.Changes:
-		return fact{subject + " changed", true}
+		return fact{text: subject + " changed", isEvent: true}
 	case formula.Increases:
-		return fact{subject + " increased", true}
+		return fact{text: subject + " increased", isEvent: true}
 	case formula.Decreases:
-		return fact{subject + " decreased", true}
+		return fact{text: subject + " decreased", isEvent: true}
 	case formula.High:
 		return fact{text: subject + either(isSignal, " stayed on", " stayed true")}
 	case formula.Low:
@@ -143,7 +154,7 @@ func trueFact(n *formula.Node) fact {
 }
 
 func plainFact(n *formula.Node, value bool) fact {
-	return fact{text: written(n) + either(value, " held", " was false")}
+	return fact{text: written(n) + either(value, " held", " was false"), hasFormula: true}
 }
 
 // due says that a reaction was expected.

@@ -11,7 +11,6 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/columns"
 	"github.com/plcmon/plcmon/internal/evidence"
 	"github.com/plcmon/plcmon/internal/formula"
 	"github.com/plcmon/plcmon/internal/iectime"
@@ -77,23 +76,17 @@ func (p Place) words() string {
 func (t *Teller) Tell(v monitor.Violation, place Place, clock Clock, rows []evidence.Row) string {
 	head := names.Printable(v.Requirement) + " violated at " + clock.At(v.First) + place.words() + ": "
 	clock.Today = clock.Origin.Add(v.First.Time)
-	if v.Kind == monitor.Invariant {
-		return head + t.broken.String() + readings(rows, t.invariantMeasures) + t.history(v, clock) + t.term(v) + "." + t.source()
+	switch {
+	case t.requirement.Source != "":
+		return head + t.tellQuoted(v, clock, rows)
+	case v.Kind == monitor.Invariant:
+		return head + t.broken.String() + readings(rows, t.invariantMeasures) + t.history(v, clock) + t.term(v) + "."
 	}
-	text := head + t.due + " by this scan" + readings(rows, t.reactionMeasures) + t.history(v, clock) + t.deadline(v, clock)
-	if t.tolerance > 0 {
-		text += "; the tolerance is " + iectime.Format(t.tolerance)
-	}
-	return text + "." + t.source()
+	return head + t.due + " by this scan" + readings(rows, t.reactionMeasures) + t.history(v, clock) + t.deadline(v, clock) + t.toleranceWords() + "."
 }
 
-// source quotes a requirement that was written in another notation.
-func (t *Teller) source() string {
-	const widest = 500
-	if t.requirement.Source == "" {
-		return ""
-	}
-	return ` The requirement reads: "` + columns.Clip(names.Printable(t.requirement.Source), widest) + `"`
+func (t *Teller) toleranceWords() string {
+	return either(t.tolerance > 0, "; the tolerance is "+iectime.Format(t.tolerance), "")
 }
 
 // readings gives the values of the first few of these signals at the failing scan.

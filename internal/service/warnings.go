@@ -3,11 +3,13 @@ package service
 import (
 	"cmp"
 	"log/slog"
+	"slices"
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/formula"
 	"github.com/plcmon/plcmon/internal/lint"
+	"github.com/plcmon/plcmon/internal/most"
 )
 
 // warn says what this poll and tolerance cannot check.
@@ -18,6 +20,13 @@ func (s *Station) warn(log *slog.Logger) {
 	}
 	for _, warning := range lint.Toothless(s.spec) {
 		log.Warn(warning.Message)
+	}
+	// With a step counter, each of a model's requirements has the release that blinds it.
+	if at := slices.IndexFunc(s.spec.Requirements, func(r edtl.Requirement) bool {
+		return most.IsModel(r.Pos.File) && r.Release.Text != most.MissedSteps
+	}); at >= 0 {
+		log.Warn("the model has no step counter, so a poll that repeats or misses a scan can accuse a correct PLC; let the PLC count its steps, and "+most.AddCounter,
+			"model", s.spec.Requirements[at].Pos.File)
 	}
 	if timeout := modbusTimeout(s.plc); !s.plc.IsOPCUA() && timeout > tolerance && s.hasSeveralUnits() {
 		log.Warn("several units share the link, so each try of a silent one makes a blind scan for all; set the timeout below the tolerance",
