@@ -106,7 +106,7 @@ func TestRowsThatAreAlikeReadAsInFull(t *testing.T) {
 	for seed := range uint64(120) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		options := Options{Signals: alikeSignals[:1+random.IntN(4)], NeedsTime: random.IntN(2) == 0, MaxGap: time.Duration(random.IntN(2)) * 30 * time.Millisecond}
-		options.Interval = []time.Duration{10, 10, 10, 5, 0}[random.IntN(5)] * time.Millisecond
+		options.Interval = []time.Duration{10 * ms, 10 * ms, 10 * ms, 5 * ms, 0}[random.IntN(5)]
 		passed += readsAlike(t, randomTable(random), options)
 	}
 	if passed < 9000 {

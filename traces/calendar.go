@@ -119,6 +119,10 @@ func (c *clock) fromWall(text []byte, wall time.Time) (instant, error) {
 		if wall.Unix()-last.Unix() >= 3600 && isClockChange(last.UTC(), wall.UTC()) {
 			c.table.warnf("line %d is an hour after the row above, early on a Sunday; if daylight saving began there, give --timezone", c.table.sheet.Line)
 		}
+		if wall.Before(last) && isClockReturn(last.UTC(), wall.UTC()) && c.table.isLong() { // sorting would hide it
+			c.table.warnf("on %s the time goes back by an hour; if daylight saving ended there, two hours are now mixed: "+
+				"give --timezone and --repeated-hour both", wall.UTC().Format(time.DateOnly))
+		}
 		return instant{at: at, dated: true}, nil
 	}
 	offset, second, ok := c.zone.Offsets(wall)
@@ -148,4 +152,10 @@ func (c *clock) fromWall(text []byte, wall time.Time) (instant, error) {
 func isClockChange(before, after time.Time) bool {
 	return after.Sub(before) <= time.Hour+10*time.Minute && after.Weekday() == time.Sunday && after.Hour() >= 2 && after.Hour() <= 4 &&
 		slices.Contains([]time.Month{time.March, time.April, time.September, time.October}, after.Month())
+}
+
+func isClockReturn(before, after time.Time) bool {
+	return before.Sub(after) >= 30*time.Minute && before.Truncate(time.Hour).Equal(after.Truncate(time.Hour)) &&
+		after.Weekday() == time.Sunday && after.Hour() >= 1 && after.Hour() <= 3 &&
+		slices.Contains([]time.Month{time.April, time.October, time.November}, after.Month())
 }

@@ -1,8 +1,10 @@
 package traces
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"strconv"
 	"time"
 
 	"github.com/plcmon/plcmon/internal/decimal"
@@ -41,6 +43,8 @@ type clock struct {
 	zero   time.Duration // counted from 1970
 	// dateColumn has the dates to go with times of day, or is -1.
 	dateColumn int
+	// millisColumn has the milliseconds to go with dates or times of day, or is -1.
+	millisColumn int
 	// exact refuses numbers such as 4.6E+10, which a spreadsheet makes of long ones.
 	exact bool
 
@@ -56,7 +60,7 @@ type instant struct {
 }
 
 func (t *table) newClock(column int, kind timeKind, unit time.Duration) *clock {
-	c := &clock{table: t, column: column, kind: kind, unit: unit, dateColumn: -1}
+	c := &clock{table: t, column: column, kind: kind, unit: unit, dateColumn: -1, millisColumn: -1}
 	c.zone.Location, c.order = t.TimeZone, localdate.Order(t.DateOrder)
 	return c
 }
@@ -69,11 +73,8 @@ func (c *clock) read(cells [][]byte) (instant, error) {
 			return instant{}, err
 		}
 	}
-	switch c.kind {
-	case dates:
-		return c.readDate(c.dateText(cells))
-	case timesOfDay:
-		return c.readTimeOfDay(cell)
+	if c.kind == dates || c.kind == timesOfDay {
+		return c.readWritten(cells)
 	}
 	n, err := c.readNumber(cell)
 	if err != nil {
@@ -94,8 +95,31 @@ func (c *clock) read(cells [][]byte) (instant, error) {
 	return instant{at: n}, nil
 }
 
+// readWritten returns a time that is no number.
+func (c *clock) readWritten(cells [][]byte) (when instant, err error) {
+	if c.kind == dates {
+		when, err = c.readDate(c.dateText(cells))
+	} else {
+		when, err = c.readTimeOfDay(cells[c.column])
+	}
+	if err != nil || c.millisColumn < 0 {
+		return when, err
+	}
+	t, cell := c.table, string(cells[c.millisColumn])
+	millis, err := strconv.ParseUint(cell, 10, 16)
+	if err != nil || millis > 999 {
+		return instant{}, t.errorf(t.sheet.Line, "%s in column %s is not a number from 0 to 999; rename the column if it is no part of the time",
+			names.Quote(cell), names.Quote(t.headings[c.millisColumn]))
+	}
+	when.at += time.Duration(millis) * time.Millisecond
+	return when, nil
+}
+
 func (c *clock) decide(cells [][]byte) error {
 	cell := cells[c.column]
+	if bytes.ContainsAny(cell[bytes.LastIndexByte(cell, ':')+1:], ".,") {
+		c.millisColumn = -1 // the time has its own
+	}
 	if _, _, isClock := localdate.ParseClock(cell); !isClock {
 		c.dateColumn = -1
 	} else if c.dateColumn < 0 {
@@ -137,7 +161,7 @@ func (c *clock) readNumber(cell []byte) (time.Duration, error) {
 		return 0, c.fault(cell, "has no unit; give --time-unit (s, ms, us or ns), or put the unit in the heading, as in time_ms"+epochHint(n))
 	case err != nil:
 		return 0, c.tooLarge(cell)
-	case (c.exact || c.kind == epoch && c.zero == 0) && isRounded(number):
+	case (c.exact || c.kind == epoch && c.zero == 0) && isRounded(number), isShortened(number):
 		return 0, c.fault(cell, "has lost its last digits, as long numbers do in a spreadsheet; use the file as it was exported")
 	}
 	return time.Duration(n), nil
@@ -147,6 +171,11 @@ func (c *clock) readNumber(cell []byte) (time.Duration, error) {
 func isRounded(number []byte) bool {
 	const fewestCharacters = len("1.709280843E+09")
 	return len(number) > 4 && len(number) < fewestCharacters && number[len(number)-4]|0x20 == 'e'
+}
+
+// isShortened tells the six digits that a spreadsheet leaves of any number with twelve or more, such as 1.23457E+11.
+func isShortened(number []byte) bool {
+	return len(number) == len("1.23457E+11") && string(number[7:10]) == "E+1" && number[10] != '0'
 }
 
 func (c *clock) tooLarge(cell []byte) error {

@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -277,5 +278,24 @@ func TestLongFileBeyondMemory(t *testing.T) {
 	}
 	if _, err := f.Read(); !errors.Is(err, io.EOF) {
 		t.Errorf("got %v after the last scan", err)
+	}
+}
+
+func TestProgressRisesToTheEnd(t *testing.T) {
+	for heading, row := range map[string]string{"time_s,a,b": "\n0,1,%d", "time_s,tag,value": "\n-%d,a,1"} {
+		var text strings.Builder
+		text.WriteString(heading)
+		for i := range 8 * samplesPerTick {
+			fmt.Fprintf(&text, row, i)
+		}
+		var told []float64
+		options := Options{Progress: func(done float64) { told = append(told, done) }}
+		if _, err := Inspect("t", pipe(text.String()), options); err != nil || told != nil {
+			t.Errorf("%s in a pipe: got %v, %v", heading, told, err)
+		}
+		_, err := Inspect("t", strings.NewReader(text.String()), options)
+		if err != nil || len(told) < 3 || !slices.IsSorted(told) || told[0] == 1 || told[len(told)-1] != 1 {
+			t.Errorf("%s: got %v, %v", heading, told, err)
+		}
 	}
 }

@@ -31,18 +31,33 @@ type input struct {
 	types     map[string]Type     // likewise, where the file declares them
 	found     Summary
 	warned    map[string]bool
+	// passes is how often the rows are gone through, and pass the current one, from 0.
+	pass, passes int
 }
 
 func newInput(name string, r io.Reader, options Options) *input {
 	in := &input{
-		Options: options, name: name, source: textfile.NewSource(r),
+		Options: options, name: name, source: textfile.NewSource(r), passes: 1,
 		aliases: map[string][]string{}, types: map[string]Type{}, warned: map[string]bool{},
+	}
+	if !in.source.IsFile() {
+		in.Progress = nil
 	}
 	in.numbers.mark = options.DecimalMark
 	if file, ok := r.(*os.File); ok && file.Name() == name {
 		in.folder = filepath.Dir(name)
 	}
 	return in
+}
+
+// all begins a pass over the file's bytes.
+func (in *input) all() io.Reader { return in.source.Follow(in.tellProgress) }
+
+// tellProgress takes the part of the current pass that is done.
+func (in *input) tellProgress(part float64) {
+	if in.Progress != nil {
+		in.Progress((float64(in.pass) + part) / float64(in.passes))
+	}
 }
 
 // decode returns the file's bytes as UTF-8.

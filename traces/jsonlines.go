@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -36,7 +37,7 @@ func (t *table) frameJSONLines() error {
 			if _, seen := columns[key]; !seen {
 				columns[key], t.headings = len(t.headings), append(t.headings, key)
 			}
-		})
+		}, func(string) {})
 		if _, isFault := errors.AsType[*sheet.Error](err); isFault {
 			return t.locate(err)
 		}
@@ -52,8 +53,12 @@ func (t *table) frameJSONLines() error {
 		isHeld[i] = !t.isLong() && (kind == "" || t.wanted()(key)) && timeRank(key) == notTime && names.Key(key) != names.Key(t.TimeColumn)
 	}
 	t.separator, t.numbers.ungrouped, t.found.Form = '\t', true, "JSON Lines"
+	keys := slices.Sorted(maps.Keys(columns))
 	t.convert = func(text io.Reader) io.Reader {
-		return &jsonTable{lines: newJSONLines(text), columns: columns, isHeld: isHeld, cells: make([]string, len(isHeld)), setOn: make([]int, len(isHeld))}
+		return &jsonTable{
+			lines: newJSONLines(text), columns: columns, keys: keys, isHeld: isHeld,
+			cells: make([]string, len(isHeld)), setOn: make([]int, len(isHeld)),
+		}
 	}
 	return nil
 }
@@ -78,7 +83,8 @@ func newJSONLines(text io.Reader) *jsonLines {
 }
 
 // next gives each value of the next line to take. Those in nested objects and arrays get keys such as a.b[0].
-func (l *jsonLines) next(take func(key, cell string)) error {
+// An array or a null replaces all that was under its key, so forget is first told how those keys start.
+func (l *jsonLines) next(take func(key, cell string), forget func(prefix string)) error {
 	if !l.scanner.Scan() || l.scanner.Err() != nil {
 		if err := l.scanner.Err(); err != nil {
 			return err
@@ -100,10 +106,10 @@ func (l *jsonLines) next(take func(key, cell string)) error {
 	}
 	decoder := json.NewDecoder(bytes.NewReader(line))
 	decoder.UseNumber()
-	return flatten(decoder, "", take)
+	return flatten(decoder, "", take, forget)
 }
 
-func flatten(decoder *json.Decoder, key string, take func(key, cell string)) error {
+func flatten(decoder *json.Decoder, key string, take func(key, cell string), forget func(prefix string)) error {
 	if len(key) > longestName {
 		return fmt.Errorf("a key is longer than the limit of %d bytes; shorten it", longestName)
 	}
@@ -113,11 +119,15 @@ func flatten(decoder *json.Decoder, key string, take func(key, cell string)) err
 	case err != nil:
 		return err
 	case token == nil:
+		forget(key + ".")
+		forget(key + "[")
 		take(key, "")
 		return nil
 	case !isNested:
 		take(key, fmt.Sprint(token))
 		return nil
+	case open == '[':
+		forget(key + "[")
 	}
 	for i := 0; decoder.More(); i++ {
 		inner := fmt.Sprintf("%s[%d]", key, i)
@@ -127,7 +137,7 @@ func flatten(decoder *json.Decoder, key string, take func(key, cell string)) err
 			}
 			inner = strings.TrimPrefix(fmt.Sprint(key, ".", token), ".")
 		}
-		if err := flatten(decoder, inner, take); err != nil {
+		if err := flatten(decoder, inner, take, forget); err != nil {
 			return err
 		}
 	}
@@ -139,6 +149,7 @@ func flatten(decoder *json.Decoder, key string, take func(key, cell string)) err
 type jsonTable struct {
 	lines   *jsonLines
 	columns map[string]int
+	keys    []string // those of columns, sorted
 	isHeld  []bool
 	cells   []string
 	setOn   []int // the line that last gave each cell
@@ -156,6 +167,7 @@ func (j *jsonTable) Read(p []byte) (int, error) {
 
 func (j *jsonTable) convertLine() error {
 	var fault string
+	forgot := false
 	err := j.lines.next(func(key, cell string) {
 		column, isKnown := j.columns[key]
 		switch {
@@ -168,6 +180,10 @@ func (j *jsonTable) convertLine() error {
 				fault = "the quality " + names.Quote(key) + " first comes here, too late to be applied; give it on the first line too"
 			}
 		}
+	}, func(prefix string) {
+		for at, _ := slices.BinarySearch(j.keys, prefix); at < len(j.keys) && strings.HasPrefix(j.keys[at], prefix); at++ {
+			j.cells[j.columns[j.keys[at]]], forgot = "", true
+		}
 	})
 	if err != nil {
 		return err
@@ -175,7 +191,7 @@ func (j *jsonTable) convertLine() error {
 	if fault != "" {
 		return &sheet.Error{Line: j.lines.line, Message: fault}
 	}
-	if slices.Contains(j.setOn, j.lines.line) {
+	if forgot || slices.Contains(j.setOn, j.lines.line) {
 		for i, cell := range j.cells {
 			if !j.isHeld[i] && j.setOn[i] != j.lines.line {
 				cell = ""

@@ -1,19 +1,25 @@
 package traces
 
-import "github.com/plcmon/plcmon/internal/names"
+import (
+	"slices"
+
+	"github.com/plcmon/plcmon/internal/names"
+)
 
 // The plain headings of a table with a row for each signal and time.
 var (
 	nameHeadings    = []string{"signal", "signalname", "tag", "tagname", "variable", "varname", "node", "nodeid", "series", "name"}
 	valueHeadings   = []string{"value", "tagvalue", "varvalue"}
-	qualityHeadings = []string{"statuscode", "opcquality", "quality", "tagquality", "validity", "status"}
+	qualityHeadings = []string{"statuscode", "opcquality", "quality", "qualitycode", "tagquality", "qualität", "qualité", "validity", "status"}
 )
 
 // longLayout says where a table with a row for each signal and time keeps what.
 type longLayout struct {
 	name, value int
 	quality     *quality // or nil
-	clock       *clock   // nil to have it found
+	// remarks are further columns that are headed like a quality. Only a word such as Bad counts there.
+	remarks []int
+	clock   *clock // nil to have it found
 	// nameOf turns the cell in the name column into the signal's name. If nil, the cell is the name.
 	nameOf func(cell string) (string, error)
 	// stopMark, if not empty, stands in the name column where the recording stopped.
@@ -51,6 +57,11 @@ func (l longLayout) open(t *table) (rowSource, error) {
 		return nil, err
 	}
 	t.found.TimeColumn = t.headings[l.clock.column]
+	for column, heading := range t.headings {
+		if _, kind := qualityHeading(heading); kind != "" && !slices.Contains(t.GoodQuality, anyQuality) && (l.quality == nil || column != l.quality.column) {
+			l.remarks = append(l.remarks, column)
+		}
+	}
 	s := newSamples(t.input)
 	return s.open(func() (sampleSource, error) {
 		clock := *l.clock
@@ -88,6 +99,11 @@ func (l *longLayout) next(t *table, clock *clock, channels *channels) (sample, e
 			return s, l.quality.fault(string(cells[l.quality.column]))
 		}
 		if !good {
+			s.cell = nil
+		}
+	}
+	for _, column := range l.remarks {
+		if saysBad(cells[column]) {
 			s.cell = nil
 		}
 	}

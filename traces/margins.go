@@ -13,8 +13,13 @@ import (
 
 // What stands above and below the data is skipped only if it cannot be data.
 var (
-	numberLike  = regexp.MustCompile(`^(?i:[-+]?[.,]?\d[-+\d.,:;/ 'etz]*([ap]m|utc|[mun]?s)?|(l?dt|t)#.*)$`)
-	endMark     = regexp.MustCompile(`^(?i://\s*end|eof|end)$`)
+	numberLike = regexp.MustCompile(`^(?i:[-+]?[.,]?\d[-+\d.,:;/ 'etz]*([ap]m|utc|[mun]?s)?|(l?dt|t)#.*)$`)
+	endMark    = regexp.MustCompile(`^(?i://\s*end|eof|end)$`)
+	totalWord  = regexp.MustCompile(`^(?i:(grand )?totals?|sum|summe|gesamt):?$`)
+	// namedDate is the start of a date such as Mar 1 2024, Fri, 1 Mar 2024 or 1-Mar-24.
+	namedDate = regexp.MustCompile(`^(?i:((mon|tue|wed|thu|fri|sat|sun)\pL*,? )?(\d\d?[-. ]+)?(jan|feb|m[aä]r|mrz|apr|ma[yi]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])\pL*[-., ]+\d)`)
+	// switchWord is a Boolean that may as well be a heading.
+	switchWord  = regexp.MustCompile(`^(?i:on|off|yes|no)$`)
 	summaryWord = regexp.MustCompile(`^(?i:(grand )?totals?|sum|summe|gesamt|average|mean|mittelwert|min(imum)?|max(imum)?|count|rows|records|` +
 		`end of|exported|generated|created|printed|source|notes?|page)($|[ :])`)
 )
@@ -34,7 +39,7 @@ func (t *table) likeliestHeadings() textRow {
 	best, bestScore := t.top[0], []int(nil)
 	for i, row := range t.top {
 		cells := filled(row.cells)
-		var signals, times, values int
+		var signals, times, values, switches int
 		for _, cell := range cells {
 			switch {
 			case wanted(cell):
@@ -42,10 +47,15 @@ func (t *table) likeliestHeadings() textRow {
 			case timeRank(cell) != notTime || names.Key(cell) == names.Key(t.TimeColumn):
 				times = 1
 			case looksLikeValue(cell):
-				values++
+				if values++; switchWord.MatchString(cell) {
+					switches++
+				}
 			}
 		}
 		startsAsData := looksLikeValue(cells[0]) && !wanted(cells[0])
+		if times > 0 && values == switches {
+			values, startsAsData = 0, false
+		}
 		if i > 0 && startsAsData && (len(cells) > 1 || len(best.cells) == 1) && bestScore != nil && bestScore[0] > 0 {
 			break
 		}
@@ -71,11 +81,16 @@ func (t *table) likeliestHeadings() textRow {
 
 // checkTitles makes sure that no row above the headings is data. The time is in that column, or the table has none.
 func (t *table) checkTitles(timeColumn int) error {
-	for _, row := range t.top {
-		if row.line >= t.headingLine {
+	for i, row := range t.top {
+		if row.line > t.headingLine { // which is that of the units, if they have a row
 			break
+		} else if slices.Equal(row.cells, t.headings) {
+			continue
 		}
 		cells := filled(row.cells)
+		if len(cells) > 1 && t.headsValues(i) {
+			return t.errorf(row.line, "this row heads a table, and line %d heads another; split the file there", t.headingLine)
+		}
 		isFull := len(row.cells) == len(t.headings)
 		hasTime := timeColumn >= 0 && timeColumn < len(row.cells) && looksLikeValue(row.cells[timeColumn])
 		isData := looksLikeValue(cells[0]) && (isFull || len(cells) > 1 && looksLikeValue(cells[1])) ||
@@ -88,22 +103,38 @@ func (t *table) checkTitles(timeColumn int) error {
 	return nil
 }
 
+// headsValues reports whether a row above the headings has some of them, and values below it.
+func (t *table) headsValues(at int) bool {
+	isOther := func(cell string) bool { return !slices.Contains(t.headings, cell) }
+	return at+1 < len(t.top) && t.top[at+1].line < t.headingLine &&
+		slices.ContainsFunc(t.top[at+1].cells, looksLikeValue) && !slices.ContainsFunc(filled(t.top[at].cells), isOther)
+}
+
 // passOver tells whether the current row, which did not read as data, is a comment, the headings again, or a trailer.
 func (t *table) passOver(row []string, timeColumn int) bool {
-	cells := filled(row)
-	if len(cells) == 0 || timeColumn >= 0 && timeColumn < len(row) && looksLikeValue(row[timeColumn]) && !summaryWord.MatchString(cells[0]) {
+	at := slices.IndexFunc(row, func(cell string) bool { return cell != "" })
+	if at < 0 || t.convert != nil { // JSON Lines has nothing but data
 		return false
 	}
-	first, isAlone := cells[0], len(cells) == 1
-	isComment := strings.HasPrefix(first, "# ") || isAlone && strings.HasPrefix(first, "#") && first != strings.ToUpper(first)
-	// A lone word where a time belongs is no row that was cut short. Elsewhere it may be a value or a signal's name.
-	isProse := isAlone && len(row) == 1 && len(t.headings) > 1 && timeColumn <= 0 && !looksLikeValue(first) && !dateCell.MatchString(first[:min(len(first), 12)]) &&
-		(timeColumn == 0 && len(first) > 3 || strings.Contains(first, " "))
-	isTimed := timeColumn >= 0 && len(row) == len(t.headings) && looksLikeValue(row[timeColumn])
+	var timeCell string
+	if timeColumn >= 0 && timeColumn < len(row) {
+		timeCell = row[timeColumn]
+	}
+	first, isAlone := row[at], at == len(row)-1
+	// In a column of text, Max or "# 7" may be the value of a row whose time is missing.
+	mayBeValue := !isAlone && at != timeColumn && t.holdsText(at)
+	isTotal := totalWord.MatchString(first) && timeCell == ""
+	isSummary := summaryWord.MatchString(first) && (!mayBeValue || isTotal) && (len(row) != len(t.headings) || !looksLikeValue(timeCell))
+	if looksLikeValue(timeCell) && !isSummary {
+		return false
+	}
+	isComment := strings.HasPrefix(first, "# ") && (!mayBeValue || len(row) != len(t.headings)) ||
+		isAlone && strings.HasPrefix(first, "#") && first != strings.ToUpper(first)
+	isProse := len(row) == 1 && len(t.headings) > 1 && looksLikeProse(first, timeColumn)
 	startsWithName := t.isLong() && t.column(nameHeadings...) == 0
 	switch {
 	case isComment, first == t.closingMark, slices.Equal(row, t.headings):
-	case isAlone && endMark.MatchString(first), !startsWithName && (isProse || summaryWord.MatchString(first) && !isTimed):
+	case isAlone && endMark.MatchString(first), !startsWithName && (isProse || isSummary):
 		if t.trailer == 0 {
 			t.trailer = t.sheet.Line
 		}
@@ -112,6 +143,30 @@ func (t *table) passOver(row []string, timeColumn int) bool {
 	}
 	t.skip(t.sheet.Line)
 	return true
+}
+
+// looksLikeProse takes a row's only cell. A lone word where a time belongs is no row that was cut short.
+// Elsewhere it may be a value or a signal's name.
+func looksLikeProse(text string, timeColumn int) bool {
+	return timeColumn <= 0 && !looksLikeRow(text) && (timeColumn == 0 && len(text) > 3 || strings.Contains(text, " "))
+}
+
+// looksLikeRow tells data that was cut short, or has another separator, from prose.
+func looksLikeRow(text string) bool {
+	first := text
+	if end := strings.IndexAny(text, "\t;,|"); end >= 0 {
+		first = strings.Trim(text[:end], `" `)
+	}
+	return looksLikeValue(first) || namedDate.MatchString(text) || dateCell.MatchString(text[:min(len(text), 12)]) ||
+		!slices.ContainsFunc(strings.Fields(text), func(word string) bool { return !looksLikeValue(word) })
+}
+
+// holdsText reports whether a column has words in the first rows, above the current one.
+func (t *table) holdsText(column int) bool {
+	return slices.ContainsFunc(t.top, func(row textRow) bool {
+		return row.line > t.headingLine && row.line < t.sheet.Line && column < len(row.cells) && len(row.cells) > 1 &&
+			row.cells[column] != "" && row.cells[column][0] != '#' && !looksLikeValue(row.cells[column]) && !summaryWord.MatchString(row.cells[column])
+	})
 }
 
 func (t *table) checkNotEnded() error {

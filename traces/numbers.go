@@ -3,6 +3,7 @@ package traces
 import (
 	"bytes"
 	"errors"
+	"regexp"
 
 	"github.com/plcmon/plcmon/internal/decimal"
 )
@@ -12,6 +13,8 @@ var (
 	errMark      = errors.New("may have a decimal mark or a thousands mark, and the file does not tell which; give --decimal point or --decimal comma")
 	errOtherMark = errors.New("does not have the decimal mark that --decimal gives or that the rows above have; correct the cell, or --decimal")
 )
+
+var dottedDate = regexp.MustCompile(`^\d\d?\.\d\d?\.\d\d`)
 
 // numbers knows a file's decimal mark. Most cells show theirs. For one like 1.234, the others decide.
 type numbers struct {
@@ -70,7 +73,7 @@ func (in *input) plainNumber(cell []byte) ([]byte, error) {
 }
 
 // findMark looks ahead for numbers that show their decimal mark. It returns 0 if they disagree, or if none does
-// in a file with semicolons, which Excel writes where the comma is the decimal mark.
+// in a file with semicolons, or with tabs and dotted dates, which Excel writes where the comma is the decimal mark.
 func (in *input) findMark() byte {
 	presumePoint := in.separator != ';'
 	var points, commas bool
@@ -79,6 +82,7 @@ func (in *input) findMark() byte {
 		for _, cell := range cells {
 			point, comma := decimal.Marks(cell)
 			points, commas = points || point && !comma, commas || comma && !point
+			presumePoint = presumePoint && (in.separator != '\t' || !dottedDate.Match(cell))
 		}
 		rows++
 		return points && commas || rows >= rowsExamined && (points || commas || presumePoint)

@@ -58,6 +58,9 @@ type Options struct {
 	// Warn, if not nil, is told what is odd about a file but does not stop it being read.
 	// Each message names the file. It is called from Open, NewFile and Read.
 	Warn func(message string)
+	// Progress, if not nil, is told now and then which part of the work is done, from 0 to 1.
+	// It is called as Warn is, but never for a pipe, whose length is not known.
+	Progress func(done float64)
 }
 
 func (o *Options) validate() error {

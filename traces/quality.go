@@ -59,7 +59,7 @@ func (q *quality) isGood(cell []byte) (bool, error) {
 	switch {
 	case startsWith(cell, "good"):
 		return true, nil
-	case len(cell) == 0, startsWith(cell, "bad"), startsWith(cell, "uncertain"), len(q.table.GoodQuality) > 0:
+	case len(cell) == 0, saysBad(cell), len(q.table.GoodQuality) > 0:
 		return false, nil
 	case !isNumber:
 		return false, errQuality
@@ -78,6 +78,8 @@ func (q *quality) isGood(cell []byte) (bool, error) {
 	}
 	return false, errQuality
 }
+
+func saysBad(cell []byte) bool { return startsWith(cell, "bad") || startsWith(cell, "uncertain") }
 
 func (q *quality) number(cell []byte) (n int64, ok bool) {
 	if digits, base := cutBase(cell); base != 10 {
@@ -118,9 +120,13 @@ func (q *quality) fault(cell string) error {
 
 // qualityHeading parts a heading such as H_quality into its plain owner and its kind. Other headings have no kind.
 func qualityHeading(heading string) (owner, kind string) {
-	for _, kind := range []string{"statuscode", "quality", "status"} {
-		if owner, ok := strings.CutSuffix(plain(heading), kind); ok {
-			return strings.TrimSuffix(owner, "."), kind
+	heading = plain(heading)
+	for _, ending := range [][2]string{
+		{"statuscode", "statuscode"}, {"status", "status"},
+		{"quality", "quality"}, {"qualitycode", "quality"}, {"qualität", "quality"}, {"qualité", "quality"},
+	} {
+		if owner, ok := strings.CutSuffix(heading, ending[0]); ok {
+			return strings.TrimSuffix(owner, "."), ending[1]
 		}
 	}
 	return "", ""

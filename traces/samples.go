@@ -10,7 +10,10 @@ import (
 	"github.com/plcmon/plcmon/internal/extsort"
 )
 
-const sortBudget = 4 << 20 // bytes of samples that are sorted in memory
+const (
+	sortBudget     = 4 << 20 // bytes of samples that are sorted in memory
+	samplesPerTick = 1 << 12 // between two calls of Options.Progress
+)
 
 // sample is one value of one channel. An empty cell is an unknown value.
 type sample struct {
@@ -39,6 +42,8 @@ type samples struct {
 	// periodic says that each channel is sampled steadily, so that it is unknown once its samples stop.
 	periodic bool
 
+	gathered, taken int64 // samples given to the sorter, and taken from it
+
 	rows int64
 	head sample // the next in order, unless done
 	done bool
@@ -51,10 +56,12 @@ func newSamples(in *input) *samples {
 // open makes rows of samples that may come in any order. Each call of start begins a pass over the file.
 // A large file that proves to be in order is read again, which needs no temporary file.
 func (s *samples) open(start func() (sampleSource, error)) (rowSource, error) {
+	s.input.passes = 2
 	sorted, err := s.gather(start, s.input.source.IsFile())
 	if errors.Is(err, errOutOfOrder) {
 		sorted, err = s.gather(start, false)
 	}
+	s.input.pass++
 	var source sampleSource
 	switch {
 	case err != nil:
@@ -80,7 +87,7 @@ func (s *samples) gather(start func() (sampleSource, error), mayDrop bool) (kept
 	}
 	var record []byte
 	kept, last := true, time.Duration(math.MinInt64)
-	for {
+	for s.gathered = 0; ; s.gathered++ {
 		one, err := next()
 		if errors.Is(err, io.EOF) {
 			return kept, nil
@@ -122,6 +129,9 @@ func (s *samples) nextSorted() (sample, error) {
 	at, record, err := s.sorter.Next()
 	if err != nil {
 		return sample{}, s.input.locate(err)
+	}
+	if s.taken++; s.taken%samplesPerTick == 0 {
+		s.input.tellProgress(float64(s.taken) / float64(s.gathered))
 	}
 	channel, n := binary.Varint(record)
 	line, m := binary.Uvarint(record[n:])

@@ -81,7 +81,7 @@ func (t *table) rowsBelow(line int, bytes io.Reader) (*sheet.Reader, error) {
 // start begins a pass over the rows below the headings.
 func (t *table) start() (err error) {
 	t.trailer = 0
-	t.sheet, err = t.rowsBelow(t.headingLine, t.source.All())
+	t.sheet, err = t.rowsBelow(t.headingLine, t.all())
 	return err
 }
 

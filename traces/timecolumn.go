@@ -1,7 +1,9 @@
 package traces
 
 import (
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -59,10 +61,32 @@ func (t *table) findClock() (*clock, error) {
 	if date := slices.IndexFunc(t.headings, func(h string) bool { return timeRank(h) == dateOnly }); date != c.column {
 		c.dateColumn = date
 	}
-	if name := plain(heading); strings.Contains(name, "utc") || strings.Contains(name, "gmt") {
-		c.zone.Location = time.UTC
+	if next := c.column + 1; next < len(t.headings) && !t.wantsColumn(next) &&
+		slices.Contains([]string{"millitm", "millisecond", "milliseconds", "msec"}, plain(t.headings[next])) {
+		c.millisColumn = next
+	}
+	if zone := zoneIn(heading); zone != nil {
+		c.zone.Location = zone
 	}
 	return c, nil
+}
+
+func (t *table) wantsColumn(column int) bool { return !t.surveying && t.wanted()(t.headings[column]) }
+
+var headingZone = regexp.MustCompile(`(?i:utc|gmt)(?: ?([-+]) ?(\d\d?):?(\d\d)?)?`)
+
+// zoneIn returns the zone of a heading such as "UTC Time" or "Time (GMT+01:00)", or nil.
+func zoneIn(heading string) *time.Location {
+	parts := headingZone.FindStringSubmatch(heading)
+	switch {
+	case parts == nil:
+		return nil
+	case parts[1] == "":
+		return time.UTC
+	}
+	hours, _ := strconv.Atoi(parts[1] + parts[2])
+	minutes, _ := strconv.Atoi(parts[1] + parts[3])
+	return time.FixedZone(parts[0], (hours*60+minutes)*60)
 }
 
 func (t *table) columnsCalled(name string) (columns []int) {

@@ -41,7 +41,7 @@ type vcdVariable struct {
 }
 
 func openVCD(in *input) (rowSource, error) {
-	text, err := in.decode(in.source.All())
+	text, err := in.decode(in.all())
 	if err != nil {
 		return nil, err
 	}

@@ -21,7 +21,7 @@ func openWide(t *table, clock *clock, own ...int) (rowSource, error) {
 	}
 	timeColumn := -1
 	if clock != nil {
-		timeColumn, own = clock.column, append(own, clock.column, clock.dateColumn)
+		timeColumn, own = clock.column, append(own, clock.column, clock.dateColumn, clock.millisColumn)
 		t.found.TimeColumn = t.headings[timeColumn]
 	}
 	columns, err := t.bindColumns(own)
@@ -41,7 +41,9 @@ func openWide(t *table, clock *clock, own ...int) (rowSource, error) {
 	if clock == nil {
 		return openTimeless(wide)
 	}
-	wide.alike = wide.newLikeness()
+	if clock.millisColumn < 0 {
+		wide.alike = wide.newLikeness()
+	}
 	return wide, nil
 }
 

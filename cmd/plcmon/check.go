@@ -14,6 +14,7 @@ import (
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/lint"
 	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/progress"
 	"github.com/plcmon/plcmon/internal/report"
 )
 
@@ -21,6 +22,7 @@ type checkCommand struct {
 	reading traceFlags
 	output  reporter
 	stdin   io.Reader
+	bar     *progress.Bar
 }
 
 func newCheckCommand() *cobra.Command {
@@ -36,6 +38,8 @@ A TRACE is a file (CSV, XLSX, JSON Lines, VCD or a PLC tool's export), or - for 
 		Args: checkArguments,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			c.stdin, c.output.stdout, c.output.stderr = cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
+			c.bar = progress.New(c.output.stderr, barLabel(args[1:]))
+			defer c.bar.Close()
 			return interruptible(cmd.Context(), func() error { return c.run(args[0], args[1:]) })
 		},
 	}
@@ -97,9 +101,11 @@ func isRegularFile(path string) bool {
 	return err == nil && info.Mode().IsRegular()
 }
 
-// check checks one trace. It may run beside others, so its warnings go where it is told.
-func (c *checkCommand) check(spec *edtl.Spec, path string, warn func(lint.Warning)) (*report.Report, error) {
-	file, err := openTrace(path, c.stdin, c.reading.options(spec, func(message string) { warn(lint.Warning{Message: message}) }))
+// check checks one trace. It may run beside others, so its warnings and its progress go where it is told.
+func (c *checkCommand) check(spec *edtl.Spec, path string, warn func(lint.Warning), advance func(done float64)) (*report.Report, error) {
+	options := c.reading.options(spec, func(message string) { warn(lint.Warning{Message: message}) })
+	options.Progress = advance
+	file, err := openTrace(path, c.stdin, options)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,7 @@ import (
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/iectime"
 	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/progress"
 	"github.com/plcmon/plcmon/internal/textfile"
 	"github.com/plcmon/plcmon/traces"
 )
@@ -32,31 +33,37 @@ the time span, the period, gaps, and the signals as a VAR block. The output is v
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
 			options := reading.given
-			options.Warn = func(message string) { fmt.Fprintln(cmd.ErrOrStderr(), "plcmon: warning:", names.Printable(message)) }
-			return interruptible(cmd.Context(), func() error { return inspect(args[0], cmd.InOrStdin(), cmd.OutOrStdout(), options) })
+			bar := progress.New(cmd.ErrOrStderr(), barLabel(args))
+			defer bar.Close()
+			options.Progress, options.Warn = bar.Set, func(message string) {
+				bar.Clear()
+				fmt.Fprintln(cmd.ErrOrStderr(), "plcmon: warning:", names.Printable(message))
+			}
+			return interruptible(cmd.Context(), func() error {
+				summary, err := inspect(args[0], cmd.InOrStdin(), options)
+				if bar.Close(); err == nil {
+					_, err = io.WriteString(cmd.OutOrStdout(), summaryComments(summary)+varBlock(summary.Signals))
+				}
+				return err
+			})
 		},
 	}
 	reading.addFileFlags(cmd)
 	return cmd
 }
 
-func inspect(path string, in io.Reader, out io.Writer, options traces.Options) error {
+func inspect(path string, in io.Reader, options traces.Options) (traces.Summary, error) {
 	if path == standardInput {
 		path = standardInputName
 	} else {
 		file, err := textfile.Open(path)
 		if err != nil {
-			return err
+			return traces.Summary{}, err
 		}
 		defer file.Close()
 		in = file
 	}
-	summary, err := traces.Inspect(path, in, options)
-	if err != nil {
-		return err
-	}
-	_, err = io.WriteString(out, summaryComments(summary)+varBlock(summary.Signals))
-	return err
+	return traces.Inspect(path, in, options)
 }
 
 func summaryComments(s traces.Summary) string {

@@ -3,13 +3,13 @@ package main
 import (
 	"fmt"
 	"iter"
+	"path/filepath"
 	"runtime"
 	"sync/atomic"
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/lint"
-	"github.com/plcmon/plcmon/internal/progress"
 	"github.com/plcmon/plcmon/internal/report"
 )
 
@@ -32,7 +32,11 @@ type outcome struct {
 func (c *checkCommand) outcomes(spec *edtl.Spec, paths []string) iter.Seq[outcome] {
 	return func(yield func(outcome) bool) {
 		if len(paths) == 1 { // it may be an endless pipe, so its warnings do not wait
-			r, err := c.check(spec, paths[0], func(w lint.Warning) { c.output.warnOnce(w) })
+			r, err := c.check(spec, paths[0], func(w lint.Warning) {
+				c.bar.Clear()
+				c.output.warnOnce(w)
+			}, c.bar.Set)
+			c.bar.Close()
 			yield(outcome{path: paths[0], report: r, err: err})
 			return
 		}
@@ -40,28 +44,38 @@ func (c *checkCommand) outcomes(spec *edtl.Spec, paths []string) iter.Seq[outcom
 		if c.output.engine == "bounded" { // it holds a whole trace in memory
 			workers = 1
 		}
-		bar := progress.New(c.output.stderr, fmt.Sprint(len(paths), " traces"))
-		defer bar.Close()
-		var finished atomic.Int64
+		const stepsPerTrace = 1000
+		var steps atomic.Int64
 		work := func(path string) (o outcome) {
-			defer finished.Add(1)
+			var counted int64
+			advance := func(done float64) {
+				now := int64(done * stepsPerTrace)
+				steps.Add(now - counted)
+				counted = now
+			}
+			defer advance(1)
 			o.path = path
 			o.err = guarded(func() (err error) {
-				o.report, err = c.check(spec, path, func(w lint.Warning) { o.warnings = append(o.warnings, w) })
+				o.report, err = c.check(spec, path, func(w lint.Warning) { o.warnings = append(o.warnings, w) }, advance)
 				return err
 			})
 			return o
 		}
-		draw := func() { bar.Set(float64(finished.Load()) / float64(len(paths))) }
+		draw := func() { c.bar.Set(float64(steps.Load()) / stepsPerTrace / float64(len(paths))) }
 		for o := range inOrder(paths, workers, work, draw) {
-			if bar != nil { // the report may go to the same terminal
-				fmt.Fprintf(c.output.stderr, "\r%72s\r", "")
-			}
+			c.bar.Clear() // the report may go to the same terminal
 			if !yield(o) {
 				return
 			}
 		}
 	}
+}
+
+func barLabel(paths []string) string {
+	if len(paths) == 1 {
+		return filepath.Base(paths[0])
+	}
+	return fmt.Sprint(len(paths), " traces")
 }
 
 // inOrder yields the result of work on each path, and calls idle now and then while it waits for one.

@@ -4,7 +4,9 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
+	"unicode/utf8"
 )
 
 func TestOnlyATerminalGetsABar(t *testing.T) {
@@ -23,7 +25,8 @@ func TestOnlyATerminalGetsABar(t *testing.T) {
 
 func TestBarIsDrawnThenCleared(t *testing.T) {
 	var screen strings.Builder
-	bar := &Bar{w: &screen, label: "dryer", begun: time.Now().Add(-patience)}
+	bar := newBar(&screen, "dryer")
+	bar.begun = bar.begun.Add(-patience)
 	bar.Set(0.5)
 	bar.Close()
 	closed := screen.String()
@@ -31,4 +34,23 @@ func TestBarIsDrawnThenCleared(t *testing.T) {
 	if !strings.Contains(closed, "50%") || !strings.HasSuffix(closed, " \r") || screen.String() != closed {
 		t.Errorf("the screen got %q", &screen)
 	}
+}
+
+func TestClearedBarComesBack(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var screen strings.Builder
+		bar := newBar(&screen, strings.Repeat("long name ", 10))
+		for range 2 {
+			time.Sleep(patience)
+			bar.Set(0.5)
+			drawn := screen.String()
+			width := utf8.RuneCountInString(drawn[strings.LastIndexByte(drawn, '\r')+1:])
+			screen.Reset()
+			bar.Clear()
+			if !strings.Contains(drawn, "50%") || width > 80 || strings.Count(screen.String(), " ") < width {
+				t.Errorf("drew %q, and cleared it with %q", drawn, &screen)
+			}
+			screen.Reset()
+		}
+	})
 }

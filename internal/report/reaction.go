@@ -16,7 +16,7 @@ func (r *Report) reactionLimit(q *edtl.Requirement) (limit time.Duration, ok boo
 		return 0, false
 	case delay.Op == formula.Passed && delay.Args[0].Op == formula.Literal:
 		// A delay first holds at a scan, so one that ends between two lasts until the later.
-		limit = (max(0, time.Duration(delay.Args[0].Int)) + r.Interval - 1) / r.Interval * r.Interval
+		limit = (max(0, time.Duration(delay.Args[0].Int)) + r.Interval - 1).Truncate(r.Interval)
 	case !delay.Is(true):
 		return 0, false
 	}

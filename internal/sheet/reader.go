@@ -41,6 +41,8 @@ type Reader struct {
 	cells    [][]byte
 	starts   []int
 	unquoted []byte
+	// strayQuote says that a quote in the row closes on a later line, in the middle of a cell.
+	strayQuote bool
 }
 
 // NewReader reads UTF-8 text from source, and detects its separator.
@@ -73,6 +75,8 @@ func (r *Reader) Next() ([][]byte, error) {
 		}
 		length, lines, complete := r.split()
 		switch {
+		case complete && r.strayQuote:
+			return nil, &Error{r.nextLine, `a quote (") opens here and takes in the lines below; close it, or remove it`}
 		case complete:
 			r.row, r.unread = r.unread[:length], r.unread[length:]
 			r.Line, r.nextLine = r.nextLine, r.nextLine+lines
@@ -134,6 +138,7 @@ func (r *Reader) fill() error {
 func (r *Reader) split() (length, lines int, complete bool) {
 	text, separator := r.unread, r.Separator
 	r.cells, r.starts, r.unquoted = r.cells[:0], r.starts[:0], r.unquoted[:0]
+	r.strayQuote = false
 	for at := 0; ; at++ {
 		for at < len(text) && text[at] == ' ' {
 			at++
@@ -153,6 +158,8 @@ func (r *Reader) split() (length, lines int, complete bool) {
 		if closing > 0 && start+len(cell) == closing+1 {
 			cell = r.unquote(cell)
 			start++
+		} else if closing > 0 && bytes.ContainsAny(text[start:closing], "\r\n") {
+			r.strayQuote = true
 		}
 		r.cells, r.starts = append(r.cells, cell), append(r.starts, start)
 		if at == len(text) || text[at] != separator {

@@ -53,6 +53,27 @@ func (s *Source) IsFile() bool { return s.file != nil }
 // All reads from the start to the end.
 func (s *Source) All() io.Reader { return s.reader(true) }
 
+// Follow is All, and after each read from a file it tells the part that has been read, from 0 to 1.
+func (s *Source) Follow(tell func(part float64)) io.Reader {
+	if s.file == nil {
+		return s.All()
+	}
+	return &followedReader{r: s.All(), size: max(1, s.file.Size()), tell: tell}
+}
+
+type followedReader struct {
+	r        io.Reader
+	at, size int64
+	tell     func(part float64)
+}
+
+func (f *followedReader) Read(p []byte) (int, error) {
+	n, err := f.r.Read(p)
+	f.at += int64(n)
+	f.tell(float64(f.at) / float64(f.size))
+	return n, err
+}
+
 // Peek reads from the start, at any time. In a long stream it ends early, with an error.
 func (s *Source) Peek() io.Reader { return s.reader(false) }
 
