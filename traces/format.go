@@ -90,6 +90,6 @@ func (in *input) openWorkbook() error {
 		return fmt.Errorf("the workbook has several sheets: %s; choose one with --sheet", names.List(titles))
 	}
 	in.source, in.Encoding, in.separator = textfile.NewSource(bytes.NewReader(sheets[0].Text)), "", '\t'
-	in.found.Form = "XLSX, sheet " + names.Quote(sheets[0].Name)
+	in.isWorkbook, in.found.Form = true, "XLSX, sheet "+names.Quote(sheets[0].Name)
 	return nil
 }

@@ -157,7 +157,7 @@ func workbookOf(t testing.TB, sheets ...string) string {
 	for i, name := range sheets {
 		_, err := book.NewSheet(name)
 		start := time.Date(2024, 3, 1+i, 8, 0, 0, 0, time.UTC)
-		for line, row := range [][]any{{"Shift A"}, {}, {"Time", "a", "x"}, {start, false, 1.234}, {start.Add(10 * ms), true}} {
+		for line, row := range [][]any{{"Shift A"}, {}, {"Time", "a", "x", "due"}, {start, false, 1.234, "25.03.2024"}, {start.Add(10 * ms), true}} {
 			if err == nil {
 				err = book.SetSheetRow(name, fmt.Sprint("A", line+1), &row)
 			}

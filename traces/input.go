@@ -21,16 +21,17 @@ type input struct {
 	// surveying says that Inspect reads the file, and takes all its signals.
 	surveying bool
 
-	encoding  string
-	guessed   bool // nothing told the code page
-	separator byte
-	numbers   numbers
-	timeless  bool                // the file has no times, so its rows are one interval apart
-	recorded  bool                // the file has a row for every scan, blind ones included
-	aliases   map[string][]string // by the file's name for a signal
-	types     map[string]Type     // likewise, where the file declares them
-	found     Summary
-	warned    map[string]bool
+	encoding   string
+	guessed    bool // nothing told the code page
+	separator  byte
+	isWorkbook bool // its numbers have a decimal point in any country
+	numbers    numbers
+	timeless   bool                // the file has no times, so its rows are one interval apart
+	recorded   bool                // the file has a row for every scan, blind ones included
+	aliases    map[string][]string // by the file's name for a signal
+	types      map[string]Type     // likewise, where the file declares them
+	found      Summary
+	warned     map[string]bool
 	// passes is how often the rows are gone through, and pass the current one, from 0.
 	pass, passes int
 }

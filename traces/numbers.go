@@ -82,7 +82,7 @@ func (in *input) findMark() byte {
 		for _, cell := range cells {
 			point, comma := decimal.Marks(cell)
 			points, commas = points || point && !comma, commas || comma && !point
-			presumePoint = presumePoint && (in.separator != '\t' || !dottedDate.Match(cell))
+			presumePoint = presumePoint && (in.separator != '\t' || in.isWorkbook || !dottedDate.Match(cell))
 		}
 		rows++
 		return points && commas || rows >= rowsExamined && (points || commas || presumePoint)
