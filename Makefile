@@ -1,4 +1,4 @@
-.PHONY: build cross test
+.PHONY: build cross test bench
 
 # A static binary for this computer.
 build:
@@ -11,3 +11,10 @@ cross:
 
 test:
 	go test ./...
+
+# The figures of docs/performance.md. It takes about five minutes, and wants a quiet computer.
+bench:
+	go test ./benchmarks -run '^$$' -bench 'Engine|Check|Compile|StepTimes|Analogue' -benchtime 7x -cpu 1
+	go test ./benchmarks -run '^$$' -bench Live -benchtime 1x
+	go test ./monitor -run '^$$' -bench LevelTrigger -cpu 1
+	go test ./traces/store -run '^$$' -bench Record -benchtime 60000x
