@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/plcmon/plcmon/internal/formula"
 	"github.com/plcmon/plcmon/internal/iectime"
 	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/notation"
@@ -34,6 +35,10 @@ func Lower(name, text string) *notation.Lowering {
 	if f.size > maxLoweredSize {
 		return f.out
 	}
+	if len(f.ids) == 0 && !f.hasREQ && len(f.out.Faults) == 0 {
+		f.out.Fault(formula.Position{File: name, Line: 1, Column: 1},
+			`there is no sentence in this file; add one, such as "S1: when start is pressed, the conveyor shall run."`)
+	}
 	f.size = 0 // counted again, as it is written
 	for _, s := range f.sentences {
 		f.lower(s)
@@ -52,12 +57,16 @@ type file struct {
 	byID      map[string]*sentence
 	ids       []string
 	isID      map[string]bool // known before any sentence is parsed
-	size      int             // of the rules so far, in bytes
+	hasREQ    bool
+	size      int // of the rules so far, in bytes
 }
 
 // read lowers the declarations and the glossary, and parses the sentences.
 func read(name, text string) *file {
-	f := &file{text: text, out: &notation.Lowering{}, glossary: glossary{byKey: map[string]*entry{}}, byID: map[string]*sentence{}, isID: map[string]bool{}}
+	f := &file{
+		text: text, out: &notation.Lowering{}, glossary: glossary{byKey: map[string]*entry{}, events: map[string]bool{}},
+		byID: map[string]*sentence{}, isID: map[string]bool{},
+	}
 	var sentences [][]token // wait for the whole glossary
 	for rest := lex(f.out, name, text); len(rest) > 0 && !f.full(); {
 		length := 1
@@ -182,16 +191,22 @@ func (f *file) copyDeclaration(tokens []token) (length int) {
 	}
 	tokens = tokens[:length]
 	f.copy(tokens)
+	f.hasREQ = f.hasREQ || tokens[0].is("REQ")
 	if tokens[0].is("INTERVAL") && length > 2 {
 		f.interval, _ = iectime.Parse(tokens[2].text) // package edtl reports a bad one
 	}
 	for i := 1; i+1 < length; i++ {
 		isSignal := end == "END_VAR" && tokens[i+1].is(",", ":", "AT") && !tokens[i-1].is("AT", "%")
 		if (isSignal || end == "END_ABBR" && i == 1) && slices.Contains([]tokenKind{wordToken, quotedToken}, tokens[i].kind) {
-			f.glossary.declare(tokens[i].unquoted())
+			f.glossary.declare(tokens[i].unquoted(), !isSignal && f.glossary.isEvent(abbreviated(tokens), 0))
 		}
 	}
 	return length
+}
+
+// abbreviated returns the formula of an ABBR block.
+func abbreviated(block []token) []token {
+	return slices.DeleteFunc(slices.Clone(block[2:]), func(t token) bool { return t.is(":=", ";", "END_ABBR") })
 }
 
 func (f *file) copy(tokens []token) {

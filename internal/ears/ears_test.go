@@ -37,6 +37,9 @@ func TestErrors(t *testing.T) {
 		"S: the cell shall run ‸within 1 s.":                         `nothing to count from`,
 		"S: when start is pressed, the cell shall not ‸kick.":        `nothing would be forbidden`,
 		"S: while w, the cell shall run ‸and return in slow mode.":   `needs a response to an event`,
+		"S: while w, the cell shall ‸kick within 1 s.":               `cannot be kept up`,
+		"S: the cell shall ‸kick.":                                   `cannot be kept up`,
+		"S: when b, ‸while start is pressed, the cell shall run.":    `needs a state`,
 		"S: the cell shall run‸":                                     `expected a full stop`,
 		"S: the cell shall run. ‸s: the cell shall ask.":             `already a sentence`,
 		"R1: the cell shall ask. S: upon ‸R2, the cell shall run.":   `unknown sentence "R2"`,
@@ -60,6 +63,32 @@ func TestErrors(t *testing.T) {
 		if len(got) != 1 || got[0].Pos.Line != line || got[0].Pos.Column != column || !strings.Contains(got[0].Message, want) {
 			t.Errorf("%s: want one error at %d:%d with %s, got\n%v", text, line, column, want, got)
 		}
+	}
+}
+
+func TestEdgesAreToldFromLevels(t *testing.T) {
+	const abbreviations = "ABBR up := RE a; END_ABBR ABBR down FE a END_ABBR ABBR on := a; END_ABBR\n"
+	for want, formulas := range map[bool][]string{
+		true:  {"RE a", "/a && p > 1", "w AND RE a", "(RE a)", "RE a OR FE b", "/a || \\b", "RE a AND (b OR c)", "RE (p > 1)", "changes(p)", "up", "w AND down"},
+		false: {"a", "on", "NOT RE a", "RE a OR b", "RE a AND b OR c", "RE a -> b", "b AND RE a -> c", "RE a = b", "RE a XOR b", "(RE a) = (b)", "p / 2 > 1", "TON(RE a, 1s)"},
+	} {
+		for _, formula := range formulas {
+			got := faults(t, glossary+abbreviations+`"it" means `+formula+". S: while it, the cell shall run.")
+			if isEdge := len(got) == 1 && strings.Contains(got[0].Message, "needs a state"); isEdge != want || !isEdge && len(got) > 0 {
+				t.Errorf("%s: want an edge: %t, got %v", formula, want, got)
+			}
+		}
+	}
+}
+
+func TestAFileNeedsASentence(t *testing.T) {
+	for _, text := range []string{"", glossary} {
+		if got := faults(t, text); len(got) != 1 || !strings.Contains(got[0].Message, "no sentence") {
+			t.Errorf("got %v", got)
+		}
+	}
+	if got := faults(t, glossary+"REQ R INVARIANT := a; END_REQ"); len(got) > 0 {
+		t.Errorf("got %v", got)
 	}
 }
 

@@ -23,13 +23,16 @@ type entry struct {
 type glossary struct {
 	byKey   map[string]*entry
 	phrases []string
+	// events has the keys of the abbreviations that stand for an edge.
+	events map[string]bool
 }
 
 func phraseTokens(phrase string) []token { return lex(&notation.Lowering{}, "", phrase) }
 
-func (g *glossary) declare(name string) {
+func (g *glossary) declare(name string, isEvent bool) {
+	g.events[names.Key(name)] = isEvent
 	if k := key(phraseTokens(name)); g.byKey[k] == nil {
-		g.byKey[k] = &entry{term: term{text: formula.Name(name)}, phrase: name}
+		g.byKey[k] = &entry{term: term{text: formula.Name(name), isEvent: isEvent}, phrase: name}
 		g.phrases = append(g.phrases, name)
 	}
 }
@@ -144,19 +147,5 @@ func (f *file) abbreviate(before token, body []token) term {
 	f.out.Write(pos, "ABBR %s :=", name)
 	f.copy(body)
 	f.out.Write(endAfter(body[len(body)-1]).pos, "END_ABBR")
-	return term{text: name, isEvent: isEvent(body)}
-}
-
-// isEvent recognises an edge, alone or with further conditions. Missing one only costs a needless RE.
-func isEvent(body []token) bool {
-	isEdge := len(body) > 1 && (body[0].is("RE", "FE", "/", `\`) || body[0].is("changes", "increases", "decreases") && body[1].is("("))
-	conjunction := slices.IndexFunc(body, func(t token) bool { return t.is("AND", "&", "∧") })
-	for i, t := range body {
-		compares := t.is("=", "<", ">") && (conjunction < 0 || i < conjunction)
-		implies := t.is("→") || t.is(">") && i > 0 && body[i-1].is("-")
-		if compares || implies || t.is("OR", "XOR", "|", "∨") {
-			return false
-		}
-	}
-	return isEdge
+	return term{text: name, isEvent: f.glossary.isEvent(body, 0)}
 }

@@ -70,7 +70,11 @@ func (f *file) dutyRules(s *sentence) []rule {
 		return d.respond(s.period())
 	case d.every > 0:
 		// A window lets the response move about within its period.
-		missing := and(d.while.prefixed("HIGH"), not(d.response.term))
+		settled := d.while
+		if d.response.isEvent {
+			settled = cmp.Or(settled, always()) // an edge at a first scan is not seen
+		}
+		missing := and(settled.prefixed("HIGH"), not(d.response.term))
 		return []rule{{trigger: d.while, final: always(), invariant: not(heldFor(missing, d.every+d.most-d.least))}}
 	case d.while.given() && d.least > 0:
 		return []rule{d.keep(d.while, not(d.while)), d.early(begins(d.while))}
@@ -122,7 +126,10 @@ func (d *duty) keep(state, release term) rule {
 	if d.most > 0 {
 		r.final, settled = passed(d.most), heldFor(state, d.most).prefixed("PREV")
 	}
-	if !state.isEvent {
+	if state.isEvent {
+		// That the response is still off at the event proves nothing, since the PLC has yet to answer.
+		r.reaction = or(d.response.prefixed("FE"), and(r.reaction, later()))
+	} else {
 		r.invariant = not(and(lost, settled))
 	}
 	return r
@@ -138,8 +145,8 @@ func (f *file) forbid(event, forbidden term, least, most time.Duration) rule {
 // respond wants the response after each trigger. The chain leads to the periodic sentence that it belongs to, if any.
 func (d *duty) respond(chain []*sentence) []rule {
 	trigger := d.trigger()
-	if d.least > 0 {
-		trigger = begins(trigger) // or each scan of a lasting trigger would put the response off
+	if d.least > 0 || d.response.isEvent && d.every == 0 {
+		trigger = begins(trigger) // or each scan of a lasting trigger would put the response off, or want another edge
 	}
 	due := func(suffix string, delay term) rule {
 		if d.inTwoSteps() {

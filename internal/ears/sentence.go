@@ -121,7 +121,11 @@ func (p *parser) clause(d *duty) bool {
 			d.when = and(d.when, p.condition())
 		}
 	case p.accept("while"):
-		d.while = and(d.while, p.condition())
+		state := p.condition()
+		if state.isEvent {
+			p.fail(first, `"while" needs a state, but this is an edge and lasts one scan; use "when", or a phrase that is a level`)
+		}
+		d.while = and(d.while, state)
 	case p.accept("every"):
 		if d.every > 0 {
 			p.fail(first, `a sentence has one "every"; remove one`)
@@ -197,6 +201,9 @@ func (p *parser) response(d *duty) {
 		p.fail(within, "this window is empty, so nothing would be forbidden; make it longer")
 	case d.negated && !d.bounded && d.response.isEvent && (d.when.isEvent || d.upon != nil):
 		p.fail(first, `both the trigger and %s last one scan, so nothing would be forbidden; add "within" and a time`, names.Quote(d.response.phrase))
+	case !d.negated && d.response.isEvent && !d.hasTrigger() && d.every == 0:
+		p.fail(first, `%s is an edge and lasts one scan, so it cannot be kept up; say when with "when" or "every", or use a phrase that is a level`,
+			names.Quote(d.response.phrase))
 	}
 }
 
