@@ -63,6 +63,8 @@ func (r *replay) Read() (*traces.Scan, error) {
 func TestExamples(t *testing.T) {
 	specs := []*edtl.Spec{
 		parse(t, "TRIGGER := s = 'hot' AND RE (x > 2.5); DELAY := passed(3 scans); REACTION := x > 0.25 AND x < 0.5;"),
+		parse(t, "TRIGGER := a; FINAL := TRUE; INVARIANT := NOT TON(HIGH a AND NOT b, 50ms);"),
+		parse(t, "TRIGGER := RE a; FINAL := TRUE; INVARIANT := COUNT(RE a, b) < 3;"),
 		parse(t, "INVARIANT := COUNT(RE a, b) < 3;"),
 		parse(t, "TRIGGER := RE a AND b AND c AND d AND e AND f AND g AND h AND i AND j AND k; DELAY := TRUE; REACTION := n < -40;"),
 	}

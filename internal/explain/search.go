@@ -29,6 +29,8 @@ type searcher struct {
 	interval time.Duration
 	// standing is set for a demand that never ends, and so cannot be shown to complete.
 	standing bool
+	// accumulates is set if some formula looks further back than its own obligation.
+	accumulates bool
 	// parts is the size of the formulas. stepsHeld is set if the monitor may have to step each held scan.
 	parts, steps int64
 	stepsHeld    bool
@@ -56,6 +58,7 @@ func newSearcher(spec *edtl.Spec, r *edtl.Requirement, interval time.Duration) *
 	for _, f := range r.Formulas() {
 		for n := range f.All() {
 			s.parts++
+			s.accumulates = s.accumulates || n.Op == formula.OnDelay || n.Op == formula.Count
 			s.stepsHeld = s.stepsHeld || n.Op == formula.Count || (n.TimerLength() != nil || n.Op == formula.PassedScans) && n.Args[len(n.Args)-1].Find(formula.Signal) != nil
 		}
 	}
@@ -74,14 +77,19 @@ func (s *searcher) search() (passing, failing *outcome, err error) {
 			continue
 		}
 		o, err := s.run(merged(rows), s.completes)
+		if err == nil && s.passes(o) {
+			passing = s.simpler(passing, o)
+			// A demand with a TON or a COUNT may have to be met many times before it can fail.
+			if s.accumulates && length(o.rows) < length(rows) {
+				o, err = s.run(merged(rows), func(*outcome) bool { return false })
+			}
+		}
 		switch {
 		case err != nil:
 			return nil, nil, err
 		case o.violation != nil && o.result.BlindScans == 0:
 			o.rows = cut(o.rows, o.violation.First.Scan+1)
 			failing = s.simpler(failing, o)
-		case s.passes(o):
-			passing = s.simpler(passing, o)
 		}
 	}
 	return passing, failing, nil
