@@ -181,7 +181,7 @@ func (f *File) reads(line int) []int {
 	return slices.DeleteFunc(clocks, func(clock int) bool { return clock == None })
 }
 
-// Choices returns what may fill a hole: operators as numbers, or clocks.
+// Choices returns what may fill a hole: operators as numbers, or clocks. Relations come tightest first.
 func (f *File) Choices(h Hole) []int {
 	line := f.Lines[h.Line]
 	switch {

@@ -4,7 +4,8 @@ import "strings"
 
 func (p *parser) readSafetyFormula() {
 	start := p.peek(0)
-	p.line.Op, p.line.Body = Always, p.unary()
+	p.line.Op = Always
+	p.line.Body = p.unary()
 	if p.line.Body.reach(-1) > maxAhead {
 		p.fail(start, `the formula looks more than %d scans ahead; use a delay, as in "c = a $ 20 on b"`, maxAhead)
 	}

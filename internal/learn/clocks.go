@@ -54,6 +54,9 @@ func (l *learner) learnClocks(ctx context.Context) error {
 		fillings[index], checked[index] = f, f
 		if exercised, err := s.isExercised(h); err != nil {
 			return err
+		} else if len(s.restingOn(i)) == 0 {
+			fillings[index] = filling{comment: "not learnt: no constraint depends on it"}
+			l.Doubts = append(l.Doubts, fmt.Sprintf(`%s: no constraint depends on this hole, so it stays open; use its clock, or declare that as a signal`, h.Pos))
 		} else if !exercised {
 			fillings[index] = filling{comment: "not learnt: never exercised"}
 			l.Doubts = append(l.Doubts, fmt.Sprintf("%s: this hole was never exercised, and stays open: the clocks beside it do not tick in %s; add a trace in which they do",
@@ -186,11 +189,11 @@ func (s *solver) alternatives(ctx context.Context, hole int) (fitting []int, err
 func (s *solver) tightest(hole int, fitting []int) int {
 	const rounding = 1e-9
 	chosen := s.choices[hole]
-	if len(fitting) == 1 {
-		return chosen
+	if h := s.file.Holes[hole]; len(fitting) == 1 || h.Arg == ccsl.None && s.file.Lines[h.Line].Target == ccsl.None {
+		return fitting[0] // no relation comes before one that implies it
 	}
 	defer s.fill(hole, chosen)
-	affected := slices.DeleteFunc(s.file.Constraints(), func(line int) bool { return !slices.Contains(s.holesUnder(line), hole) })
+	affected := s.restingOn(hole)
 	best := chosen
 	least, known := schedule.Share(s.file, affected)
 	for i := 0; i < len(fitting) && known; i++ {

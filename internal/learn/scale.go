@@ -83,7 +83,9 @@ func (s *scale) try(rung int) *outcome {
 		s.err = err
 		return o
 	}
-	spec = only(spec, s.hole.ids)
+	if spec = only(spec, s.hole.ids); len(spec.Requirements) == 0 {
+		return o // a sentence makes no requirement of a lower bound of 0
+	}
 	for i, r := range s.learner.recordings {
 		report, err := r.check(spec)
 		if err != nil {

@@ -61,6 +61,11 @@ func (s *solver) holesUnder(lines ...int) (holes []int) {
 	return holes
 }
 
+// restingOn returns the constraints that depend on a hole.
+func (s *solver) restingOn(hole int) []int {
+	return slices.DeleteFunc(s.file.Constraints(), func(line int) bool { return !slices.Contains(s.holesUnder(line), hole) })
+}
+
 // solve finds some answer, or notes why there is none.
 func (s *solver) solve(ctx context.Context) (bool, error) {
 	for _, line := range s.file.Constraints() {
@@ -104,10 +109,14 @@ func (s *solver) extend(ctx context.Context, hole int) (blamed []int, found bool
 		if fits || err != nil {
 			return nil, fits, err
 		}
-		if against.reason != "" {
-			objections = append(objections, "with "+s.file.Spell(s.file.Holes[hole], choice)+", "+against.reason)
+		matters, filled := slices.Contains(against.holes, hole), "anything"
+		if matters {
+			filled = s.file.Spell(s.file.Holes[hole], choice)
 		}
-		if !slices.Contains(against.holes, hole) {
+		if against.reason != "" {
+			objections = append(objections, "with "+filled+", "+against.reason)
+		}
+		if !matters {
 			blamed = against.holes
 			break
 		}
@@ -130,9 +139,9 @@ func (s *solver) admits(hole int) (against counterexample, fits bool, err error)
 	if line := s.file.Lines[own]; len(line.Args) == 2 && line.Op != ccsl.DelayOn && line.Args[0] == line.Args[1] && s.file.Holes[hole].Arg != ccsl.None {
 		return counterexample{holes: s.holesUnder(own), reason: "both clocks are the same"}, false, nil
 	}
-	for _, line := range s.file.Constraints() {
+	for _, line := range s.restingOn(hole) {
 		holes := s.holesUnder(line)
-		if !slices.Contains(holes, hole) || slices.ContainsFunc(holes, func(h int) bool { return s.choices[h] == ccsl.None }) {
+		if slices.ContainsFunc(holes, func(h int) bool { return s.choices[h] == ccsl.None }) {
 			continue
 		}
 		if violation, err := s.judge(line); violation != "" || err != nil {

@@ -44,10 +44,19 @@ func readSource(path string) (*source, error) {
 	}
 	defer file.Close()
 	var saved bytes.Buffer
-	text, err := textfile.ReadAll(path, io.TeeReader(file, &saved), maxFileSize)
-	if err != nil {
+	if _, err := textfile.ReadAll(path, io.TeeReader(file, &saved), maxFileSize); err != nil {
 		return nil, err
 	}
+	// That has judged the file, but it has also tidied the line ends, which must stay.
+	var untidy []byte
+	decoded, err := textfile.Decode(bytes.NewReader(saved.Bytes()), "")
+	if err == nil {
+		untidy, err = io.ReadAll(decoded)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	text := string(untidy)
 	s := &source{path: path, parts: strings.Split(text, mark)}
 	for _, s.encoding = range []encoding.Encoding{
 		wide.UTF8BOM, charmap.Windows1252,
