@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/export"
 	"github.com/plcmon/plcmon/internal/most"
 	"github.com/plcmon/plcmon/internal/mostexport"
-	"github.com/plcmon/plcmon/internal/export"
 	"github.com/plcmon/plcmon/internal/names"
 )
 
