@@ -1,14 +1,16 @@
 package explore
 
 import (
+	"fmt"
 	"math"
+	"slices"
 
 	"github.com/plcmon/plcmon/internal/bdd"
 	"github.com/plcmon/plcmon/internal/formula"
 	"github.com/plcmon/plcmon/traces"
 )
 
-const onlyConstants = "compares a signal only with constants"
+const onlyConstants = "compares a signal only with constants, or for equality with another signal"
 
 // comparison returns where a comparison of numbers, times or strings holds.
 func (s *system) comparison(n *formula.Node) bdd.Node {
@@ -16,8 +18,7 @@ func (s *system) comparison(n *formula.Node) bdd.Node {
 		panic(refusal(count, "does not count"))
 	}
 	left, right := n.Args[0], n.Args[1]
-	equality := n.Op == formula.Equal || n.Op == formula.NotEqual
-	if left.Type == formula.String && !equality {
+	if left.Type == formula.String && !isEquality(n.Op) {
 		panic(refusal(n, "compares strings only for equality"))
 	}
 	switch a, b := constant(left), constant(right); {
@@ -34,12 +35,36 @@ func (s *system) comparison(n *formula.Node) bdd.Node {
 			return s.ordered(n.Op, greater, less)
 		})
 	}
-	for k, side := range n.Args {
-		if other := n.Args[1-k]; equality && other.Op == formula.Previous && other.Args[0].Same(side) {
-			return s.Xor(s.changes(n, side), truth(n.Op == formula.Equal))
-		}
+	d, e := s.domains.of(left), s.domains.of(right)
+	switch {
+	case d == nil || e == nil || !isEquality(n.Op):
+		panic(refusal(n, onlyConstants))
+	case d.bitwise || e.bitwise:
+		panic(refusal(n, "cannot follow both the bits of a word and its whole value"))
+	case isChange(n):
+	case d.peers == nil || d.peers != e.peers:
+		panic(refusal(n, "compares two signals only if they are of one type"))
+	case !d.peers.shared:
+		panic(refusal(n, fmt.Sprintf("follows up to %d values that are compared with each other, and no bits of them", maxPeerValues)))
 	}
-	panic(refusal(n, onlyConstants))
+	return s.Xor(s.differ(left, right), truth(n.Op == formula.Equal))
+}
+
+// differ returns where two terms with the same cases have different values.
+func (s *system) differ(left, right *formula.Node) bdd.Node {
+	differs := bdd.False
+	for bit := range s.domains.of(left).size() {
+		differs = s.Or(differs, s.Xor(s.caseBit(left, bit), s.caseBit(right, bit)))
+	}
+	return differs
+}
+
+// caseBit returns a bit of the number of a term's case. An earlier value takes one memory for each.
+func (s *system) caseBit(term *formula.Node, bit int) bdd.Node {
+	d := s.domains.of(term)
+	return s.test(term, func(*formula.Node) bdd.Node {
+		return d.where(s.Table, func(v traces.Value) bool { return slices.Index(d.cases, v)>>bit&1 == 1 })
+	})
 }
 
 // test returns where a test of term holds. A test of an earlier value is an earlier test of the value.
@@ -120,16 +145,13 @@ func (s *system) changes(n, term *formula.Node) bdd.Node {
 	d := s.domains.of(term)
 	switch {
 	case d == nil || n.Op == formula.Increases || n.Op == formula.Decreases:
-		panic(refusal(n, onlyConstants))
+		panic(refusal(n, "follows only whether a signal changes"))
 	case d.bitwise:
 		panic(refusal(n, "cannot follow both the bits of a word and its changes"))
 	}
 	changed := bdd.False
-	for _, value := range d.cases {
-		is := s.test(term, func(*formula.Node) bdd.Node {
-			return d.where(s.Table, func(v traces.Value) bool { return v == value })
-		})
-		changed = s.Or(changed, s.edge(formula.Rise, is))
+	for bit := range d.size() {
+		changed = s.Or(changed, s.edge(formula.Changes, s.caseBit(term, bit)))
 	}
 	return changed
 }

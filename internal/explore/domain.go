@@ -23,8 +23,10 @@ type domain struct {
 	input bool
 
 	constants []traces.Value // that it is compared with
+	ordered   bool           // some formula asks whether it is below or above one
 	bitwise   bool           // some formula takes it apart
-	watched   bool           // some formula asks whether it has changed
+	past      int            // how many scans back a formula looks at it
+	peers     *peers         // nil unless it is compared with another signal
 	cases     []traces.Value // nil if bitwise
 }
 
@@ -46,7 +48,14 @@ func newDomains(spec *edtl.Spec) domains {
 		}
 	}
 	for _, d := range all {
-		d.chooseCases()
+		if d.peers != nil && d.peers.members[0] == d {
+			d.peers.shareCases()
+		}
+	}
+	for _, d := range all {
+		if d.cases == nil {
+			d.chooseCases(1 + min(d.past, 1))
+		}
 	}
 	return all
 }
@@ -69,20 +78,23 @@ func (all domains) noteUse(n *formula.Node) {
 		case n.Op >= formula.Complement && n.Op <= formula.Bit:
 			d.bitwise = true
 		case n.Op == formula.Changes:
-			d.watched = true
+			d.past = max(d.past, scansBack(arg)+1)
 		case isComparison(n.Op):
-			if c := constant(n.Args[1-k]); c.Known() {
-				d.constants = append(d.constants, c)
-			} else {
-				d.watched = true
+			other := n.Args[1-k]
+			if c := constant(other); c.Known() {
+				d.constants, d.ordered = append(d.constants, c), d.ordered || !isEquality(n.Op)
+			} else if e := all.of(other); e != nil && isEquality(n.Op) && d.typ != formula.Bool {
+				if d.past = max(d.past, scansBack(arg)); !isChange(n) {
+					link(d, e)
+				}
 			}
 		}
 	}
 }
 
-// chooseCases keeps one value from each class that the constants tell apart. A watched signal
-// gets two, since it can change within a class.
-func (d *domain) chooseCases() {
+// chooseCases keeps some values from each class that the constants tell apart.
+// One is enough, unless the signal can be seen to change within a class, or to differ from another.
+func (d *domain) chooseCases(perClass int) {
 	if d.bitwise {
 		return
 	}
@@ -93,37 +105,44 @@ func (d *domain) chooseCases() {
 	slices.SortFunc(d.constants, compare)
 	d.constants = slices.Compact(d.constants)
 	classes := map[string]int{}
-	for _, v := range d.candidates() {
+	for _, v := range d.candidates(max(perClass, 2)) {
 		class := make([]byte, len(d.constants))
 		for k, c := range d.constants {
-			if class[k] = byte(compare(v, c)); d.typ == formula.String {
-				class[k] &= 1 // strings are only equal or not
+			if class[k] = byte(compare(v, c)); !d.ordered {
+				class[k] &= 1 // equal or not
 			}
 		}
 		taken := classes[string(class)]
-		if taken == 0 || taken == 1 && d.watched && !slices.ContainsFunc(d.cases, func(c traces.Value) bool { return compare(c, v) == 0 }) {
+		if taken < perClass && !slices.ContainsFunc(d.cases, func(c traces.Value) bool { return compare(c, v) == 0 }) {
 			classes[string(class)], d.cases = taken+1, append(d.cases, v)
 		}
 	}
 }
 
-// candidates has two values of each class that has two, with those that read best first.
-func (d *domain) candidates() []traces.Value {
+// candidates has that many values of each class, or all that it has, with those that read best first.
+func (d *domain) candidates(perClass int) []traces.Value {
 	var values []traces.Value
 	switch d.typ {
 	case formula.String:
 		values = append(slices.Clone(d.constants), traces.StringValue("other"))
-		for k := range len(d.constants) + 1 {
+		for k := range len(d.constants) + perClass {
 			values = append(values, traces.StringValue(fmt.Sprint("other", k+2)))
 		}
 	case formula.Real:
-		values = append(values, traces.RealValue(0), traces.RealValue(1))
-		up, down := math.Inf(1), math.Inf(-1)
+		for k := range perClass {
+			values = append(values, traces.RealValue(float64(k)))
+		}
 		for k, c := range d.constants {
 			x, next := toReal(c), toReal(d.constants[min(k+1, len(d.constants)-1)])
-			above, below := math.Nextafter(x, up), math.Nextafter(x, down)
-			for _, v := range []float64{x, x - 1, x - 2, x + 1, x + 2, x/2 + next/2, above, math.Nextafter(above, up), below, math.Nextafter(below, down)} {
-				values = append(values, traces.RealValue(v))
+			values = append(values, traces.RealValue(x))
+			for step := 1.0; step <= float64(perClass); step++ {
+				values = append(values, traces.RealValue(x-step), traces.RealValue(x+step))
+			}
+			values = append(values, traces.RealValue(x/2+next/2))
+			above, below := x, x
+			for range perClass {
+				above, below = math.Nextafter(above, math.Inf(1)), math.Nextafter(below, math.Inf(-1))
+				values = append(values, traces.RealValue(above), traces.RealValue(below))
 			}
 		}
 	default:
@@ -132,9 +151,11 @@ func (d *domain) candidates() []traces.Value {
 			if c.Type() == traces.Real {
 				near = int64(max(-maxExactReal, min(c.Real(), maxExactReal)))
 			}
-			for _, offset := range []int64{0, 1, -1, 2, -2} {
-				if v := near + offset; v&mask(d.width) == v {
-					values = append(values, whole(d.typ, v))
+			for step := range int64(perClass) + 1 {
+				for _, v := range []int64{near + step, near - step} {
+					if v&mask(d.width) == v {
+						values = append(values, whole(d.typ, v))
+					}
 				}
 			}
 		}

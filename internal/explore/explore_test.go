@@ -165,6 +165,16 @@ func TestFindings(t *testing.T) {
 			"TRIGGER := RE a; DELAY := passed(1m); REACTION := x AND passed(1m); " + always("passed(30s) OR NOT x")}},
 		{"beyond, beside a conflict", "conflict B C; undecided A; undecided D; undecided E; undecided F", []string{
 			always("COUNT(a) < 3"), always("x"), always("NOT x"), always("speed > n"), always("speed + 1 > 3"), always("NOT increases(ratio)")}},
+		{"a copy", "", []string{always("speed = n"), always("n = 3 -> speed > 2")}},
+		{"a copy that is out of bounds", "conflict A B", []string{always("speed = n"), always("speed < 100")}},
+		{"a copy of a real", "conflict A B", []string{always("ratio = level"), always("ratio <> 2.5")}},
+		{"equality carries over", "conflict A B C", []string{always("speed = n"), always("long = speed"), always("a -> long <> n")}},
+		{"room to differ", "", []string{always("speed <> n AND speed <> PREV(n)"), always("long <> n AND long <> PREV(n) AND long <> speed")}},
+		{"no room to differ", "conflict A B", []string{always("speed <> n AND speed <> PREV(n)"), always("speed > 0 AND speed < 3")}},
+		{"just room", "", []string{always("speed <> n AND speed <> PREV(n)"), always("speed > 0 AND speed < 4")}},
+		{"three values in a row", "conflict A", []string{always("n = PREV(n) OR n = PREV(PREV(n)) OR PREV(n) = PREV(PREV(n))")}},
+		{"signals of two types", "undecided A; undecided B", []string{always("out = n"), always("ratio = n")}},
+		{"a peer that is taken apart", "undecided A; undecided B", []string{always("speed = n"), always("speed = long"), always("long.2")}},
 		{"a fault", "undecided A", []string{always("speed > 4611686018427387904 * 2")}},
 		{"a ring", "zero-time-cycle A B C", []string{
 			"TRIGGER := RE x; DELAY := TRUE; REACTION := y", "TRIGGER := RE y; DELAY := passed(1s); REACTION := z", "TRIGGER := z; DELAY := TRUE; REACTION := x"}},
@@ -174,6 +184,16 @@ func TestFindings(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) { expect(t, analyzeSpec(t, parse(t, file(c.requirements...)), Options{}), c.want) })
 	}
+}
+
+func TestRovers(t *testing.T) {
+	spec, err := edtl.Load("../../examples/rovers/rovers.ears")
+	if err != nil {
+		t.Fatal(err)
+	}
+	expect(t, analyzeSpec(t, spec, Options{}), "")
+	// No booking keeps apart two rovers that go where they please.
+	expect(t, analyzeSpec(t, spec, Options{Inputs: []string{"at1", "at2"}}), "conflict V1")
 }
 
 func TestInterlocksAreNotTriedInEveryCombination(t *testing.T) {

@@ -75,6 +75,8 @@ func randomFile(seed uint64) string {
 		g.outputs, g.longest = []string{"(1 >= m)", "(m <> 1)", "(m = PREV(m))"}, 2
 	case 3, 4, 5:
 		g.outputs = []string{"x", "y"}
+	case 7:
+		g.inputs, g.outputs, g.longest = []string{"(n = 1)", "(n <> 1)"}, []string{"(m = n)", "(m <> PREV(n))", "(m = 1)"}, 1
 	case 6:
 		g.longest = 7
 	}

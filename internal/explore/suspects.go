@@ -70,12 +70,15 @@ func newClashes(ctx context.Context, s *system, unitOf []int, maxSteps int) *cla
 // failures returns where an obligation fails, for each phase and age that it may have.
 func (s *system) failures(r *rule) []bdd.Node {
 	all := []bdd.Node{r.opening.fails}
+	ways := []outcome{r.opening} // into the later phases
 	for p, step := range r.steps {
+		if !slices.ContainsFunc(ways, func(o outcome) bool { return o.to[p] != bdd.False }) {
+			continue
+		}
+		ways = append(ways, step)
 		for _, triggered := range stages(r.cuts[p][sinceTrigger]) {
 			for _, final := range stages(r.cuts[p][sinceFinal]) {
-				if phase(p) != waiting || r.opening.to[waiting] != bdd.False {
-					number(&all, s.aged(step.fails, ages{triggered, final}))
-				}
+				number(&all, s.aged(step.fails, ages{triggered, final}))
 			}
 		}
 	}
