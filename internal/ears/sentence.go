@@ -189,7 +189,11 @@ func (p *parser) response(d *duty) {
 	if p.accept("and return in") || p.allow("and return to") {
 		d.returnIn = p.phrase().term
 	}
+	p.checkSense(d, first, within, returns)
+}
 
+// checkSense refuses clauses that do not go together. The tokens are where the response, the window and the return start.
+func (p *parser) checkSense(d *duty, first, within, returns token) {
 	switch {
 	case d.negated && d.every > 0:
 		p.fail(first, `"every" does not go with "shall not"; say when with "when" or "while"`)
