@@ -218,6 +218,16 @@ func TestSymbolsMeanTheirWords(t *testing.T) {
 	}
 }
 
+func TestClocksMayBeCalledLikeOperators(t *testing.T) {
+	for _, name := range []string{"high", "re", "x", "g", "clock", "on", "_a", "I0.0", `"sub"`, `"Part in"`} {
+		text := strings.ReplaceAll("@ = a $ 1 on b\n@ == c\nd = a inf c\nG(@ -> X !e)", "@", name)
+		spec := parse(t, "clock d\n"+text)
+		if got := failing(t, spec, run{a | 8, b | c, b | c | 8}); !slices.Equal(got, []int{2}) {
+			t.Errorf("with %s it fails at %v, want [2]", name, got)
+		}
+	}
+}
+
 func TestEncodingsAreSmallAndEquivalent(t *testing.T) {
 	for _, f := range []struct {
 		text                string
@@ -256,6 +266,7 @@ func TestEncodingsAreSmallAndEquivalent(t *testing.T) {
 
 func TestFaultsPointAtTheAuthorsText(t *testing.T) {
 	for text, want := range map[string]string{
+		"count = a + b\ncount < a":              `1:1: "count" is a function`,
 		"a <":                                   "1:4: expected a clock",
 		"a < b < c":                             "1:7: expected the end of the line",
 		"c = a $ 201 on b":                      "1:9: expected a number",
@@ -266,7 +277,7 @@ func TestFaultsPointAtTheAuthorsText(t *testing.T) {
 		"VAR a : BOOL;\na < b":                  "1:1: this block never ends",
 		"VAR a, b : INT; END_VAR\na < b":        "2:1: ",
 		"clock c = a\nclock c = b":              `2:1: "c" is a signal or a clock already`,
-		"// nothing":                            "",
+		"// nothing":                            "there is no constraint",
 	} {
 		_, err := edtl.Parse("t.ccsl", text)
 		if list, _ := errors.AsType[edtl.ErrorList](err); len(list) != 1 || !strings.Contains(list[0].Error(), want) {

@@ -16,6 +16,9 @@ func Lower(name, text string) *notation.Lowering {
 	for _, h := range f.Holes {
 		out.Fault(h.Pos, `this is a hole; fill it in, or have "plcmon learn" do so from traces of good runs`)
 	}
+	if len(out.Faults) == 0 && len(f.Constraints()) == 0 {
+		out.Fault(formula.Position{File: name}, `there is no constraint in this file; add one such as "a < b", or write "clock c" to have "c = a + b" check a signal c`)
+	}
 	out.Pieces = slices.Clone(f.declarations)
 	if len(out.Faults) > 0 {
 		return out

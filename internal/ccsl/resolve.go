@@ -27,6 +27,9 @@ func (p *parser) resolve() {
 			p.fault(at, "line %d has the id %s too; give one of them another", earlier, names.Quote(line.ID))
 		}
 		ids[names.Key(line.ID)] = line.Pos.Line
+		if f.Defines(i) && (token{text: f.Clocks[line.Target].Name}).is("COUNT", "PREV", "MIN", "MAX") {
+			p.fault(at, "%s is a function, which a defined clock would hide; give the clock another name", names.Quote(f.Clocks[line.Target].Name))
+		}
 		if f.Defines(i) && f.isCircular(i) {
 			name := f.Clocks[line.Target].Name
 			p.fault(at, `%s is defined by way of itself; rename it, or add "clock %s" if it is a signal`, names.Quote(name), names.Printable(spell(name)))

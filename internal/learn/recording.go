@@ -43,11 +43,12 @@ func (r *recording) fill(from traces.Reader, room int) error {
 	values, repeats := traces.NewScan(len(r.header.Signals)), false
 	for {
 		scan, err := from.Read()
-		if errors.Is(err, io.EOF) {
+		switch {
+		case errors.Is(err, io.EOF):
 			return nil
-		} else if err != nil {
+		case err != nil:
 			return err
-		} else if len(r.scans) == room {
+		case len(r.scans) == room:
 			return fmt.Errorf("%s: the traces change at more than %d scans; learn from fewer or shorter ones", r.name, maxKeptScans)
 		}
 		scan = scan.Clone()
