@@ -64,7 +64,9 @@ func plainRig(p *plant) *rig {
 	}
 	r, scan := &rig{}, int64(0)
 	dryers := slices.Repeat([]dryer{{left: -1, started: -1}}, p.dryers)
-	fail := func(dryer, requirement int) { r.found = append(r.found, finding{requirementID(dryer, requirement), scan}) }
+	fail := func(dryer, requirement int) {
+		r.found = append(r.found, finding{requirementID(dryer, requirement), scan})
+	}
 	r.run = func() {
 		for _, values := range rows {
 			for i := range dryers {
