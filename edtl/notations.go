@@ -14,7 +14,7 @@ import (
 func lower(name, text string) *notation.Lowering {
 	switch strings.ToLower(filepath.Ext(name)) {
 	case ".ears":
-		return nameHoles(ears.Lower(name, text), text)
+		return ears.Lower(name, text)
 	case most.Extension:
 		return most.Lower(name, text)
 	case ccsl.Extension:
@@ -24,20 +24,6 @@ func lower(name, text string) *notation.Lowering {
 		l.Copy(Position{File: name, Line: 1, Column: 1}, text)
 		return l
 	}
-}
-
-// nameHoles rewords each fault that stands at a hole, for a notation that knows nothing of holes.
-func nameHoles(l *notation.Lowering, text string) *notation.Lowering {
-	if len(l.Faults) == 0 {
-		return l
-	}
-	lines := strings.Split(text, "\n")
-	for i, fault := range l.Faults {
-		if at := fault.Pos; at.Line >= 1 && at.Line <= len(lines) && strings.HasPrefix(skip(lines[at.Line-1], at.Column-1), "??") {
-			l.Faults[i].Message = `this is a hole; fill it in, or have "plcmon learn" do so from traces of good runs`
-		}
-	}
-	return l
 }
 
 // lexLowered returns the words and symbols of f in the text form. The last is an endToken.

@@ -99,7 +99,7 @@ func read(name, text string) *file {
 }
 
 func (f *file) fault(at token, format string, args ...any) {
-	if !f.full() {
+	if !f.full() && at.text != hole { // the lexer has reported that
 		f.out.Fault(at.pos, format, args...)
 	}
 }

@@ -21,6 +21,9 @@ const (
 	otherToken                   // a sign, or a 'string'
 )
 
+// hole stands for a time that "plcmon learn" is to find.
+const hole = "??"
+
 type token struct {
 	kind tokenKind
 	text string // as written, marks included
@@ -99,6 +102,8 @@ func scan(text string) (kind tokenKind, length int, fault string) {
 		return wordToken, wordLength(text), ""
 	case first == '.' && !startsWord(text[1:]):
 		return stopToken, 1, ""
+	case strings.HasPrefix(text, hole):
+		return otherToken, len(hole), `this is a hole; fill it in, or have "plcmon learn" do so from traces of good runs`
 	case strings.HasPrefix(text, ":="):
 		return otherToken, len(":="), ""
 	}
