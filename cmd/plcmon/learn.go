@@ -86,7 +86,9 @@ func (c *learnCommand) run(cmd *cobra.Command, specPath string, tracePaths []str
 	c.options.Traces = tracePaths
 	c.options.Open = func(spec *edtl.Spec, path string) (*traces.File, error) {
 		warn := func(message string) { fmt.Fprintln(cmd.ErrOrStderr(), "plcmon: warning: "+names.Printable(message)) }
-		return openTrace(path, cmd.InOrStdin(), c.reading.options(spec, warn))
+		options := c.reading.options(spec, warn)
+		warnOfUnreadSignals(specPath, path, options)
+		return openTrace(path, cmd.InOrStdin(), options)
 	}
 	result, err := learn.File(ctx, specPath, c.options)
 	if err != nil {
@@ -106,23 +108,4 @@ func (c *learnCommand) run(cmd *cobra.Command, specPath string, tracePaths []str
 		return statusInconclusive
 	}
 	return statusFine
-}
-
-// loadClocks reads clock constraints that have no holes. Their faults come as edtl.Load words them.
-func loadClocks(path string) (*ccsl.File, error) {
-	if !ccsl.IsFile(path) {
-		return nil, fmt.Errorf("%s does not hold clock constraints; name a %s file", path, ccsl.Extension)
-	}
-	if _, err := edtl.Load(path); err != nil {
-		return nil, err
-	}
-	return ccsl.Load(path)
-}
-
-func encodeClocks(path string) (text string, warnings []string, err error) {
-	file, err := loadClocks(path)
-	if err != nil {
-		return "", nil, err
-	}
-	return file.Encode()
 }

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/plcmon/plcmon/internal/formula"
+	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/notation"
 	"github.com/plcmon/plcmon/internal/textfile"
 )
@@ -149,36 +150,22 @@ func (f *File) Constraints() []int {
 	return lines
 }
 
-// Cone returns these lines and the definitions that they rest on, each after those that it needs.
-// It is not sound if some clock is defined by way of itself.
-func (f *File) Cone(lines ...int) (cone []int, sound bool) {
-	const entered, left = 1, 2
-	state, sound := map[int]uint8{}, true
-	var visit func(line int)
-	visit = func(line int) {
-		if line == None || state[line] != 0 {
-			sound = sound && state[line] != entered
-			return
+// Names returns the lines such as "c = a + b" that only name a clock, so that a signal of that name is not read.
+func (f *File) Names() []Line {
+	var lines []Line
+	for i, line := range f.Lines {
+		if f.Defines(i) && line.Op != Formula {
+			lines = append(lines, line)
 		}
-		state[line] = entered
-		for _, clock := range f.reads(line) {
-			visit(f.Clocks[clock].Definition)
-		}
-		state[line], cone = left, append(cone, line)
 	}
-	for _, line := range lines {
-		visit(line)
-	}
-	return cone, sound
+	return lines
 }
 
-// reads returns the clocks that a line needs to know, holes aside.
-func (f *File) reads(line int) []int {
-	clocks := slices.Clone(f.Lines[line].Args)
-	if !f.Defines(line) {
-		clocks = append(clocks, f.Lines[line].Target)
-	}
-	return slices.DeleteFunc(clocks, func(clock int) bool { return clock == None })
+// Unread words the warning for one of the Names, given something that has a signal of that name.
+func (f *File) Unread(line Line, holder string) string {
+	name := f.Clocks[line.Target].Name
+	return fmt.Sprintf(`%s: the signal %s of %s is not checked, since this line only names a clock; add the line "clock %s" to check it, or rename the clock`,
+		line.Pos, names.Quote(name), holder, names.Printable(spell(name)))
 }
 
 // Choices returns what may fill a hole: operators as numbers, or clocks. Relations come tightest first.

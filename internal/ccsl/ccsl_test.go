@@ -277,7 +277,10 @@ func TestFaultsPointAtTheAuthorsText(t *testing.T) {
 		"VAR a : BOOL;\na < b":                  "1:1: this block never ends",
 		"VAR a, b : INT; END_VAR\na < b":        "2:1: ",
 		"clock c = a\nclock c = b":              `2:1: "c" is a signal or a clock already`,
-		"// nothing":                            "there is no constraint",
+		"(* a (* b *) c *)\na <":                "2:4: expected a clock",
+		"a < b /* a /* b */":                    "1:7: this comment never ends",
+		"VAR CONSTANT k : BOOL := TRUE; END_VAR\nk # a": `2:1: "k" is a constant`,
+		"// nothing": "there is no constraint",
 	} {
 		_, err := edtl.Parse("t.ccsl", text)
 		if list, _ := errors.AsType[edtl.ErrorList](err); len(list) != 1 || !strings.Contains(list[0].Error(), want) {

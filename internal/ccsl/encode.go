@@ -53,7 +53,7 @@ func (f *File) Encode() (text string, warnings []string, err error) {
 		if e.budget < 0 {
 			return "", nil, fmt.Errorf("%s: the formula needs more than %d constraints; name its parts with \"clock c = …\"", line.Pos, maxClauses)
 		}
-		if line.Body.reach(-1) > 0 {
+		if line.LooksAhead() {
 			warnings = append(warnings, fmt.Sprintf("%s: X becomes a delay, which counts; unlike the formula, it does not resume after a blind scan", line.Pos))
 		}
 		b.WriteString(f.text[done:line.start] + "// " + strings.Join(strings.Fields(line.Text), " ") + "\n" + strings.Join(lines, "\n"))

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 
 	"github.com/plcmon/plcmon/internal/formula"
@@ -18,7 +19,9 @@ type token struct {
 }
 
 // tokenPattern matches anything, so that the formula of a clock can be left to package edtl.
-var tokenPattern = regexp.MustCompile(`^(?:"(?:[^"\n]|"")*"|'[^'\n]*'|[\pL\pN_](?:[\pL\pN\pM_]|\.[\pL\pN_]|\[-?\d+(?:,-?\d+)*\])*|\?\?|<->|->|<=|==|:=|&&|\|\||(?s:.))`)
+var tokenPattern = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(?:"(?:[^"\n]|"")*"|'[^'\n]*'|[\pL\pN_](?:[\pL\pN\pM_]|\.[\pL\pN_]|\[-?\d+(?:,-?\d+)*\])*|\?\?|<->|->|<=|==|:=|&&|\|\||(?s:.))`)
+})
 
 func (t token) is(texts ...string) bool {
 	return slices.ContainsFunc(texts, func(text string) bool { return strings.EqualFold(t.text, text) })
@@ -66,6 +69,23 @@ func (l *lexer) take(length int) token {
 
 func isBlank(r rune) bool { return r != '\n' && unicode.IsSpace(r) || r == '\uFEFF' || r == '\u200B' }
 
+// commentLength lets comments of one kind nest, as in EDTL.
+func commentLength(text, opening, closing string) (length int, closed bool) {
+	for depth := 0; length < len(text); {
+		switch {
+		case strings.HasPrefix(text[length:], opening):
+			length, depth = length+len(opening), depth+1
+		case strings.HasPrefix(text[length:], closing):
+			if length, depth = length+len(closing), depth-1; depth == 0 {
+				return length, true
+			}
+		default:
+			length++
+		}
+	}
+	return length, false
+}
+
 // nextLine returns the tokens of the next line that has any, or none at the end of the text.
 func (p *parser) nextLine() (tokens []token) {
 	for p.at.offset < len(p.text) {
@@ -82,13 +102,13 @@ func (p *parser) nextLine() (tokens []token) {
 			p.take(len(comment))
 		case strings.HasPrefix(rest, "(*"), strings.HasPrefix(rest, "/*"):
 			closing := map[byte]string{'(': "*)", '/': "*/"}[rest[0]]
-			inside, _, closed := strings.Cut(rest[2:], closing)
+			length, closed := commentLength(rest, rest[:2], closing)
 			if !closed {
 				p.fault(p.at, "this comment never ends; close it with %s", closing)
 			}
-			p.take(min(len(inside)+4, len(rest)))
+			p.take(length)
 		default:
-			tokens = append(tokens, p.take(len(tokenPattern.FindString(rest))))
+			tokens = append(tokens, p.take(len(tokenPattern().FindString(rest))))
 		}
 	}
 	return tokens

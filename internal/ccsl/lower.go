@@ -85,16 +85,13 @@ func (f *File) lower(out *notation.Lowering, index int, free bool) {
 // guard spares a constraint the scans at which an edge cannot be known: the first of a trace, and after a blind one.
 // A constraint that counts needs none, since it takes the trace to start with the machine, and never resumes.
 func (f *File) guard(index int) string {
+	if f.Counts(index) {
+		return ""
+	}
 	cone, _ := f.Cone(index)
 	history := map[int]int{}
 	for _, i := range cone {
-		if f.Lines[i].Op.counts() {
-			return ""
-		}
-		for _, clock := range f.reads(i) {
-			history[i] = max(history[i], history[f.Clocks[clock].Definition])
-		}
-		history[i] += f.Lines[i].history
+		history[i] = f.lookBack(i, history)
 	}
 	scans := history[index]
 	if scans == 0 {

@@ -15,11 +15,12 @@ type parser struct {
 	file   *File
 	faults []notation.Fault
 
-	clocks   map[string]int  // by names.Key
-	mentions []token         // the first of each clock
-	signals  map[string]bool // those that are declared, by names.Key
-	declared []string        // in VAR blocks
-	formulas map[int][]token // of the Formula lines
+	clocks    map[string]int  // by names.Key
+	mentions  []token         // the first of each clock
+	signals   map[string]bool // those that are declared, by names.Key
+	constants map[string]bool // by names.Key
+	declared  []string        // in VAR blocks
+	formulas  map[int][]token // of the Formula lines
 
 	// About the line being read.
 	tokens []token // what is left of it, with its end
@@ -32,7 +33,8 @@ type parser struct {
 func Parse(name, text string) (*File, []notation.Fault) {
 	p := &parser{
 		lexer: lexer{text: text, at: token{pos: formula.Position{File: name, Line: 1, Column: 1}}},
-		file:  &File{text: text}, clocks: map[string]int{}, signals: map[string]bool{}, formulas: map[int][]token{},
+		file:  &File{text: text}, clocks: map[string]int{}, signals: map[string]bool{}, constants: map[string]bool{},
+		formulas: map[int][]token{},
 	}
 	for tokens := p.nextLine(); len(tokens) > 0 && len(p.faults) < maxFaults; tokens = p.nextLine() {
 		switch first := tokens[0]; {
@@ -79,8 +81,12 @@ func (p *parser) readVariables(tokens []token) {
 		tokens = append(tokens, more...)
 	}
 	p.file.declarations = append(p.file.declarations, p.piece(tokens))
-	for i := 1; i+1 < len(tokens) && !tokens[1].is("CONSTANT"); i++ {
-		if t := tokens[i]; t.isName() && tokens[i+1].is(",", ":", "AT") && !tokens[i-1].is("%") {
+	for i := 1; i+1 < len(tokens); i++ {
+		switch t := tokens[i]; {
+		case !t.isName() || !tokens[i+1].is(",", ":", "AT") || tokens[i-1].is("%"):
+		case tokens[1].is("CONSTANT"):
+			p.constants[names.Key(t.name())] = true
+		default:
 			p.signals[names.Key(t.name())], p.declared = true, append(p.declared, t.name())
 		}
 	}

@@ -35,6 +35,12 @@ func (p *parser) resolve() {
 			p.fault(at, `%s is defined by way of itself; rename it, or add "clock %s" if it is a signal`, names.Quote(name), names.Printable(spell(name)))
 		}
 	}
+	for i, c := range f.Clocks[:written] {
+		if p.constants[names.Key(c.Name)] {
+			p.fault(p.mentions[i], `%s is a constant; make a clock of it, as in "clock c = %s"`, names.Quote(c.Name), names.Printable(spell(c.Name)))
+			whole = false
+		}
+	}
 	if len(p.declared) == 0 || !whole { // a faulty line may have been a definition
 		return
 	}
@@ -56,7 +62,7 @@ func (p *parser) define() {
 	f, used := p.file, map[int]bool{}
 	for i, line := range f.Lines {
 		for _, clock := range line.Args {
-			used[clock] = true
+			used[clock] = used[clock] || clock != None || line.Target == None // a hole in a relation may take any clock
 		}
 		if line.Op != Formula {
 			continue

@@ -1,6 +1,10 @@
 package ccsl
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/plcmon/plcmon/internal/names"
+)
 
 func (p *parser) readSafetyFormula() {
 	start := p.peek(0)
@@ -69,6 +73,8 @@ func (p *parser) unary() *Expr {
 		return p.bounded(edge(t, p.unary()))
 	case p.line.Op == Formula && !t.isQuoted() && (strings.HasPrefix(t.text, "_") || strings.Contains(t.text, ".")):
 		p.fail(t, "only package edtl can tell a name from an edge or a bit")
+	case p.line.Op == Formula && p.constants[names.Key(t.name())]:
+		p.fail(t, "only package edtl knows the value of a constant")
 	case p.line.Op == Always && isPrefix && t.is("X"):
 		return p.unary().back(-1)
 	case isPrefix && t.is("G", "F"):

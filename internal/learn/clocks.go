@@ -11,6 +11,7 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/ccsl"
+	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/schedule"
 	"github.com/plcmon/plcmon/internal/textfile"
 )
@@ -63,6 +64,9 @@ func (l *learner) learnClocks(ctx context.Context) error {
 				h.Pos, l.traceNames()))
 		}
 	}
+	if err := l.keepsMeaning(file, l.source.with(checked)); err != nil {
+		return err
+	}
 	if err := l.verify(l.source.with(checked)); err != nil {
 		return err
 	}
@@ -70,6 +74,18 @@ func (l *learner) learnClocks(ctx context.Context) error {
 		return err
 	}
 	return l.finish(l.source.with(fillings))
+}
+
+// keepsMeaning makes sure that filling the holes turns no name into a check, nor a check into a name.
+func (l *learner) keepsMeaning(file *ccsl.File, completed string) error {
+	after, _ := ccsl.Parse(l.source.path, norm.NFC.String(textfile.Tidy(completed)))
+	for i, line := range after.Lines {
+		if after.Defines(i) != file.Defines(i) {
+			return edtl.ErrorList{{Pos: line.Pos, Message: fmt.Sprintf(
+				`the holes would decide whether this line names a clock or checks a signal %s; list the signals, as in "clock a, b"`, names.Quote(after.Clocks[line.Target].Name))}}
+		}
+	}
+	return nil
 }
 
 // loadClocks reads every signal that an answer could need.

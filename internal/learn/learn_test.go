@@ -137,6 +137,8 @@ func TestClocks(t *testing.T) {
 		{"r.ccsl", "a??b", "0", "a=0010 b=1010", "a sub b  // learnt"},
 		{"r.ccsl", "c = a ?? b", "0", "a=1001 b=0110 c=1010", "c = a inf b  // learnt"},
 		{"r.ccsl", "clock b, c\na == ??", "0", "a=10 b=11 c=10", "a == c  // learnt"},
+		{"r.ccsl", "c = a + ??\nb # d", "0", "a=100 b=010 d=001 c=101", "c = a + d  // learnt"},
+		{"r.ccsl", "c = a * b\nd == ??", "0", "a=10 b=11 d=11", "error r.ccsl:1:1: the holes would decide"},
 		// The first operator that fits is not the tightest.
 		{"r.ccsl", "e = a ?? b\nc < e", "0", "a=0001 b=0001 c=1100", "e = a + b  // learnt; the traces also allow: *, inf, sup"},
 		// The first hole must give way when the second has nothing that fits.

@@ -23,7 +23,8 @@ const Unschedulable analysis.Kind = "unschedulable"
 // Analyze shows a schedule for a file without holes, or a smallest set of constraints that leaves none.
 func Analyze(ctx context.Context, f *ccsl.File, options Options) (*analysis.Result, error) {
 	result, all := &analysis.Result{}, f.Constraints()
-	steps := sentence.Count(int64(cmp.Or(options.Bound, DefaultBound)), "step")
+	bound := cmp.Or(options.Bound, DefaultBound)
+	steps := sentence.Count(int64(bound), "step")
 	var free []string
 	for _, line := range f.Lines {
 		if line.Op == ccsl.Formula && line.Body == nil {
@@ -44,6 +45,9 @@ func Analyze(ctx context.Context, f *ccsl.File, options Options) (*analysis.Resu
 		blame(ctx, f, options, steps, result)
 	default:
 		result.AllClear = "There is a schedule of " + steps + ", with a tick at each."
+		if rests := len(found.Steps) - bound; rests > 0 {
+			result.AllClear += " For the sake of edges, it also has " + sentence.Count(int64(rests), "scan") + " without a tick."
+		}
 		if idle := found.idle(f); len(idle) > 0 {
 			result.AllClear += " These never tick in it: " + names.List(idle) + "."
 		}

@@ -39,6 +39,8 @@ type circuit struct {
 	before map[wire]wire
 	// met is true if the step meets the constraints.
 	met wire
+	// ticked is true if some clock of the file ticks. Only requireTick sets it.
+	ticked wire
 }
 
 const always wire = 0
@@ -51,15 +53,20 @@ func newCircuit(f *ccsl.File, constraints []int) *circuit {
 	return c
 }
 
-// requireTick rules out a step at which no clock of the file ticks. Clocks made by operators tick only with others.
-func (c *circuit) requireTick() {
-	some := c.not(always)
+// requireTick rules out more than so many rests in a row. Clocks made by operators tick only with others.
+func (c *circuit) requireTick(rests int) {
+	c.ticked = c.not(always)
 	for i := range c.file.Clocks {
 		if isPrimary(c.file, i) {
-			some = c.or(some, c.clock(i))
+			c.ticked = c.or(c.ticked, c.clock(i))
 		}
 	}
-	c.met = c.and(c.met, some)
+	rest := c.not(c.ticked)
+	tooMany := rest
+	for age := range rests {
+		tooMany = c.and(tooMany, c.ago(rest, age+1))
+	}
+	c.met = c.and(c.met, c.not(tooMany))
 }
 
 func isPrimary(f *ccsl.File, clock int) bool {

@@ -105,14 +105,27 @@ func TestAnalysisAgreesWithTryingEveryRun(t *testing.T) {
 	}
 }
 
-func TestEdgeCannotTickAtEveryStep(t *testing.T) {
-	for text, want := range map[string]bool{
-		"clock up = RE s\nup sub up":                               false,
-		"clock up = RE s\nclock down = FE s\nup # idle\nup < down": true,
-		"clock high = level > 3\nhigh sub a":                       true,
+func TestClocksMadeFromFormulas(t *testing.T) {
+	const edges = "clock x = RE a\nclock y = RE b\n"
+	for text, want := range map[string]string{
+		edges + "x < y":                      "There is a schedule",
+		edges + "x == y":                     "it also has 100 scans without a tick",
+		edges + "x < y\ny < x":               "meets L3 (x < y) and L4 (y < x).",
+		edges + "x == y\ne = x $ 99\ne # x":  "No schedule", // rests are not steps
+		edges + "x == y\ne = x $ 100\ne # x": "There is a schedule",
+		edges + "x == y\nG(x -> X x)":        "No schedule",
+		"clock x = RE HIGH a\nx sub x":       "There is a schedule",
+		"clock x = RE a\nx # idle":           "with a tick at each.$",
+		"clock x = a AND b\nx # x":           "No schedule",
+		"clock high = level > 3\nhigh sub a": "There is a schedule",
+		"VAR CONSTANT k : BOOL := FALSE; END_VAR\nclock x = a AND k\nx == b": "may tick at any step",
 	} {
-		if result, err := Analyze(t.Context(), parse(t, text), Options{}); err != nil || (result.Schedule != nil) != want {
-			t.Errorf("%q: %+v, %v", text, result, err)
+		result, err := Analyze(t.Context(), parse(t, text), Options{})
+		if err != nil {
+			t.Fatalf("%q: %v", text, err)
+		}
+		if got := fmt.Sprint(result.Assumptions, result.Findings, result.AllClear, "$"); !strings.Contains(got, want) {
+			t.Errorf("%q: want %q, got %s", text, want, got)
 		}
 	}
 }

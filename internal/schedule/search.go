@@ -1,6 +1,9 @@
 // Package schedule decides whether clock constraints can go on: whether there is a run
 // of some number of steps that meets them, with a tick of some clock at every step.
 //
+// An edge cannot tick at the first scan, nor twice in a row. So a file with edges may also have rests:
+// scans at which nothing ticks, and which are not steps.
+//
 // The search is exact. It goes depth first, and remembers each state from which there is no way on.
 package schedule
 
@@ -21,7 +24,12 @@ const (
 	MaxBound     = 10_000
 )
 
-const defaultStates = 2_000_000
+const (
+	defaultStates = 2_000_000
+	maxRests      = 16 // in a row
+)
+
+func restsAllowed(f *ccsl.File) int { return min(f.History(), maxRests) }
 
 // Options limit a search. Zero selects a default.
 type Options struct {
@@ -29,7 +37,7 @@ type Options struct {
 	MaxStates int
 }
 
-// Schedule says for each step which of some clocks tick.
+// Schedule says for each step or rest which of some clocks tick.
 type Schedule struct {
 	// Clocks are the signals, and the clocks whose formulas are not understood.
 	Clocks []int
@@ -40,6 +48,7 @@ type search struct {
 	*circuit
 	stopped   func() error
 	maxStates int
+	mayRest   bool
 	// stuck has for a state the fewest steps that are known not to be possible from it.
 	stuck map[string]int
 	path  [][]bool // the inputs of each step so far
@@ -51,11 +60,11 @@ type search struct {
 // Find returns a schedule that meets these constraints, or nil if there is none.
 // An error says that the search was cut short.
 func Find(ctx context.Context, f *ccsl.File, constraints []int, options Options) (*Schedule, error) {
-	c := newCircuit(f, constraints)
-	c.requireTick()
+	c, rests := newCircuit(f, constraints), restsAllowed(f)
+	c.requireTick(rests)
 	s := &search{
 		circuit: c, stopped: func() error { return context.Cause(ctx) }, maxStates: cmp.Or(options.MaxStates, defaultStates),
-		stuck: map[string]int{}, ticks: make([]int, len(c.inputs)),
+		stuck: map[string]int{}, ticks: make([]int, len(c.inputs)), mayRest: rests > 0,
 	}
 	if !s.extend(make([]int32, len(c.cells)), cmp.Or(options.Bound, DefaultBound)) {
 		return nil, s.err
@@ -83,7 +92,7 @@ func (s *search) extend(state []int32, steps int) bool {
 	for _, clock := range s.inputs {
 		levels[s.clocks[clock]] = undecided
 	}
-	if s.choose(state, levels, 0, steps) {
+	if s.choose(state, levels, 0, steps, high) || s.mayRest && s.choose(state, levels, 0, steps, low) {
 		return true
 	}
 	if s.stuck[key] = steps; len(s.stuck) > s.maxStates && len(s.path) > 0 && s.err == nil {
@@ -92,13 +101,13 @@ func (s *search) extend(state []int32, steps int) bool {
 	return false
 }
 
-// choose decides the inputs of one step from the given one on, and then the steps after it.
-func (s *search) choose(state []int32, levels []level, input, steps int) bool {
+// choose decides the inputs of one step from the given one on, and then the steps after it. With ticked low, it is a rest.
+func (s *search) choose(state []int32, levels []level, input, steps int, ticked level) bool {
 	if s.work%1024 == 0 && s.err == nil {
 		s.err = s.stopped()
 	}
 	s.work++
-	if s.settle(state, levels); s.err != nil || levels[s.met] == low {
+	if s.settle(state, levels); s.err != nil || levels[s.met] == low || levels[s.ticked] == high-ticked {
 		return false
 	}
 	if input == len(s.inputs) {
@@ -111,7 +120,7 @@ func (s *search) choose(state []int32, levels []level, input, steps int) bool {
 	}
 	w := s.clocks[s.inputs[input]]
 	for _, levels[w] = range [...]level{first, high - first} {
-		if s.choose(state, levels, input+1, steps) {
+		if s.choose(state, levels, input+1, steps, ticked) {
 			return true
 		}
 	}
@@ -130,7 +139,7 @@ func (s *search) take(state []int32, levels []level, steps int) bool {
 	}
 	count(+1)
 	s.path = append(s.path, step)
-	if s.extend(s.after(state, levels), steps-1) {
+	if s.extend(s.after(state, levels), steps-int(levels[s.ticked]/high)) {
 		return true
 	}
 	count(-1)

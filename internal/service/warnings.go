@@ -6,10 +6,13 @@ import (
 	"slices"
 	"time"
 
+	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/ccsl"
 	"github.com/plcmon/plcmon/internal/formula"
 	"github.com/plcmon/plcmon/internal/lint"
 	"github.com/plcmon/plcmon/internal/most"
+	"github.com/plcmon/plcmon/internal/names"
 )
 
 // warn says what this poll and tolerance cannot check.
@@ -27,6 +30,9 @@ func (s *Station) warn(log *slog.Logger) {
 	}); at >= 0 {
 		log.Warn("the model has no step counter, so a poll that repeats or misses a scan can accuse a correct PLC; let the PLC count its steps, and "+most.AddCounter,
 			"model", s.spec.Requirements[at].Pos.File)
+	}
+	for _, path := range s.plc.Requirements {
+		s.warnOfClocks(log, path)
 	}
 	if timeout := modbusTimeout(s.plc); !s.plc.IsOPCUA() && timeout > tolerance && s.hasSeveralUnits() {
 		log.Warn("several units share the link, so each try of a silent one makes a blind scan for all; set the timeout below the tolerance",
@@ -50,6 +56,35 @@ func (s *Station) warn(log *slog.Logger) {
 		case poll > counter.Cycle:
 			log.Warn("the requirement counts scans, but the poll is too slow to see each one; poll faster, or write a time",
 				"requirement", r.ID, "poll", poll, "cycle", counter.Cycle)
+		}
+	}
+}
+
+// warnOfClocks says where clock constraints could accuse a correct PLC, or leave a signal unchecked.
+func (s *Station) warnOfClocks(log *slog.Logger, path string) {
+	if !ccsl.IsFile(path) {
+		return
+	}
+	file, err := ccsl.Load(path)
+	if err != nil { // it has changed since it was loaded, and the next reload says how
+		return
+	}
+	for _, line := range file.Names() {
+		name := names.Key(file.Clocks[line.Target].Name)
+		if slices.ContainsFunc(s.plc.Signals, func(signal configs.Signal) bool { return names.Key(signal.Name) == name }) {
+			log.Warn(file.Unread(line, "the PLC"))
+		}
+	}
+	counter := s.plan.counter
+	for _, i := range file.Constraints() {
+		line := file.Lines[i]
+		if file.Counts(i) {
+			log.Warn("the constraint counts from 0 at the first poll, so it can accuse a machine that is already at work, and it sees nothing after a blind scan; start plcmon while the machine is empty",
+				"requirement", line.ID)
+		}
+		if line.LooksAhead() && (counter == nil || s.plc.Poll > counter.Cycle) {
+			log.Warn("X means the next poll here, not the PLC's next scan, so it can accuse a correct PLC; add a scan_counter and poll within its cycle, or write a time in EDTL",
+				"requirement", line.ID, "poll", s.plc.Poll)
 		}
 	}
 }
