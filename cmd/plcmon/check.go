@@ -23,6 +23,8 @@ type checkCommand struct {
 	output  reporter
 	stdin   io.Reader
 	bar     *progress.Bar
+
+	specPath string
 }
 
 func newCheckCommand() *cobra.Command {
@@ -65,6 +67,7 @@ func (c *checkCommand) run(specPath string, tracePaths []string) error {
 	if err != nil {
 		return explainSwap(err, specPath, tracePaths)
 	}
+	c.specPath = specPath
 	c.output.warnOnce(lint.Toothless(spec)...)
 	defer c.output.begin(specPath)()
 
@@ -105,6 +108,7 @@ func isRegularFile(path string) bool {
 func (c *checkCommand) check(spec *edtl.Spec, path string, warn func(lint.Warning), advance func(done float64)) (*report.Report, error) {
 	options := c.reading.options(spec, func(message string) { warn(lint.Warning{Message: message}) })
 	options.Progress = advance
+	warnOfUnreadSignals(c.specPath, path, options)
 	file, err := openTrace(path, c.stdin, options)
 	if err != nil {
 		return nil, err

@@ -22,3 +22,11 @@ func TestLearnWarnsOfASignalThatANameHides(t *testing.T) {
 		}
 	}
 }
+
+func TestCheckWarnsOfASignalThatANameHides(t *testing.T) {
+	spec, trace := saveLearnt(t, "line.ccsl", "c = a + b\nd sub c"), saveLearnt(t, "bad.csv", "a,b,c,d\n1,0,0,0\n")
+	var stdout, stderr strings.Builder
+	if run(t.Context(), []string{"check", spec, trace}, nil, &stdout, &stderr); !strings.Contains(stderr.String(), `add the line "clock c"`) {
+		t.Errorf("no warning in %q", &stderr)
+	}
+}
