@@ -134,7 +134,7 @@ func (g *generator) trace() recording {
 		rows, change, held, unknown = 250, pick(g, 0.1, 0.3), held/10, unknown/10
 	}
 	scan := traces.NewScan(len(declared))
-	scan.Time = pick(g, 0, -35*ms, time.Hour)
+	scan.Time = pick(g, 0, -35*ms, time.Hour, -time.Hour, 190*365*24*time.Hour)
 	for row := range rows {
 		scan = scan.Clone()
 		scan.Held, scan.Blind = 0, g.chance(unknown) || scan.Blind && g.chance(0.5)

@@ -8,9 +8,13 @@ import (
 
 // Tables stop growing at these sizes. What they lack is then stepped member by member.
 const (
-	mostStates  = 256     // of one table
-	mostEntries = 1 << 17 // transitions, known or not, of all tables
-	mostPending = 64
+	mostStates  = 256 // of one table
+	mostPending = 64  // of one state
+
+	// All tables together have this many bytes, and this many more for each requirement.
+	tableRoom, roomPerRequirement = 4 << 20, 2 << 10
+	// About what the parts take.
+	stateSize, transitionSize, partSize = 200, 80, 64
 )
 
 // fold moves the state of the members, just stepped, into c. It reports whether the table has a place for it.
@@ -92,13 +96,13 @@ func (m *Monitor) intern(c *cluster, s *state) *state {
 	}
 	m.key = key
 	known, inputs := c.table.states[string(key)], 1<<len(c.signals)
-	if known != nil || len(c.table.states) >= mostStates || m.entries+inputs > mostEntries || len(s.pending) > mostPending {
+	if known != nil || len(c.table.states) >= mostStates || m.room <= 0 || len(s.pending) > mostPending {
 		return known
 	}
 	if c.table.states == nil {
 		c.table.states = map[string]*state{}
 	}
-	m.entries += inputs
+	m.room -= stateSize + inputs*transitionSize + (len(s.pending)+len(s.memory))*partSize
 	known = &state{next: make([]transition, inputs), memory: slices.Clone(s.memory), shapes: slices.Clone(s.shapes), pending: slices.Clone(s.pending)}
 	c.table.states[string(key)] = known
 	return known
@@ -131,12 +135,14 @@ func (m *Monitor) unfold(c *cluster, at Moment) {
 func (m *Monitor) learn(c *cluster, from *state, e event) {
 	var t *transition
 	switch {
+	case m.room <= 0:
+		return
 	case e.expired == 0:
 		t = &from.next[e.input]
-	case m.entries < mostEntries && len(from.expiring) < 4*len(from.next):
+	case len(from.expiring) < 4*len(from.next):
 		t = &transition{}
 		from.expiring = append(from.expiring, expiry{e, t})
-		m.entries++
+		m.room -= transitionSize + partSize
 	default:
 		return
 	}
@@ -163,6 +169,7 @@ func (m *Monitor) learn(c *cluster, from *state, e event) {
 			t.soonest.Time = min(t.soonest.Time, time.Duration(d.length))
 		}
 	}
+	m.room -= partSize + cap(t.actions)*partSize/4
 	t.steady = t.to == from && len(t.actions) == 0
 }
 

@@ -2,9 +2,9 @@
 //
 // Check judges a whole trace. For scans that arrive as they happen, make a Monitor with New and call Step.
 //
-// A step costs time only for the requirements whose signals have changed or whose timers are due. It allocates
-// only while two things grow, both bounded. Tables remember the steps that have been worked out, in about 10 MB
-// at most. Queues hold the obligations that open within a requirement's longest timer: about 100 bytes each,
+// A step costs time only where a signal has changed or a timer is due. It allocates only while two things grow,
+// both bounded. Tables remember the steps that have been worked out, in about 4 MB and 2 kB for each requirement.
+// Queues hold the obligations that open within a requirement's longest timer: about 100 bytes each,
 // or that much for all of a run that is evenly spaced.
 // The exception is a timer whose length is a signal: it could grow, so each open obligation is remembered.
 // The package does no I/O, reads no clock and starts no goroutine.
@@ -54,9 +54,9 @@ type Monitor struct {
 	news []*requirement // whose violations have begun or ended at this scan
 
 	// For the tables.
-	entries int
-	sketch  state
-	key     []byte
+	room   int // bytes that they may still take
+	sketch state
+	key    []byte
 
 	// About the requirement being stepped.
 	firstScan int64
@@ -100,6 +100,7 @@ func New(spec *edtl.Spec, options Options) (*Monitor, error) {
 		m.recent = make([]time.Duration, c.mostLag+1)
 	}
 	m.conditions, m.watchers = c.conditions, make([][]watcher, len(m.cells))
+	m.room = tableRoom + roomPerRequirement*len(m.requirements)
 	m.formClusters()
 	m.schedule = newSchedule(len(m.clusters))
 	m.wakeAll()

@@ -111,11 +111,12 @@ func TestAskingForResultsDisturbsNothing(t *testing.T) {
 		g := newGenerator(seed)
 		text, trace := g.requirements(4), g.trace()
 		m := newMonitor(t, text, monitor.Options{Header: trace.header})
-		var got []monitor.Result
 		for _, scan := range trace.scans {
-			step(t, m, scan)
-			got = m.Results()
+			if step(t, m, scan); g.chance(0.2) {
+				m.Results()
+			}
 		}
+		got := m.Results()
 		if want := agree(t, parse(t, text), trace).Results; !slices.Equal(got, want) {
 			t.Fatalf("seed %d: got %+v, want %+v", seed, got, want)
 		}

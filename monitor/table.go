@@ -118,8 +118,8 @@ func (m *Monitor) take(c *cluster, t *transition) {
 		for i := range t.actions {
 			m.act(c, &t.actions[i])
 		}
-		if t.soonest.Time < c.due.Time-now.Time || t.soonest.Scan < c.due.Scan-now.Scan {
-			m.plan(c, Moment{Scan: later(now.Scan, t.soonest.Scan), Time: later(now.Time, t.soonest.Time)})
+		if due := (Moment{Scan: later(now.Scan, t.soonest.Scan), Time: later(now.Time, t.soonest.Time)}); due.Time < c.due.Time || due.Scan < c.due.Scan {
+			m.plan(c, due)
 		}
 	}
 	m.rest(c)

@@ -114,6 +114,57 @@ func TestRowsThatAreAlikeReadAsInFull(t *testing.T) {
 	}
 }
 
+// Wide rows over several buffers, a date column, a zone, a 2 in a Boolean, and an interval above the gap.
+func TestWideAndDatedRowsThatAreAlike(t *testing.T) {
+	berlin, err := time.LoadLocation("Europe/Berlin")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for seed := range uint64(20) {
+		random := rand.New(rand.NewPCG(seed, 0))
+		end, pad, form := []string{"\n", "\r\n"}[seed%2], random.IntN(90), seed/2%5
+		var b strings.Builder
+		b.WriteString([]string{"time_ms", "time_ms", "date,time", "time_s", "time_ms"}[form])
+		for i := range pad {
+			fmt.Fprint(&b, ",p", i)
+		}
+		b.WriteString(",a,n" + end)
+		a, n := 0, 10
+		for row := range 2500 {
+			at := time.Duration(row-1200) * 10 * ms
+			b.WriteString([]string{
+				fmt.Sprint(at.Milliseconds()), fmt.Sprint(1711846800000 + at.Milliseconds()),
+				time.Unix(1711843200, int64(at)).UTC().Format("2006-01-02,15:04:05.000"), fmt.Sprintf("%.3f", at.Seconds()+20), fmt.Sprint(row * 10),
+			}[form])
+			if random.IntN(20) == 0 {
+				a, n = 1-a, 10+random.IntN(90)
+			}
+			if row == 2400 && seed%2 == 0 {
+				a = 2
+			}
+			fmt.Fprintf(&b, "%s,%d,%d%s", strings.Repeat(",0", pad), a, n, end)
+		}
+		options := Options{Signals: alikeSignals[:2], Interval: 10 * ms}
+		if form == 1 {
+			options.TimeZone = berlin
+		}
+		if form == 4 {
+			options.MaxGap = 5 * ms
+		}
+		readsAlike(t, b.String(), options)
+	}
+}
+
+func TestRowsThatOnlyLookAlike(t *testing.T) {
+	const rest = "\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n\n" // The last bytes of a file are always read in full.
+	for _, text := range []string{
+		"time_ms,a,a_quality\n10,1,192\n20,1,192\n30,1,192\n40,1,128\n50,1,100\n60,1,192\n",
+		"time_ns,a\n1700000000000000000,1\n1700000000010000000,1\n1700000000020000000,1\n2700000000030000000,1\n",
+	} {
+		readsAlike(t, text+rest, Options{Signals: alikeSignals[:1], Interval: 10 * time.Millisecond, MaxGap: time.Hour, GoodQuality: []string{"192"}})
+	}
+}
+
 func FuzzRowsThatAreAlike(f *testing.F) {
 	f.Add("time_ms,a,n,x,s\n10,0,1,1.5,a\n20,0,1,1.5,a\n30,0,1,1.5,a\n40,1,2,2.5,a\n50,1,2,2.5,a\n60,1,2,2.5,a\n")
 	f.Add("a;n;x;s;time_s\r\n0;1;1,5;1;0,010\r\n0;1;1,5;1;0,020\r\n0;1;1,5;1;0,030\r\n1;1;1,5;2;0,040\r\n1;1;1,5;2;0,050\r\n")
