@@ -54,18 +54,22 @@ func BenchmarkStepTimes(b *testing.B) {
 }
 
 // BenchmarkAnalogue has five requirements on each of some tanks, whose noisy levels change at every scan.
-// So none of them sleeps, and none fits a table.
+// With plain limits, four of the five sleep until one is crossed. With arithmetic, all five are stepped at every scan.
 func BenchmarkAnalogue(b *testing.B) {
-	for _, tanks := range []int{20, 200} {
-		b.Run(fmt.Sprint(5*tanks), func(b *testing.B) {
+	for _, c := range []struct {
+		name, level string
+		tanks       int
+	}{{"limits", "Level#", 20}, {"limits", "Level#", 200}, {"arithmetic", "Level# * 1.0", 20}, {"arithmetic", "Level# * 1.0", 200}} {
+		tanks := c.tanks
+		b.Run(fmt.Sprint(c.name, "-", 5*tanks), func(b *testing.B) {
 			text, signals := "INTERVAL := 10ms;", []traces.Signal(nil)
 			for tank := range tanks {
-				text += strings.ReplaceAll(`
+				text += strings.ReplaceAll(strings.ReplaceAll(`
 					REQ Range# INVARIANT := Level# > 10 AND Level# < 90; END_REQ
 					REQ Jump# INVARIANT := ABS(Level# - PREV(Level#)) < 5; END_REQ
 					REQ Start# TRIGGER := RE (Level# < 25); DELAY := passed(1s); REACTION := Pump#; END_REQ
 					REQ Stop# INVARIANT := NOT TON(Pump# AND Level# > 75, 1s); END_REQ
-					REQ Fill# TRIGGER := RE Pump#; DELAY := passed(10s); REACTION := Level# > 50; END_REQ`, "#", fmt.Sprint(tank))
+					REQ Fill# TRIGGER := RE Pump#; DELAY := passed(10s); REACTION := Level# > 50; END_REQ`, "Level#", c.level), "#", fmt.Sprint(tank))
 				signals = append(signals, traces.Signal{Name: fmt.Sprint("Level", tank), Type: traces.Real}, traces.Signal{Name: fmt.Sprint("Pump", tank), Type: traces.Bool})
 			}
 			const period, spike = 2000, 500 // scans
@@ -83,17 +87,20 @@ func BenchmarkAnalogue(b *testing.B) {
 
 			var found []finding
 			m := newMonitor(b, text, signals, &found)
+			var times []time.Duration
 			for b.Loop() {
-				for _, scan := range scans {
-					scan.Time = time.Duration(m.Scans()) * interval
-					check(b, m.Step(scan))
-				}
+				times = append(times, cpuTimeOf(func() {
+					for _, scan := range scans {
+						scan.Time = time.Duration(m.Scans()) * interval
+						check(b, m.Step(scan))
+					}
+				}))
 			}
 			if len(found) != b.N || found[0] != (finding{"Jump0", spike}) {
 				b.Fatalf("want the spike once in each period, and found %v", found)
 			}
 			b.ReportMetric(0, "ns/op")
-			b.ReportMetric(float64(b.Elapsed())/float64(m.Scans()), "ns/scan")
+			b.ReportMetric(float64(slices.Min(times))/period, "ns/scan")
 		})
 	}
 }

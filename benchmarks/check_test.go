@@ -85,9 +85,14 @@ func readOnly(t testing.TB, path string) {
 // BenchmarkCheck times the whole command, from the start of its process to its report.
 func BenchmarkCheck(b *testing.B) {
 	binary := build(b)
-	for _, size := range []plant{{dryers: 1, scans: 1e7}, {dryers: 1, scans: 1e6}, {dryers: 200, scans: 1e5}, {dryers: 20, scans: 1e5}} {
+	for _, size := range []plant{
+		{dryers: 1, scans: 1e7}, {dryers: 1, scans: 1e6}, {dryers: 200, scans: 1e5}, {dryers: 20, scans: 1e5}, {dryers: 20, scans: 1e5, words: true},
+	} {
 		for _, l := range loads {
 			name := fmt.Sprintf("%dx%d-%s", 5*size.dryers, size.scans, l.name)
+			if size.words {
+				name += "-words"
+			}
 			b.Run(name, func(b *testing.B) {
 				folder := filepath.Join(*keep, name)
 				if *keep == "" {
@@ -96,7 +101,7 @@ func BenchmarkCheck(b *testing.B) {
 				check(b, os.MkdirAll(folder, 0o750))
 				var spec, trace string
 				var megabytes float64
-				p := plant{load: l, dryers: size.dryers, scans: size.scans}
+				p := plant{load: l, dryers: size.dryers, scans: size.scans, words: size.words}
 				run := func() time.Duration {
 					e := execute(b, binary, "check", spec, trace)
 					if p.verify(b, "check", e.found); e.scans != p.scans {

@@ -39,6 +39,8 @@ type plant struct {
 	load
 	dryers, scans int
 	faulty        bool
+	// words writes TRUE and FALSE, so that a row that changes is not like the one above.
+	words bool
 	// injected lists the violations that the faults must cause, once rows has run.
 	injected []finding
 }
@@ -76,7 +78,7 @@ func (p *plant) signals() (signals []traces.Signal) {
 	return signals
 }
 
-// rows yields the values at each scan. A faulty dryer drops out once in a shift, and runs on too long at its end.
+// rows yields the values at each scan. At the end of a shift a faulty dryer drops out, runs on too long, starts by itself and starts late.
 func (p *plant) rows() iter.Seq2[int, []bool] {
 	return func(yield func(int, []bool) bool) {
 		random := rand.New(rand.NewPCG(1, 2))
@@ -116,6 +118,13 @@ func (p *plant) inject(dryer, scan int, hands, blowing *bool) {
 		if *blowing = true; at == leave+runOn+2 {
 			p.injected = append(p.injected, finding{requirementID(dryer, 1), int64(scan)})
 		}
+	case at == leave+150:
+		*blowing = true
+		p.injected = append(p.injected, finding{requirementID(dryer, 4), int64(scan)})
+	case leave+170 <= at && at < leave+180:
+		if *hands, *blowing = true, at >= leave+175; at == leave+171 {
+			p.injected = append(p.injected, finding{requirementID(dryer, 2), int64(scan)})
+		}
 	}
 }
 
@@ -127,7 +136,10 @@ func (p *plant) write(t testing.TB, folder string) (spec, trace string) {
 	check(t, err)
 	defer file.Close()
 	out := bufio.NewWriter(file)
-	line := []byte("time_ms")
+	line, off, on := []byte("time_ms"), ",0", ",1"
+	if p.words {
+		off, on = ",FALSE", ",TRUE"
+	}
 	for _, signal := range p.signals() {
 		line = append(append(line, ','), signal.Name...)
 	}
@@ -135,8 +147,10 @@ func (p *plant) write(t testing.TB, folder string) (spec, trace string) {
 		_, _ = out.Write(append(line, '\n')) // Flush reports a failure.
 		line = strconv.AppendInt(line[:0], int64(scan)*interval.Milliseconds(), 10)
 		for _, value := range values {
-			if line = append(line, ",0"...); value {
-				line[len(line)-1] = '1'
+			if value {
+				line = append(line, on...)
+			} else {
+				line = append(line, off...)
 			}
 		}
 	}

@@ -56,6 +56,9 @@ func BenchmarkLive(b *testing.B) {
 				if !slices.ContainsFunc(e.found, func(f finding) bool { return f.id == requirementID(0, 3) }) {
 					b.Fatalf("the fault was missed; found %v", e.found)
 				}
+				if e.scans < int(length/interval)*9/10 {
+					b.Fatalf("only %d polls were made, so the figure would flatter; is the computer busy?", e.scans)
+				}
 				b.ReportMetric(0, "ns/op")
 				b.ReportMetric(100*e.cpu.Seconds()/length.Seconds(), "%core")
 				b.ReportMetric(float64(e.scans)/length.Seconds(), "scans/s")
