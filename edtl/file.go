@@ -71,6 +71,7 @@ func (f *file) resolve() (*Spec, error) {
 
 	spec := &Spec{Interval: f.interval, Signals: f.signals}
 	ids := map[string]Position{}
+	spec.Requirements = make([]Requirement, 0, len(f.drafts))
 	for _, d := range f.drafts {
 		if earlier, taken := ids[names.Key(d.ID)]; taken {
 			f.add(d.Pos, "requirement %s is already defined on line %d; give this one another id", names.Quote(d.ID), earlier.Line)

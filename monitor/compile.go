@@ -55,6 +55,7 @@ func newCompiler(m *machine, signals map[string]register, width int, tolerance t
 		emitted: map[instruction]register{}, lowered: map[reading]register{}, hasTimer: map[*formula.Node]bool{}, timed: map[register]bool{},
 	}
 	c.allocate(width)
+	c.makeRoomForTexts()
 	for signal := range width {
 		m.cells[signal].doubt = faulty
 	}
@@ -121,15 +122,25 @@ func needsNumbers(n *formula.Node) bool {
 func (c *compiler) allocate(n int) register {
 	m := c.machine
 	first := register(len(m.cells))
-	m.cells, m.texts = append(m.cells, make([]cell, n)...), append(m.texts, make([]string, n)...)
+	m.cells = append(m.cells, make([]cell, n)...)
 	return first
+}
+
+// makeRoomForTexts gives each cell so far a text beside it. Most requirements need none.
+func (c *compiler) makeRoomForTexts() {
+	m := c.machine
+	m.texts = append(m.texts, make([]string, len(m.cells)-len(m.texts))...)
 }
 
 func (c *compiler) constant(k constant) register {
 	r, known := c.constants[k]
 	if !known {
 		r = c.allocate(1)
-		c.machine.cells[r].word, c.machine.texts[r] = k.word, k.text
+		c.machine.cells[r].word = k.word
+		if k.text != "" {
+			c.makeRoomForTexts()
+			c.machine.texts[r] = k.text
+		}
 		c.constants[k] = r
 	}
 	return r
@@ -150,6 +161,9 @@ func (c *compiler) emit(in instruction) register {
 	key, p := in, c.program
 	in.dst = c.allocate(in.op.cells())
 	c.emitted[key] = in.dst
+	if in.op == opEqualText || in.op == opPreviousText {
+		c.makeRoomForTexts()
+	}
 	c.canFault = c.canFault || in.op.canFault()
 	if c.timed[in.a] || c.timed[in.b] {
 		c.timed[in.dst] = true

@@ -125,6 +125,14 @@ func (s *Scan) hasWord(signal int) bool {
 
 // appendDifferent appends each index at which a and b differ.
 func appendDifferent(indexes []int, a, b []uint8) []int {
+	if len(a) < 8 && cap(indexes)-len(indexes) >= len(a) { // For so few, a call or a branch costs more than writing them all.
+		room, n := indexes[:len(indexes)+len(a)], len(indexes)
+		for i, mark := range a {
+			room[n] = i
+			n += (int(mark^b[i]) + 0xFF) >> 8
+		}
+		return room[:n]
+	}
 	for block := 0; block < len(a); block += bytediff.Block {
 		for mask := bytediff.Mask(a[block:], b[block:]); mask != 0; mask &= mask - 1 {
 			indexes = append(indexes, block+bits.TrailingZeros64(mask))

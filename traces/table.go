@@ -176,7 +176,9 @@ func trimEmpty(cells [][]byte) [][]byte {
 }
 
 func texts(cells [][]byte) (row []string) {
-	for _, cell := range trimEmpty(cells) {
+	cells = trimEmpty(cells)
+	row = slices.Grow(row, len(cells))
+	for _, cell := range cells {
 		row = append(row, string(cell))
 	}
 	return row

@@ -1,6 +1,8 @@
 package lint
 
 import (
+	"slices"
+
 	"github.com/plcmon/plcmon/internal/formula"
 )
 
@@ -24,6 +26,12 @@ const (
 // It turns the formulas into logic over atoms, and searches their truth table. An atom is whatever it
 // does not look into, at this scan or so many back. Treating atoms as free only adds rows to the table.
 func impossible(claims ...claim) bool {
+	if slices.ContainsFunc(claims, func(c claim) bool { return c.node.Is(!c.value) }) {
+		return true
+	}
+	if !slices.ContainsFunc(claims, func(c claim) bool { return c.node.Op != formula.Literal }) {
+		return false
+	}
 	s := search{atoms: map[atomKey]*term{}, strings: map[string]float64{}}
 	goal := fixed(true)
 	for i, c := range claims {

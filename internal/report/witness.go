@@ -45,7 +45,7 @@ type dossier struct {
 
 func newWitness(spec *edtl.Spec, options Options) (*witness, error) {
 	w := &witness{options: options, spool: newSpool(len(spec.Requirements)), indexOf: map[string]int{}}
-	w.latest.Scan = -1
+	w.latest.Scan, w.dossiers = -1, make([]dossier, 0, len(spec.Requirements))
 	numbers := map[string]int{}
 	for number, signal := range options.Header.Signals {
 		numbers[names.Key(signal.Name)] = number
@@ -190,7 +190,7 @@ func (w *witness) report(scans int64, results []monitor.Result) *Report {
 	r := &Report{
 		Source: w.options.Source, Scans: scans, Span: w.span(),
 		Interval: w.options.Header.Interval, Tolerance: w.options.Header.Tolerance,
-		spools: []*spool{w.spool},
+		spools: []*spool{w.spool}, Requirements: make([]Requirement, 0, len(results)),
 	}
 	for i, result := range results {
 		d := &w.dossiers[i]

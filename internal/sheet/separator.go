@@ -17,6 +17,9 @@ func declaredSeparator(sample []byte) (byte, bool) {
 func detectSeparator(sample []byte) byte {
 	best, bestRun := byte(','), 0
 	for _, separator := range []byte{'\t', ';', ',', '|'} {
+		if bytes.IndexByte(sample, separator) < 0 {
+			continue
+		}
 		if run, _ := longestRun(sample, separator); run > bestRun {
 			best, bestRun = separator, run
 		}

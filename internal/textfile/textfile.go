@@ -166,5 +166,8 @@ func isASCII(text []byte) bool {
 // Tidy makes every line end in \n, and drops a byte-order mark and the end-of-file mark of DOS.
 func Tidy(text string) string {
 	text = strings.TrimSuffix(strings.TrimPrefix(text, "\uFEFF"), "\x1A")
+	if !strings.Contains(text, "\r") {
+		return text
+	}
 	return strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n").Replace(text)
 }
