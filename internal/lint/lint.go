@@ -43,13 +43,19 @@ func Check(spec *edtl.Spec) []Warning {
 // Toothless returns those warnings of Check that make a verdict of "holds" worth less than it seems.
 func Toothless(spec *edtl.Spec) []Warning {
 	var warnings []Warning
+	// A plant asks the same of many devices, and this runs before every check.
+	var s shape
+	sound := map[string]bool{}
 	for i := range spec.Requirements {
 		c := checker{Requirement: &spec.Requirements[i]}
+		if s.take(c.Requirement); sound[string(s.key)] {
+			continue
+		}
 		c.checkVacuity()
 		if c.AsksForReaction() {
 			c.checkDeadline()
 		}
-		warnings = append(warnings, c.warnings...)
+		warnings, sound[string(s.key)] = append(warnings, c.warnings...), len(c.warnings) == 0
 	}
 	return warnings
 }
