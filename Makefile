@@ -12,7 +12,7 @@ cross:
 test:
 	go test ./...
 
-# The figures of docs/performance.md. It takes about five minutes, and wants a quiet computer.
+# The figures of docs/performance.md. It takes about two minutes, and wants a quiet computer.
 bench:
 	go test ./benchmarks -run '^$$' -bench 'Engine|Check|Compile|StepTimes|Analogue' -benchtime 7x -cpu 1
 	go test ./benchmarks -run '^$$' -bench Live -benchtime 1x

@@ -39,8 +39,11 @@ func execute(t testing.TB, binary string, args ...string) (e execution) {
 	cmd := exec.Command(binary, append(args, "--format", "json")...)
 	cmd.Env, cmd.Stdout, cmd.Stderr = append(os.Environ(), "GOMAXPROCS=1"), &stdout, &stderr
 	check(t, cmd.Start())
-	done := make(chan error)
-	go func() { done <- cmd.Wait() }()
+	done := make(chan struct{})
+	go func() {
+		_ = cmd.Wait() // A violation is a status of 1, and any other failure leaves no report.
+		close(done)
+	}()
 	for running := true; running; {
 		select {
 		case <-done:
