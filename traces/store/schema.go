@@ -19,6 +19,7 @@ func format() database.Format {
 
 // Times by the wall clock are nanoseconds since 1970. What changes often is kept apart from what is large,
 // and out of indexes where it can be: each page that a commit touches wears the disk.
+// The pieces keep a rowid: without one, SQLite reads the whole blob of each row that a search passes.
 const version1 = `
 CREATE TABLE recordings (
 	number       INTEGER PRIMARY KEY AUTOINCREMENT,
@@ -60,7 +61,7 @@ CREATE TABLE pieces (
 	up_to INTEGER NOT NULL,
 	data  BLOB NOT NULL,
 	PRIMARY KEY (chunk, up_to)
-) WITHOUT ROWID;
+);
 CREATE TABLE violations (
 	number       INTEGER PRIMARY KEY AUTOINCREMENT,
 	id           TEXT NOT NULL UNIQUE,
