@@ -11,7 +11,7 @@ import (
 	"unicode"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // AlertKind is the protocol of a receiver of alerts.

@@ -7,9 +7,9 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/textfile"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/internal/text/textfile"
 )
 
 const (
@@ -125,7 +125,7 @@ func (l *loader) plc(entry plcEntry, data string) PLC {
 	plc.Timeout = l.duration(entry.Timeout)
 	if plc.Poll >= plc.Tolerance {
 		l.fault(entry.Tolerance.At, "the tolerance must be above the poll of %s, or every sample comes too late; raise it to %s or more, or poll faster",
-			iectime.Format(plc.Poll), iectime.Format(2*plc.Poll))
+			iec.FormatTime(plc.Poll), iec.FormatTime(2*plc.Poll))
 	}
 
 	if !l.isDraft {

@@ -4,7 +4,7 @@ import (
 	"strings"
 
 	"github.com/plcmon/plcmon/adapters/opcua"
-	"github.com/plcmon/plcmon/internal/textfile"
+	"github.com/plcmon/plcmon/internal/text/textfile"
 	"github.com/plcmon/plcmon/traces"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/text/iec"
 	"github.com/plcmon/plcmon/traces/influx"
 )
 
@@ -66,7 +66,7 @@ func (l *loader) retention(entry retentionEntry) Retention {
 		defaultSize = 2e9
 	)
 	return Retention{
-		Age:  cmp.Or(l.durationWithin(entry.Age, time.Minute, iectime.Longest), defaultAge),
+		Age:  cmp.Or(l.durationWithin(entry.Age, time.Minute, iec.MaxTime), defaultAge),
 		Size: cmp.Or(l.size(entry.Size), defaultSize),
 	}
 }

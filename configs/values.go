@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // Each function here reads one kind of value. A value that is absent or wrong reads as zero.
@@ -43,12 +43,12 @@ func (l *loader) durationWithin(value scalar, shortest, longest time.Duration) t
 	if !value.given() {
 		return 0
 	}
-	d, err := iectime.Parse(value.Text)
+	d, err := iec.ParseTime(value.Text)
 	switch {
 	case err != nil:
 		l.fault(value.At, "%s %v", value.quoted(), err)
 	case d < shortest || d > longest:
-		l.fault(value.At, "%s is out of range; write a time from %s to %s", value.quoted(), iectime.Format(shortest), iectime.Format(longest))
+		l.fault(value.At, "%s is out of range; write a time from %s to %s", value.quoted(), iec.FormatTime(shortest), iec.FormatTime(longest))
 	default:
 		return d
 	}
@@ -57,7 +57,7 @@ func (l *loader) durationWithin(value scalar, shortest, longest time.Duration) t
 
 // timeUnit reads ms, or 100ms for a timer that counts in tenths.
 func (l *loader) timeUnit(value scalar) time.Duration {
-	if unit := iectime.Unit(value.Text); unit != 0 {
+	if unit := iec.TimeUnit(value.Text); unit != 0 {
 		return unit
 	}
 	return l.durationWithin(value, time.Nanosecond, longestTime)

@@ -5,8 +5,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // cellText drops the apostrophe that keeps a spreadsheet from taking a text for a formula.
@@ -19,11 +19,11 @@ func cellText(text string) string {
 }
 
 func (t *tableReader) readInterval(text string, pos Position) {
-	switch interval, err := iectime.Parse(text); {
+	switch interval, err := iec.ParseTime(text); {
 	case err != nil || interval <= 0:
 		t.add(pos, "the interval %s is not a time above zero; write it as T#10ms", names.Quote(text))
 	case t.interval != 0 && interval != t.interval:
-		t.add(pos, "the interval is %s here but %s in an earlier row; make them agree", iectime.Format(interval), iectime.Format(t.interval))
+		t.add(pos, "the interval is %s here but %s in an earlier row; make them agree", iec.FormatTime(interval), iec.FormatTime(t.interval))
 	default:
 		t.interval = interval
 	}

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/plcmon/plcmon/internal/lint"
+	"github.com/plcmon/plcmon/internal/check/lint"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
 )

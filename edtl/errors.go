@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // Error is one fault in a requirements file.

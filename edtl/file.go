@@ -4,8 +4,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/formula"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // file is a source file on its way to a Spec. Its formulas stay tokens until the whole file is read,

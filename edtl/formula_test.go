@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/formula"
+	"github.com/plcmon/plcmon/internal/lang/formula"
 )
 
 const declarations = `

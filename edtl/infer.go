@@ -1,8 +1,8 @@
 package edtl
 
 import (
-	"github.com/plcmon/plcmon/internal/formula"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // guess is what the uses of a signal say of its type so far. A later guess in this list overrides

@@ -8,10 +8,10 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/plcmon/plcmon/internal/formula"
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/textfile"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/internal/text/textfile"
 )
 
 // The limits are far above real use. They keep a wrong or runaway file from taking the machine.
@@ -72,7 +72,7 @@ func (s *Spec) merge(path string, other *Spec) ErrorList {
 		s.Interval = other.Interval
 	} else if other.Interval != 0 && other.Interval != s.Interval {
 		f.add(Position{File: path}, "INTERVAL is %s here but %s in an earlier file; make them agree",
-			iectime.Format(other.Interval), iectime.Format(s.Interval))
+			iec.FormatTime(other.Interval), iec.FormatTime(s.Interval))
 	}
 
 	signals := map[string]Signal{}

@@ -4,23 +4,23 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/ccsl"
-	"github.com/plcmon/plcmon/internal/ears"
-	"github.com/plcmon/plcmon/internal/most"
-	"github.com/plcmon/plcmon/internal/notation"
+	"github.com/plcmon/plcmon/internal/lang/ccsl"
+	"github.com/plcmon/plcmon/internal/lang/ears"
+	"github.com/plcmon/plcmon/internal/lang/mostml"
+	"github.com/plcmon/plcmon/internal/lang/source"
 )
 
 // lower returns the text form of a file, whose extension names its notation.
-func lower(name, text string) *notation.Lowering {
+func lower(name, text string) *source.Lowering {
 	switch strings.ToLower(filepath.Ext(name)) {
 	case ".ears":
 		return ears.Lower(name, text)
-	case most.Extension:
-		return most.Lower(name, text)
+	case mostml.Extension:
+		return mostml.Lower(name, text)
 	case ccsl.Extension:
 		return ccsl.Lower(name, text)
 	default:
-		l := &notation.Lowering{}
+		l := &source.Lowering{}
 		l.Copy(Position{File: name, Line: 1, Column: 1}, text)
 		return l
 	}

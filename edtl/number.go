@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/formula"
-	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/text/iec"
 )
 
 var (
@@ -30,7 +30,7 @@ func parseNumber(text string) (*formula.Node, error) {
 			return parseDecimal(upper)
 		}
 		n, err := parseTime(text)
-		if errors.Is(err, iectime.ErrSyntax) {
+		if errors.Is(err, iec.ErrTimeSyntax) {
 			err = errNumber
 		}
 		return n, err
@@ -77,7 +77,7 @@ func convert(n *formula.Node, typ formula.Type, width uint8) bool {
 }
 
 func parseTime(text string) (*formula.Node, error) {
-	d, err := iectime.Parse(text)
+	d, err := iec.ParseTime(text)
 	return &formula.Node{Type: formula.Time, Int: int64(d)}, err
 }
 

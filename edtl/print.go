@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/formula"
-	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/text/iec"
 )
 
 // String writes s in the text form, which Parse reads back to the same requirements.
@@ -14,7 +14,7 @@ import (
 func (s *Spec) String() string {
 	var b strings.Builder
 	if s.Interval > 0 {
-		fmt.Fprintf(&b, "INTERVAL := T#%s;\n", iectime.Format(s.Interval))
+		fmt.Fprintf(&b, "INTERVAL := T#%s;\n", iec.FormatTime(s.Interval))
 	}
 	allLTL := !slices.ContainsFunc(s.Requirements, func(r Requirement) bool { return r.Semantics != LTL })
 	if allLTL {

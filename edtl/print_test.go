@@ -10,7 +10,7 @@ import (
 	"testing"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/formula"
+	"github.com/plcmon/plcmon/internal/lang/formula"
 )
 
 func checkRoundTrip(t *testing.T, spec *edtl.Spec) {

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // Priority says how urgently an operator must hear of a violation. A greater one is more urgent.

@@ -9,8 +9,8 @@ package edtl
 import (
 	"time"
 
-	"github.com/plcmon/plcmon/internal/formula"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // Position is a place in a source file: File, and Line and Column counted from 1.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/formula"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // stranger is a table's column with an unknown heading. If it held a part of the requirements,

@@ -11,9 +11,9 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/plcmon/plcmon/internal/boolword"
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/sheet"
+	"github.com/plcmon/plcmon/internal/text/boolword"
+	"github.com/plcmon/plcmon/internal/text/delimited"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // A column holds an attribute, by its index in attributeNames, or one of these.
@@ -55,14 +55,14 @@ func headingWords(cell []byte) string {
 // tableReader reads the table form: a row for each requirement.
 type tableReader struct {
 	*file
-	rows      *sheet.Reader
+	rows      *delimited.Reader
 	columns   []int             // nil until the headings are found
 	strangers map[int]*stranger // by column
 }
 
 // readTable detects the separator if that is 0.
 func (f *file) readTable(separator byte) {
-	rows, err := sheet.NewReader(strings.NewReader(f.source))
+	rows, err := delimited.NewReader(strings.NewReader(f.source))
 	if err == nil && separator != 0 {
 		rows.Separator = separator
 	}
@@ -79,7 +79,7 @@ func (f *file) readTable(separator byte) {
 		}
 	}
 	t.checkStrangers()
-	if fault, ok := errors.AsType[*sheet.Error](err); ok {
+	if fault, ok := errors.AsType[*delimited.Error](err); ok {
 		f.add(Position{File: f.file, Line: fault.Line, Column: 1}, "%s", fault.Message)
 	} else if errors.Is(err, io.EOF) && t.columns == nil {
 		f.add(Position{File: f.file, Line: 1, Column: 1},

@@ -5,8 +5,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/formula"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // textReader reads the blocks of the text form.

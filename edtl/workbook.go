@@ -8,9 +8,9 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/textfile"
-	"github.com/plcmon/plcmon/internal/workbook"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/internal/text/textfile"
+	"github.com/plcmon/plcmon/internal/text/xlsx"
 )
 
 // loadFile tells a workbook by its content, and leaves the notation of text to Parse.
@@ -21,14 +21,14 @@ func loadFile(path string) (*Spec, error) {
 	}
 	defer file.Close()
 	content := bufio.NewReader(file)
-	if mark, _ := content.Peek(len(workbook.Mark)); string(mark) != workbook.Mark { // a failure comes again with the text
+	if mark, _ := content.Peek(len(xlsx.Mark)); string(mark) != xlsx.Mark { // a failure comes again with the text
 		text, err := textfile.ReadAll(path, content, maxFileSize)
 		if err != nil {
 			return nil, err
 		}
 		return Parse(path, text)
 	}
-	sheets, err := workbook.Read(content, "")
+	sheets, err := xlsx.Read(content, "")
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
@@ -36,7 +36,7 @@ func loadFile(path string) (*Spec, error) {
 }
 
 // parseSheets reads the one sheet that has the headings of requirements. To pick among several would leave some unchecked.
-func parseSheets(path string, sheets []workbook.Sheet) (*Spec, error) {
+func parseSheets(path string, sheets []xlsx.Sheet) (*Spec, error) {
 	text := sheets[0].Text
 	var titles []string
 	for _, s := range sheets {

@@ -22,9 +22,9 @@ import (
 	"github.com/simonvetter/modbus"
 
 	"github.com/plcmon/plcmon/configs"
-	"github.com/plcmon/plcmon/internal/alarm"
-	"github.com/plcmon/plcmon/internal/daemon"
-	"github.com/plcmon/plcmon/internal/service"
+	"github.com/plcmon/plcmon/internal/live"
+	"github.com/plcmon/plcmon/internal/live/alarm"
+	"github.com/plcmon/plcmon/internal/live/supervisor"
 )
 
 func must(tb testing.TB, err error) {
@@ -70,12 +70,12 @@ func runDaemon(tb testing.TB, path string) (config *configs.Config, stop func())
 	tb.Helper()
 	config, err := configs.Load(path)
 	must(tb, err)
-	stations, err := service.Load(config)
+	stations, err := supervisor.Load(config)
 	must(tb, err)
 	ctx, cancel := context.WithCancel(tb.Context())
 	var running sync.WaitGroup
 	running.Go(func() {
-		reports, err := daemon.Run(ctx, config, stations, service.Options{Violations: io.Discard, Log: slog.New(slog.DiscardHandler), Keep: 1}, nil)
+		reports, err := live.Run(ctx, config, stations, supervisor.Options{Violations: io.Discard, Log: slog.New(slog.DiscardHandler), Keep: 1}, nil)
 		if err != nil {
 			tb.Error(err)
 		}

@@ -18,7 +18,7 @@ import (
 
 	mqtt "github.com/eclipse/paho.mqtt.golang"
 
-	"github.com/plcmon/plcmon/internal/alarm"
+	"github.com/plcmon/plcmon/internal/live/alarm"
 )
 
 const brokerPassword = "right-password"

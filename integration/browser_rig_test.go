@@ -19,10 +19,10 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/plcmon/plcmon/configs"
-	"github.com/plcmon/plcmon/internal/alarm"
-	"github.com/plcmon/plcmon/internal/service"
+	"github.com/plcmon/plcmon/internal/live/alarm"
+	"github.com/plcmon/plcmon/internal/live/supervisor"
+	"github.com/plcmon/plcmon/internal/live/web"
 	"github.com/plcmon/plcmon/internal/simulator"
-	"github.com/plcmon/plcmon/internal/web"
 	"github.com/plcmon/plcmon/traces"
 	"github.com/plcmon/plcmon/traces/store"
 )
@@ -64,7 +64,7 @@ func newPageRig(t *testing.T, settings, requirements string, texts ...string) *p
 	check(os.WriteFile(filepath.Join(folder, "r.edtl"), []byte(requirements), 0o600))
 	config, err := configs.Load(filepath.Join(folder, "c.yaml"))
 	check(err)
-	stations, err := service.Load(config)
+	stations, err := supervisor.Load(config)
 	check(err)
 	writer, err := store.Create(config.Data, store.Options{Log: log})
 	check(err)
@@ -72,7 +72,7 @@ func newPageRig(t *testing.T, settings, requirements string, texts ...string) *p
 	board, err := alarm.Open(config.Data, alarm.Options{Log: log})
 	check(err)
 	t.Cleanup(func() { check(board.Close()) })
-	monitors, err := service.New(stations, service.Options{Violations: io.Discard, Log: log, Store: writer, Listener: board})
+	monitors, err := supervisor.New(stations, supervisor.Options{Violations: io.Discard, Log: log, Store: writer, Listener: board})
 	check(err)
 	var running sync.WaitGroup
 	running.Go(func() {
@@ -86,7 +86,7 @@ func newPageRig(t *testing.T, settings, requirements string, texts ...string) *p
 	health := func() alarm.Health {
 		state := withTexts(monitors.States()[0], texts)
 		state.Latest.Blind = r.inSTOP.Load()
-		return alarm.Health{PLCs: []service.State{state}}
+		return alarm.Health{PLCs: []supervisor.State{state}}
 	}
 	r.sources = web.Sources{Config: config, Health: health, Alarms: board, Recorder: writer, Log: log}
 	r.serve(t)
@@ -94,7 +94,7 @@ func newPageRig(t *testing.T, settings, requirements string, texts ...string) *p
 	return r
 }
 
-func withTexts(state service.State, texts []string) service.State {
+func withTexts(state supervisor.State, texts []string) supervisor.State {
 	var signals []traces.Signal
 	scan := traces.NewScan(len(state.Header.Signals) + len(texts))
 	for i, signal := range state.Header.Signals {

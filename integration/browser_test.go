@@ -11,7 +11,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/alarm"
+	"github.com/plcmon/plcmon/internal/live/alarm"
 	"github.com/plcmon/plcmon/traces/store"
 )
 

@@ -12,7 +12,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/faultproxy"
+	"github.com/plcmon/plcmon/integration/internal/faultproxy"
 )
 
 func TestModbus(t *testing.T) {

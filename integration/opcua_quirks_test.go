@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/plcmon/plcmon/internal/faultproxy"
+	"github.com/plcmon/plcmon/integration/internal/faultproxy"
 )
 
 func TestOPCUAQuirks(t *testing.T) {

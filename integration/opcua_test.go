@@ -14,7 +14,7 @@ import (
 
 	"github.com/gopcua/opcua/id"
 
-	"github.com/plcmon/plcmon/internal/faultproxy"
+	"github.com/plcmon/plcmon/integration/internal/faultproxy"
 )
 
 // uaWays returns the settings of each way to read a server, by a name.

@@ -18,9 +18,9 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/configs"
-	"github.com/plcmon/plcmon/internal/daemon"
-	"github.com/plcmon/plcmon/internal/faultproxy"
-	"github.com/plcmon/plcmon/internal/service"
+	"github.com/plcmon/plcmon/integration/internal/faultproxy"
+	"github.com/plcmon/plcmon/internal/live"
+	"github.com/plcmon/plcmon/internal/live/supervisor"
 )
 
 var soak = flag.Duration("soak", 10*time.Minute, "how long TestSoak runs; give go test a longer -timeout")
@@ -139,13 +139,13 @@ func monitorInProcess(ctx context.Context, t *testing.T, path string) (all []uaR
 		t.Error(err)
 		return nil
 	}
-	stations, err := service.Load(config)
+	stations, err := supervisor.Load(config)
 	if err != nil {
 		t.Error(err)
 		return nil
 	}
 	log := slog.New(slog.NewTextHandler(t.Output(), nil))
-	reports, err := daemon.Run(ctx, config, stations, service.Options{Violations: t.Output(), Log: log, Keep: 10}, nil)
+	reports, err := live.Run(ctx, config, stations, supervisor.Options{Violations: t.Output(), Log: log, Keep: 10}, nil)
 	if err != nil {
 		t.Error(err)
 	}

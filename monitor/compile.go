@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/formula"
+	"github.com/plcmon/plcmon/internal/lang/formula"
 )
 
 // A compiler lays out the machine's cells, and turns requirements into programs over them.

@@ -3,7 +3,7 @@ package monitor
 import (
 	"slices"
 
-	"github.com/plcmon/plcmon/internal/formula"
+	"github.com/plcmon/plcmon/internal/lang/formula"
 )
 
 // A condition is a test of signals that are not Boolean, such as level > 80 or status.3, which has no history

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/plcmon/plcmon/internal/formula"
+	"github.com/plcmon/plcmon/internal/lang/formula"
 )
 
 // lower emits the instructions that compute n, and returns the register of its value.

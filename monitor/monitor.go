@@ -19,7 +19,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/text/iec"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -73,7 +73,7 @@ func New(spec *edtl.Spec, options Options) (*Monitor, error) {
 	if header.Signals == nil {
 		header.Signals = TraceOptions(spec).Signals
 	}
-	if min(header.Interval, header.Tolerance) < 0 || max(header.Interval, header.Tolerance) > iectime.Longest {
+	if min(header.Interval, header.Tolerance) < 0 || max(header.Interval, header.Tolerance) > iec.MaxTime {
 		return nil, fmt.Errorf("the interval is %s and the tolerance %s; each must lie between 0 and 100 years", header.Interval, header.Tolerance)
 	}
 	signals, err := bind(spec, header.Signals)
@@ -129,13 +129,13 @@ func (m *Monitor) Step(scan *traces.Scan) error {
 func (m *Monitor) admit(scan *traces.Scan) error {
 	interval, first := m.options.Header.Interval, m.now.Scan < 0
 	// Within these bounds no sum of a time, a tolerance and an interval overflows.
-	const mostTime = math.MaxInt64 - iectime.Longest
+	const mostTime = math.MaxInt64 - iec.MaxTime
 	switch {
 	case scan.Len() != m.values.Len():
 		return fmt.Errorf("scan %d has %d signals, but the header has %d", m.Scans(), scan.Len(), m.values.Len())
 	case !first && scan.Time < m.now.Time:
 		return fmt.Errorf("scan %d: time goes backwards, from %s to %s", m.Scans(), m.now.Time, scan.Time)
-	case scan.Time > mostTime || scan.Time < -mostTime || !first && scan.Time-iectime.Longest > m.start:
+	case scan.Time > mostTime || scan.Time < -mostTime || !first && scan.Time-iec.MaxTime > m.start:
 		return fmt.Errorf("scan %d: the time %s is out of range; a trace may span 100 years", m.Scans(), scan.Time)
 	case scan.Held != 0 && (scan.Held < 0 || first || interval == 0 || !fits(scan.Held, interval, scan.Time-m.now.Time)):
 		return fmt.Errorf("scan %d: there is no room before it for %d held scans at an interval of %s", m.Scans(), scan.Held, interval)

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/bytediff"
+	"github.com/plcmon/plcmon/traces/internal/bytediff"
 )
 
 // likeness is the quick way through a wide table. Most rows are the row above with a few digits changed, and such a

@@ -4,16 +4,16 @@ import (
 	"slices"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/localdate"
+	"github.com/plcmon/plcmon/internal/text/dates"
 )
 
 const notDate = "is not a date like the first row's, or not in the order of --date-order; write it as 2024-03-01T08:14:03.120Z"
 
 // calendar is what a clock knows of a file's dates.
 type calendar struct {
-	order  localdate.Order
-	zoned  bool           // the dates give their own offsets
-	zone   localdate.Zone // of those that do not; none means UTC
+	order  dates.Order
+	zoned  bool       // the dates give their own offsets
+	zone   dates.Zone // of those that do not; none means UTC
 	joined []byte
 
 	lastWall   time.Time
@@ -30,13 +30,13 @@ func (c *clock) dateText(cells [][]byte) []byte {
 }
 
 // possibleOrders returns those in which text is a date.
-func (c *clock) possibleOrders(text []byte) []localdate.Order {
-	orders := []localdate.Order{localdate.DayFirst, localdate.MonthFirst, localdate.YearFirst}
-	if date, ok := localdate.Parse(text, localdate.DayFirst); ok && date.Dotted {
+func (c *clock) possibleOrders(text []byte) []dates.Order {
+	orders := []dates.Order{dates.DayFirst, dates.MonthFirst, dates.YearFirst}
+	if date, ok := dates.ParseLocal(text, dates.DayFirst); ok && date.Dotted {
 		return orders[:1]
 	}
-	return slices.DeleteFunc(orders, func(order localdate.Order) bool {
-		_, ok := localdate.Parse(text, order)
+	return slices.DeleteFunc(orders, func(order dates.Order) bool {
+		_, ok := dates.ParseLocal(text, order)
 		return !ok
 	})
 }
@@ -46,19 +46,19 @@ func (c *clock) startDates(text []byte) error {
 	text = slices.Clone(text)
 	orders := c.possibleOrders(text)
 	if c.order != "" {
-		orders = []localdate.Order{c.order}
+		orders = []dates.Order{c.order}
 	}
-	first, ok := localdate.Parse(text, orders[0])
+	first, ok := dates.ParseLocal(text, orders[0])
 	if !ok {
 		return c.fault(text, notDate)
 	}
 	var disputed []byte // a date that the orders read differently
 	hasTime := c.table.TimeColumn != ""
 	see := func(text []byte) {
-		var fitting []localdate.Order
+		var fitting []dates.Order
 		var moment time.Time
 		for _, order := range orders {
-			if date, ok := localdate.Parse(text, order); ok {
+			if date, ok := dates.ParseLocal(text, order); ok {
 				if len(fitting) > 0 && !date.UTC.Equal(moment) && disputed == nil {
 					disputed = slices.Clone(text)
 				}
@@ -86,12 +86,12 @@ func (c *clock) startDates(text []byte) error {
 		return c.fault(text, "does not tell the day from the month, and no later date in reach does; give --date-order "+
 			string(orders[0])+" or --date-order "+string(orders[1]))
 	}
-	c.kind, c.order, c.zoned = dates, orders[0], first.Zoned
+	c.kind, c.order, c.zoned = calendarDates, orders[0], first.Zoned
 	return nil
 }
 
 func (c *clock) readDate(text []byte) (instant, error) {
-	date, ok := localdate.Parse(text, c.order)
+	date, ok := dates.ParseLocal(text, c.order)
 	seconds := date.UTC.Unix()
 	switch {
 	case !ok:

@@ -9,10 +9,10 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/plcmon/plcmon/internal/boolword"
-	"github.com/plcmon/plcmon/internal/decimal"
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/boolword"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/traces/internal/decimal"
 )
 
 // Each of these reads on after the offending cell.
@@ -117,16 +117,16 @@ func parseTime(cell []byte) (Value, error) {
 		text = text[2:]
 	}
 	number := text[:bytes.LastIndexAny(text, "0123456789.")+1]
-	unit := iectime.Unit(string(text[len(number):]))
+	unit := iec.TimeUnit(string(text[len(number):]))
 	if n, _, err := decimal.Scale(number, int64(max(unit, 1))); err == nil {
 		if len(number) == len(text) {
 			return Value{}, errBareTime
 		}
-		if longest := int64(iectime.Longest); unit != 0 && -longest <= n && n <= longest {
+		if longest := int64(iec.MaxTime); unit != 0 && -longest <= n && n <= longest {
 			return Value{typ: Time, word: n}, nil
 		}
 	}
-	d, err := iectime.Parse(string(cell))
+	d, err := iec.ParseTime(string(cell))
 	return TimeValue(d), err
 }
 

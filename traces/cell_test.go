@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/text/iec"
 )
 
 func TestCells(t *testing.T) {
@@ -52,8 +52,8 @@ func TestBadCells(t *testing.T) {
 		{Int, errIntRange, []string{"9223372036854775808", "1e19", "0x10000000000000000"}},
 		{Real, errReal, []string{"1e999", "1.5 bar", "1_0", "0x1p2", "0X_1P2"}},
 		{Time, errBareTime, []string{"250", "0", "T#5", "1.5"}},
-		{Time, iectime.ErrSyntax, []string{"soon", "5 weeks", "ms"}},
-		{Time, iectime.ErrRange, []string{"40000d"}},
+		{Time, iec.ErrTimeSyntax, []string{"soon", "5 weeks", "ms"}},
+		{Time, iec.ErrTimeRange, []string{"40000d"}},
 		{String, errEncoding, []string{"T\xFCr"}},
 	} {
 		for _, cell := range c.cells {

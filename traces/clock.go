@@ -7,9 +7,9 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/decimal"
-	"github.com/plcmon/plcmon/internal/localdate"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/dates"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/traces/internal/decimal"
 )
 
 const (
@@ -31,7 +31,7 @@ const (
 	epoch              // numbers from clock.zero, in UTC
 	wallEpoch          // numbers from clock.zero, on a local clock
 	timesOfDay
-	dates
+	calendarDates
 )
 
 // clock reads a column of times. Unless the format knows their kind, the first cell decides.
@@ -61,7 +61,7 @@ type instant struct {
 
 func (t *table) newClock(column int, kind timeKind, unit time.Duration) *clock {
 	c := &clock{table: t, column: column, kind: kind, unit: unit, dateColumn: -1, millisColumn: -1}
-	c.zone.Location, c.order = t.TimeZone, localdate.Order(t.DateOrder)
+	c.zone.Location, c.order = t.TimeZone, dates.Order(t.DateOrder)
 	return c
 }
 
@@ -73,7 +73,7 @@ func (c *clock) read(cells [][]byte) (instant, error) {
 			return instant{}, err
 		}
 	}
-	if c.kind == dates || c.kind == timesOfDay {
+	if c.kind == calendarDates || c.kind == timesOfDay {
 		return c.readWritten(cells)
 	}
 	n, err := c.readNumber(cell)
@@ -97,7 +97,7 @@ func (c *clock) read(cells [][]byte) (instant, error) {
 
 // readWritten returns a time that is no number.
 func (c *clock) readWritten(cells [][]byte) (when instant, err error) {
-	if c.kind == dates {
+	if c.kind == calendarDates {
 		when, err = c.readDate(c.dateText(cells))
 	} else {
 		when, err = c.readTimeOfDay(cells[c.column])
@@ -120,7 +120,7 @@ func (c *clock) decide(cells [][]byte) error {
 	if bytes.ContainsAny(cell[bytes.LastIndexByte(cell, ':')+1:], ".,") {
 		c.millisColumn = -1 // the time has its own
 	}
-	if _, _, isClock := localdate.ParseClock(cell); !isClock {
+	if _, _, isClock := dates.ParseClock(cell); !isClock {
 		c.dateColumn = -1
 	} else if c.dateColumn < 0 {
 		c.kind = timesOfDay
@@ -193,7 +193,7 @@ func epochHint(n int64) string {
 }
 
 func (c *clock) readTimeOfDay(cell []byte) (instant, error) {
-	at, cycle, ok := localdate.ParseClock(cell)
+	at, cycle, ok := dates.ParseClock(cell)
 	switch {
 	case !ok:
 		return instant{}, c.fault(cell, "is not a time of day like the first row's; write it as 08:14:03.120")

@@ -10,11 +10,10 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/decimal"
-	"github.com/plcmon/plcmon/internal/iecstring"
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/isodate"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/dates"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/traces/internal/decimal"
 )
 
 // The columns of a dump. Its signals follow these.
@@ -82,7 +81,7 @@ func (d *dumpRows) readPreamble() error {
 		}
 		d.headings, d.headingLine = nil, d.sheet.Line
 		for _, cell := range trimEmpty(cells) {
-			heading, err := iecstring.Unquote(cell)
+			heading, err := iec.Unquote(cell)
 			if err != nil {
 				return d.errorf(d.headingLine, "the heading %s %w", names.Quote(string(cell)), err)
 			}
@@ -93,8 +92,8 @@ func (d *dumpRows) readPreamble() error {
 }
 
 func (d *dumpRows) apply(settings map[string]string) error {
-	interval, intervalErr := iectime.Parse(settings["interval"])
-	tolerance, toleranceErr := iectime.Parse(settings["tolerance"])
+	interval, intervalErr := iec.ParseTime(settings["interval"])
+	tolerance, toleranceErr := iec.ParseTime(settings["tolerance"])
 	if intervalErr != nil || toleranceErr != nil || min(interval, tolerance) < 0 {
 		return d.errorf(d.headingLine, `a dump needs lines such as "# interval: 10ms" and "# tolerance: 100ms" above its headings; mend them, or dump again`)
 	}
@@ -189,14 +188,14 @@ func (d *dumpRows) next(row *Scan) error {
 
 func (d *dumpRows) setTime(row *Scan, seconds, stamp []byte) error {
 	n, _, err := decimal.Scale(seconds, int64(time.Second))
-	if longest := int64(iectime.Longest); err != nil || n < -longest || n > longest {
+	if longest := int64(iec.MaxTime); err != nil || n < -longest || n > longest {
 		return d.errorf(row.Line, "%s is not a time in seconds, within 100 years; write one such as 1.25", names.Quote(string(seconds)))
 	}
 	row.Time, row.Origin = time.Duration(n), time.Time{}
 	if len(stamp) == 0 {
 		return nil
 	}
-	date, ok := isodate.Parse(stamp)
+	date, ok := dates.ParseISO(stamp)
 	if !ok {
 		return d.errorf(row.Line, "%s is not a timestamp; write one such as 2026-03-01T08:14:03.12+01:00", names.Quote(string(stamp)))
 	}
@@ -228,7 +227,7 @@ func parseDumped(typ Type, cell []byte) (Value, error) {
 		}
 		return parseTime(cell)
 	default:
-		text, err := iecstring.Unquote(cell)
+		text, err := iec.Unquote(cell)
 		return StringValue(text), err
 	}
 }

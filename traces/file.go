@@ -7,7 +7,7 @@ import (
 	"io"
 	"io/fs"
 
-	"github.com/plcmon/plcmon/internal/textfile"
+	"github.com/plcmon/plcmon/internal/text/textfile"
 )
 
 // File reads a trace file as scans. Its memory does not grow with the file.

@@ -6,9 +6,9 @@ import (
 	"io"
 	"slices"
 
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/textfile"
-	"github.com/plcmon/plcmon/internal/workbook"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/internal/text/textfile"
+	"github.com/plcmon/plcmon/internal/text/xlsx"
 )
 
 // rowSource is what a format makes of a file: its rows in order of time, each with a value for
@@ -71,15 +71,15 @@ func openRows(in *input) (rowSource, error) {
 
 // openWorkbook puts the text of one sheet in the place of an XLSX file.
 func (in *input) openWorkbook() error {
-	mark := make([]byte, len(workbook.Mark))
-	if n, _ := io.ReadFull(in.source.Peek(), mark); string(mark[:n]) != workbook.Mark { // a failure comes again with the text
+	mark := make([]byte, len(xlsx.Mark))
+	if n, _ := io.ReadFull(in.source.Peek(), mark); string(mark[:n]) != xlsx.Mark { // a failure comes again with the text
 		return nil
 	}
-	sheets, err := workbook.Read(in.source.All(), in.Sheet)
+	sheets, err := xlsx.Read(in.source.All(), in.Sheet)
 	if err != nil {
 		return err
 	}
-	if shown := slices.DeleteFunc(slices.Clone(sheets), func(s workbook.Sheet) bool { return s.Hidden }); len(shown) > 0 {
+	if shown := slices.DeleteFunc(slices.Clone(sheets), func(s xlsx.Sheet) bool { return s.Hidden }); len(shown) > 0 {
 		sheets = shown
 	}
 	if len(sheets) > 1 {

@@ -8,8 +8,8 @@ import (
 	"path/filepath"
 	"slices"
 
-	"github.com/plcmon/plcmon/internal/sheet"
-	"github.com/plcmon/plcmon/internal/textfile"
+	"github.com/plcmon/plcmon/internal/text/delimited"
+	"github.com/plcmon/plcmon/internal/text/textfile"
 )
 
 // input is what every format knows of the file that it reads.
@@ -98,7 +98,7 @@ func (in *input) locate(err error) error {
 	if err == nil || err == io.EOF { //nolint:errorlint // a wrapped io.EOF is a failure, not the end
 		return err
 	}
-	if fault, ok := errors.AsType[*sheet.Error](err); ok {
+	if fault, ok := errors.AsType[*delimited.Error](err); ok {
 		return in.errorf(fault.Line, "%s", fault.Message)
 	}
 	if errors.Is(err, io.EOF) {

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/boolword"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/boolword"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // Summary is what Inspect found in a trace file.

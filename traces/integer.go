@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/decimal"
+	"github.com/plcmon/plcmon/traces/internal/decimal"
 )
 
 // Each of these reads on after the offending cell.

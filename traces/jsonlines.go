@@ -12,8 +12,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/sheet"
+	"github.com/plcmon/plcmon/internal/text/delimited"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 var (
@@ -38,7 +38,7 @@ func (t *table) frameJSONLines() error {
 				columns[key], t.headings = len(t.headings), append(t.headings, key)
 			}
 		}, func(string) {})
-		if _, isFault := errors.AsType[*sheet.Error](err); isFault {
+		if _, isFault := errors.AsType[*delimited.Error](err); isFault {
 			return t.locate(err)
 		}
 		isEnough = err != nil || lines.line%rowsExamined == 0 && t.hasAllKeys()
@@ -78,7 +78,7 @@ type jsonLines struct {
 
 func newJSONLines(text io.Reader) *jsonLines {
 	scanner := bufio.NewScanner(text)
-	scanner.Buffer(nil, sheet.MaxRow)
+	scanner.Buffer(nil, delimited.MaxRow)
 	return &jsonLines{scanner: scanner}
 }
 
@@ -102,7 +102,7 @@ func (l *jsonLines) next(take func(key, cell string), forget func(prefix string)
 		isValid = json.Valid(line)
 	}
 	if line[0] != '{' || !isValid {
-		return &sheet.Error{Line: l.line, Message: "the line is not one whole JSON object; write an object on each line (is the file cut short?)"}
+		return &delimited.Error{Line: l.line, Message: "the line is not one whole JSON object; write an object on each line (is the file cut short?)"}
 	}
 	decoder := json.NewDecoder(bytes.NewReader(line))
 	decoder.UseNumber()
@@ -189,7 +189,7 @@ func (j *jsonTable) convertLine() error {
 		return err
 	}
 	if fault != "" {
-		return &sheet.Error{Line: j.lines.line, Message: fault}
+		return &delimited.Error{Line: j.lines.line, Message: fault}
 	}
 	if forgot || slices.Contains(j.setOn, j.lines.line) {
 		for i, cell := range j.cells {

@@ -3,7 +3,7 @@ package traces
 import (
 	"slices"
 
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // The plain headings of a table with a row for each signal and time.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/boolword"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/boolword"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // What stands above and below the data is skipped only if it cannot be data.

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"regexp"
 
-	"github.com/plcmon/plcmon/internal/decimal"
+	"github.com/plcmon/plcmon/traces/internal/decimal"
 )
 
 // Each of these reads on after the offending cell.

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/decimal"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/traces/internal/decimal"
 )
 
 const defaultMaxGap = 24 * time.Hour

@@ -3,7 +3,7 @@ package traces
 import (
 	"time"
 
-	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/text/iec"
 )
 
 const askForInterval = "give the PLC's scan period with --interval, or with INTERVAL in the requirements"
@@ -45,11 +45,11 @@ func (p *pace) place(row *Scan) (afterGap bool, err error) {
 	switch {
 	case step < 0:
 		return false, p.backwards(row, -step)
-	case row.Time-p.first > iectime.Longest:
+	case row.Time-p.first > iec.MaxTime:
 		return false, p.input.errorf(row.Line, "this row is more than 100 years after the first; check its time, and --time-unit")
 	case p.inferred && step != p.interval:
 		return false, p.input.errorf(row.Line, "the rows are not evenly spaced: this one comes after %s, the earlier ones after %s; %s",
-			iectime.Format(step), iectime.Format(p.interval), askForInterval)
+			iec.FormatTime(step), iec.FormatTime(p.interval), askForInterval)
 	case p.rows == 2:
 		p.period = step
 	case step != p.period:
@@ -74,15 +74,15 @@ func (p *pace) place(row *Scan) (afterGap bool, err error) {
 }
 
 func (p *pace) backwards(row *Scan, by time.Duration) error {
-	return p.input.errorf(row.Line, "time goes backwards by %s; sort the rows by time, or split the file here if a clock was set; if daylight saving ended, give --timezone", iectime.Format(by))
+	return p.input.errorf(row.Line, "time goes backwards by %s; sort the rows by time, or split the file here if a clock was set; if daylight saving ended, give --timezone", iec.FormatTime(by))
 }
 
 // finish warns, once, of a period that is not the interval. Two rows are too few to show a period.
 func (p *pace) finish() {
 	if !p.input.recorded && p.rows > 2 && p.period > 0 && p.interval > 0 && p.period != p.interval {
-		period := iectime.Format(p.period)
+		period := iec.FormatTime(p.period)
 		p.input.warnf("the rows are %s apart but the interval is %s; if each row is one scan, give --interval %s",
-			period, iectime.Format(p.interval), period)
+			period, iec.FormatTime(p.interval), period)
 	}
 	p.period = 0
 }

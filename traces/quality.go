@@ -6,9 +6,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/boolword"
-	"github.com/plcmon/plcmon/internal/decimal"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/boolword"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/traces/internal/decimal"
 )
 
 // anyQuality, in Options.GoodQuality, has quality columns ignored.

@@ -7,7 +7,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/extsort"
+	"github.com/plcmon/plcmon/traces/internal/extsort"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/bytediff"
+	"github.com/plcmon/plcmon/traces/internal/bytediff"
 )
 
 // Scan is the values of a PLC's signals at one moment. Signals are numbered as in the Header.

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // Times that go unread would let a late PLC pass. So a file is taken to have none
@@ -61,7 +61,7 @@ type suspect struct {
 func (s *suspect) see(cell string) {
 	x, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
 	if err != nil {
-		d, timeErr := iectime.Parse(cell)
+		d, timeErr := iec.ParseTime(cell)
 		x, err = float64(d), timeErr
 	}
 	if s.cells++; s.cells == 1 {

@@ -8,8 +8,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/sheet"
+	"github.com/plcmon/plcmon/internal/text/delimited"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // table is delimited text under a row of headings.
@@ -23,8 +23,8 @@ type table struct {
 	// closingMark, if not empty, starts a row of the format's own that is not data.
 	closingMark string
 
-	sheet   *sheet.Reader // set by start
-	trailer int           // the line at which the data ended, or 0
+	sheet   *delimited.Reader // set by start
+	trailer int               // the line at which the data ended, or 0
 }
 
 type textRow struct {
@@ -60,7 +60,7 @@ func (t *table) frameText(head []byte) error {
 func (t *table) setHeadings(row textRow) { t.headings, t.headingLine = row.cells, row.line }
 
 // rowsBelow reads the file's bytes as rows, from the one after a line.
-func (t *table) rowsBelow(line int, bytes io.Reader) (*sheet.Reader, error) {
+func (t *table) rowsBelow(line int, bytes io.Reader) (*delimited.Reader, error) {
 	text, err := t.decode(bytes)
 	if err != nil {
 		return nil, err
@@ -68,7 +68,7 @@ func (t *table) rowsBelow(line int, bytes io.Reader) (*sheet.Reader, error) {
 	if t.convert != nil {
 		text = t.convert(text)
 	}
-	rows, err := sheet.NewReader(text)
+	rows, err := delimited.NewReader(text)
 	if err == nil {
 		rows.Separator = cmp.Or(t.separator, rows.Separator)
 	}

@@ -5,7 +5,7 @@ import (
 	"regexp"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/localdate"
+	"github.com/plcmon/plcmon/internal/text/dates"
 )
 
 var tiaTimeHeading = regexp.MustCompile(`^X ?\((\pL+)\)(?: *\[(.*)\])?$`)
@@ -21,7 +21,7 @@ func openTIA(t *table) (rowSource, error) {
 	}
 	clock := t.newClock(1, elapsed, cmp.Or(t.TimeUnit, unitCalled(parts[1])))
 	// A PLC whose clock was never set gives an absurd date, and the times are good without it.
-	if date, ok := localdate.Parse([]byte(parts[2]), localdate.DayFirst); ok && date.Dotted && date.Zoned && date.UTC.Year() >= 1990 && date.UTC.Year() < 2100 {
+	if date, ok := dates.ParseLocal([]byte(parts[2]), dates.DayFirst); ok && date.Dotted && date.Zoned && date.UTC.Year() >= 1990 && date.UTC.Year() < 2100 {
 		clock.kind, clock.zero = epoch, time.Duration(date.UTC.UnixNano())
 	}
 	t.numbers.ungrouped = true

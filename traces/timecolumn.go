@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // noTimeColumn, as Options.TimeColumn, says that a file has no times.
@@ -53,7 +53,7 @@ func (t *table) findClock() (*clock, error) {
 	unit = t.takeUnitsRow(columns[0], unit)
 	if t.TimeUnit != 0 {
 		if unit != 0 && unit != t.TimeUnit {
-			t.warnf("column %s is read in units of %s, as --time-unit says, against its heading", names.Quote(heading), iectime.Format(t.TimeUnit))
+			t.warnf("column %s is read in units of %s, as --time-unit says, against its heading", names.Quote(heading), iec.FormatTime(t.TimeUnit))
 		}
 		unit = t.TimeUnit
 	}
@@ -164,7 +164,7 @@ func splitUnit(heading string) (base string, unit time.Duration) {
 		}
 	}
 	if base, suffix := heading[:max(0, len(heading)-2)], heading[max(0, len(heading)-2):]; slices.Contains([]string{"Ms", "Us", "Ns"}, suffix) {
-		return base, iectime.Unit(suffix)
+		return base, iec.TimeUnit(suffix)
 	}
 	return heading, 0
 }
@@ -185,5 +185,5 @@ func unitCalled(word string) time.Duration {
 	case "nanosecond", "nsec", "nano":
 		return time.Nanosecond
 	}
-	return iectime.Unit(word)
+	return iec.TimeUnit(word)
 }

@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // timelessRows is a wide table without times. There an empty row is a scan of unknown values.
@@ -38,7 +38,7 @@ func openTimeless(w *wideRows) (rowSource, error) {
 		return nil, w.errorf(w.headingLine, "the requirements mention time but there is no time column; %s; %s", askForInterval, remedy)
 	case saysNone, w.surveying:
 	case w.Interval > 0:
-		w.warnf("there is no time column, so each row is one scan of %s; %s", iectime.Format(w.Interval), remedy)
+		w.warnf("there is no time column, so each row is one scan of %s; %s", iec.FormatTime(w.Interval), remedy)
 	default:
 		w.warnf("there is no time column, so each row is one scan; %s", remedy)
 	}

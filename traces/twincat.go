@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 var twinCATStart = regexp.MustCompile(`^Name([\t;,: ]).*\s+File[\t;,: ]`)

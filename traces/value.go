@@ -5,7 +5,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/iectime"
+	"github.com/plcmon/plcmon/internal/text/iec"
 )
 
 // Type is the type of a signal's values.
@@ -97,7 +97,7 @@ func (v Value) String() string {
 	case Real:
 		return strconv.FormatFloat(v.Real(), 'g', -1, 64)
 	case Time:
-		return "T#" + iectime.Format(v.Time())
+		return "T#" + iec.FormatTime(v.Time())
 	case String:
 		return v.text
 	}

@@ -11,8 +11,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/decimal"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/traces/internal/decimal"
 )
 
 var (

@@ -13,7 +13,7 @@ import (
 
 	library "github.com/simonvetter/modbus"
 
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // This is the only file that knows the Modbus library. The library checks a reply's unit, function code

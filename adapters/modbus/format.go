@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // Format is how a device encodes a value. The zero Format leaves that to the address: BOOL for a bit, UINT for a register.

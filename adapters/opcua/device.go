@@ -15,7 +15,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/adapters"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces"
 )
 

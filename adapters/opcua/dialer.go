@@ -17,7 +17,7 @@ import (
 	"github.com/gopcua/opcua/uasc"
 
 	"github.com/plcmon/plcmon/adapters"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // dialer opens sessions, as secure as its options ask and never less.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/gopcua/opcua/ua"
 
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // Endpoint is where a server listens.

@@ -15,7 +15,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // fingerprint is the SHA-256 of a certificate.

@@ -12,7 +12,7 @@ import (
 
 	"github.com/gopcua/opcua/ua"
 
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces"
 )
 

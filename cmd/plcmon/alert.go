@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plcmon/plcmon/configs"
-	"github.com/plcmon/plcmon/internal/alarm"
-	"github.com/plcmon/plcmon/internal/alert"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/live/alarm"
+	"github.com/plcmon/plcmon/internal/live/alarm/receivers"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 func newAlertCommand() *cobra.Command {
@@ -42,7 +42,7 @@ It raises no alarm and leaves the data folder alone, so it works beside "plcmon 
 }
 
 func tryReceivers(ctx context.Context, config *configs.Config, out io.Writer) error {
-	receivers, disconnect, err := alert.Receivers(config)
+	receivers, disconnect, err := receivers.New(config)
 	if err != nil {
 		return err
 	}

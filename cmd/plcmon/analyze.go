@@ -11,17 +11,17 @@ import (
 	"github.com/spf13/cobra"
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/plcmon/plcmon/cmd/plcmon/internal/progress"
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/analysis"
-	"github.com/plcmon/plcmon/internal/ccsl"
-	"github.com/plcmon/plcmon/internal/ears"
-	"github.com/plcmon/plcmon/internal/explore"
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/most"
-	"github.com/plcmon/plcmon/internal/progress"
-	"github.com/plcmon/plcmon/internal/schedule"
-	"github.com/plcmon/plcmon/internal/statespace"
-	"github.com/plcmon/plcmon/internal/textfile"
+	"github.com/plcmon/plcmon/internal/authoring/analyze/clocks"
+	"github.com/plcmon/plcmon/internal/authoring/analyze/conflicts"
+	"github.com/plcmon/plcmon/internal/authoring/analyze/finding"
+	"github.com/plcmon/plcmon/internal/authoring/analyze/states"
+	"github.com/plcmon/plcmon/internal/lang/ccsl"
+	"github.com/plcmon/plcmon/internal/lang/ears"
+	"github.com/plcmon/plcmon/internal/lang/mostml"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/textfile"
 )
 
 type analyzeCommand struct {
@@ -70,7 +70,7 @@ It exits with 1 on a finding, and with 3 if there is none but something is undec
 
 // analyze chooses the analysis by the file's notation. When ctx ends, an analysis
 // returns what it has, with the rest undecided because of context.Cause.
-func (c *analyzeCommand) analyze(ctx context.Context, path string, bar *progress.Bar) (*analysis.Result, error) {
+func (c *analyzeCommand) analyze(ctx context.Context, path string, bar *progress.Bar) (*finding.Result, error) {
 	switch strings.ToLower(filepath.Ext(strings.TrimSuffix(path, ".gz"))) {
 	case ".ears":
 		return c.analyzeSentences(ctx, path, bar)
@@ -79,32 +79,32 @@ func (c *analyzeCommand) analyze(ctx context.Context, path string, bar *progress
 		if err != nil {
 			return nil, err
 		}
-		return schedule.Analyze(ctx, file, schedule.Options{Bound: c.bound, MaxStates: c.maxStates})
-	case most.Extension:
+		return clocks.Analyze(ctx, file, clocks.Options{Bound: c.bound, MaxStates: c.maxStates})
+	case mostml.Extension:
 		model, err := loadModel(path)
 		if err != nil {
 			return nil, err
 		}
-		return statespace.Analyze(ctx, model, statespace.Options{MaxStates: c.maxStates, Progress: bar.Set})
+		return states.Analyze(ctx, model, states.Options{MaxStates: c.maxStates, Progress: bar.Set})
 	default:
 		return c.analyzeRequirements(ctx, path, bar, nil)
 	}
 }
 
-func (c *analyzeCommand) analyzeSentences(ctx context.Context, path string, bar *progress.Bar) (*analysis.Result, error) {
+func (c *analyzeCommand) analyzeSentences(ctx context.Context, path string, bar *progress.Bar) (*finding.Result, error) {
 	const maxSize = 16 << 20 // as in package edtl
 	text, err := textfile.Read(path, maxSize)
 	if err != nil {
 		return nil, err
 	}
-	var known []analysis.Finding
+	var known []finding.Finding
 	for _, f := range ears.Analyze(path, norm.NFC.String(textfile.Tidy(text))) {
-		known = append(known, analysis.Finding{Kind: analysis.Kind(f.Kind), Requirements: f.Requirements, Message: f.Message, Pos: f.Pos})
+		known = append(known, finding.Finding{Kind: finding.Kind(f.Kind), Requirements: f.Requirements, Message: f.Message, Pos: f.Pos})
 	}
 	return c.analyzeRequirements(ctx, path, bar, known)
 }
 
-func (c *analyzeCommand) analyzeRequirements(ctx context.Context, path string, bar *progress.Bar, known []analysis.Finding) (*analysis.Result, error) {
+func (c *analyzeCommand) analyzeRequirements(ctx context.Context, path string, bar *progress.Bar, known []finding.Finding) (*finding.Result, error) {
 	spec, err := edtl.Load(path)
 	if err != nil {
 		return nil, err
@@ -112,14 +112,14 @@ func (c *analyzeCommand) analyzeRequirements(ctx context.Context, path string, b
 	if c.interval > 0 {
 		spec.Interval = c.interval
 	}
-	return explore.Analyze(ctx, spec, explore.Options{Inputs: c.inputs, MaxStates: c.maxStates, Progress: bar.Set, Known: known})
+	return conflicts.Analyze(ctx, spec, conflicts.Options{Inputs: c.inputs, MaxStates: c.maxStates, Progress: bar.Set, Known: known})
 }
 
 func (c *analyzeCommand) run(cmd *cobra.Command, path string) error {
 	ctx := cmd.Context()
 	if c.timeout > 0 {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeoutCause(ctx, c.timeout, fmt.Errorf("the limit of %s was reached; raise --timeout", iectime.Format(c.timeout)))
+		ctx, cancel = context.WithTimeoutCause(ctx, c.timeout, fmt.Errorf("the limit of %s was reached; raise --timeout", iec.FormatTime(c.timeout)))
 		defer cancel()
 	}
 	bar := progress.New(cmd.ErrOrStderr(), "analyzing "+filepath.Base(path))

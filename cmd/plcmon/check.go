@@ -11,11 +11,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/plcmon/plcmon/cmd/plcmon/internal/progress"
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/lint"
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/progress"
-	"github.com/plcmon/plcmon/internal/report"
+	"github.com/plcmon/plcmon/internal/check/lint"
+	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 type checkCommand struct {

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/ccsl"
+	"github.com/plcmon/plcmon/internal/lang/ccsl"
 	"github.com/plcmon/plcmon/traces"
 )
 

@@ -15,10 +15,10 @@ import (
 	"github.com/plcmon/plcmon/adapters/modbus"
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/service"
+	"github.com/plcmon/plcmon/internal/live/supervisor"
+	"github.com/plcmon/plcmon/internal/live/web"
 	"github.com/plcmon/plcmon/internal/simulator"
-	"github.com/plcmon/plcmon/internal/web"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 func newDemoCommand() *cobra.Command {
@@ -93,7 +93,7 @@ func demo(cmd *cobra.Command, live *liveCommand, example examplePlant, protocol 
 		return err
 	}
 	defer server.Close()
-	station, err := service.NewStation(config, spec)
+	station, err := supervisor.NewStation(config, spec)
 	if err != nil {
 		return err
 	}
@@ -109,7 +109,7 @@ func demo(cmd *cobra.Command, live *liveCommand, example examplePlant, protocol 
 	fmt.Fprintf(narrator, "\nWatch it at %s\n", web.URL(live.config.Web, live.page.Addr()))
 	fmt.Fprint(narrator, "Press Ctrl-C to stop and see the report.\n\n")
 	go plc.Run(live.ctx)
-	return live.monitor(cmd, []*service.Station{station})
+	return live.monitor(cmd, []*supervisor.Station{station})
 }
 
 // serveDemoModbus serves plc on a free port, and points config at its tags.

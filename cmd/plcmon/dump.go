@@ -12,10 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/plcmon/plcmon/internal/dump"
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/progress"
-	"github.com/plcmon/plcmon/internal/replay"
+	"github.com/plcmon/plcmon/cmd/plcmon/internal/progress"
+	"github.com/plcmon/plcmon/internal/recording/dump"
+	"github.com/plcmon/plcmon/internal/recording/recheck"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 type dumpCommand struct {
@@ -79,21 +79,21 @@ func (c *dumpCommand) run(cmd *cobra.Command, configPath string) error {
 	return dump.ToFile(c.output, write)
 }
 
-func (c *dumpCommand) choose(ctx context.Context, stderr io.Writer) (replay.Trace, error) {
+func (c *dumpCommand) choose(ctx context.Context, stderr io.Writer) (recheck.Trace, error) {
 	if c.violation != "" {
-		trace, reproduces, err := replay.Fixture(ctx, c.source, c.violation)
+		trace, reproduces, err := recheck.Fixture(ctx, c.source, c.violation)
 		if err == nil && !reproduces {
 			fmt.Fprintf(stderr, "plcmon: warning: checking these scans does not show violation %s again; scans that led to it were lost, removed, or are in an earlier recording\n",
 				names.Quote(c.violation))
 		}
 		return trace, err
 	}
-	histories, err := replay.Select(ctx, c.source, c.plc, c.window)
+	histories, err := recheck.Select(ctx, c.source, c.plc, c.window)
 	if err != nil {
-		return replay.Trace{}, err
+		return recheck.Trace{}, err
 	}
 	if len(histories) > 1 {
-		return replay.Trace{}, fmt.Errorf("a dump holds one PLC, but there are %s; choose one with --plc", names.List(replay.Names(histories)))
+		return recheck.Trace{}, fmt.Errorf("a dump holds one PLC, but there are %s; choose one with --plc", names.List(recheck.Names(histories)))
 	}
 	return histories[0].Whole()
 }

@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/report"
+	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // exitStatus is returned by a command that has said all there is to say, and only sets the exit status.

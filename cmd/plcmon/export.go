@@ -9,10 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/export"
-	"github.com/plcmon/plcmon/internal/most"
-	"github.com/plcmon/plcmon/internal/mostexport"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/authoring/export"
+	"github.com/plcmon/plcmon/internal/lang/mostml"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // exportForm is something that --to can name.
@@ -28,13 +27,13 @@ func exportForms() []exportForm {
 		{"table", "the table form, as CSV", fromSpec(export.Table)},
 		{"ltl", "LTL for a model checker, as a NuSMV module", fromSpec(export.LTL)},
 		{"ccsl", "clock constraints, with constraints in place of their safety formulas", encodeClocks},
-		{"smv", "a model of states and modes, for NuSMV", fromModel(mostexport.SMV)},
-		{"dot", "a model's diagram of states and modes, for Graphviz", fromModel(mostexport.Dot)},
+		{"smv", "a model of states and modes, for NuSMV", fromModel(export.SMV)},
+		{"dot", "a model's diagram of states and modes, for Graphviz", fromModel(export.Dot)},
 	}
 }
 
 // fromModel adapts a form that takes a model of states and modes.
-func fromModel(render func(*most.Model) string) func(string) (string, []string, error) {
+func fromModel(render func(*mostml.Model) string) func(string) (string, []string, error) {
 	return func(path string) (string, []string, error) {
 		model, err := loadModel(path)
 		if err != nil {
@@ -45,14 +44,14 @@ func fromModel(render func(*most.Model) string) func(string) (string, []string, 
 }
 
 // loadModel reads a model of states and modes. Its faults come as edtl.Load words them.
-func loadModel(path string) (*most.Model, error) {
-	if !most.IsModel(path) {
-		return nil, fmt.Errorf("%s is not a model of states and modes; name a %s file", path, most.Extension)
+func loadModel(path string) (*mostml.Model, error) {
+	if !mostml.IsModel(path) {
+		return nil, fmt.Errorf("%s is not a model of states and modes; name a %s file", path, mostml.Extension)
 	}
 	if _, err := edtl.Load(path); err != nil {
 		return nil, err
 	}
-	return most.Load(path)
+	return mostml.Load(path)
 }
 
 // fromSpec adapts a form that takes requirements of any notation.

@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // timeFlag is a length of time, written as in a requirement.
@@ -23,11 +23,11 @@ func (f timeFlag) String() string {
 	if *f.value == 0 {
 		return ""
 	}
-	return iectime.Format(*f.value)
+	return iec.FormatTime(*f.value)
 }
 
 func (f timeFlag) Set(text string) error {
-	d, err := iectime.Parse(text)
+	d, err := iec.ParseTime(text)
 	switch {
 	case err != nil:
 		return fmt.Errorf("it %w", err)
@@ -47,7 +47,7 @@ func (f unitFlag) Type() string   { return "unit" }
 func (f unitFlag) String() string { return timeFlag{value: f.value}.String() }
 
 func (f unitFlag) Set(text string) error {
-	if *f.value = iectime.Unit(text); *f.value == 0 {
+	if *f.value = iec.TimeUnit(text); *f.value == 0 {
 		return errors.New("choose ns, us, ms, s, min, h or d")
 	}
 	return nil

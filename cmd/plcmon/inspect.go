@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/plcmon/plcmon/cmd/plcmon/internal/progress"
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/progress"
-	"github.com/plcmon/plcmon/internal/textfile"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/internal/text/textfile"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -78,19 +78,19 @@ func summaryComments(s traces.Summary) string {
 		say("Time", "none found, so each row is one scan; --time-column names a column")
 		return text.String()
 	}
-	span := fmt.Sprintf("%s to %s (%s)", moment(&s.First), moment(&s.Last), iectime.Format(s.Last.Time-s.First.Time))
+	span := fmt.Sprintf("%s to %s (%s)", moment(&s.First), moment(&s.Last), iec.FormatTime(s.Last.Time-s.First.Time))
 	if s.TimeColumn != "" {
 		span += ", from column " + names.Quote(s.TimeColumn)
 	}
 	say("Time", span)
 	switch {
 	case s.Even:
-		say("Period", iectime.Format(s.Period)+", even")
+		say("Period", iec.FormatTime(s.Period)+", even")
 	case s.Period > 0:
-		say("Period", "about "+iectime.Format(s.Period)+", uneven; requirements that mention time need INTERVAL or --interval")
+		say("Period", "about "+iec.FormatTime(s.Period)+", uneven; requirements that mention time need INTERVAL or --interval")
 	}
 	for _, gap := range s.Gaps {
-		say("Gap", fmt.Sprintf("%s before line %d", iectime.Format(gap.Length), gap.Line))
+		say("Gap", fmt.Sprintf("%s before line %d", iec.FormatTime(gap.Length), gap.Line))
 	}
 	if len(s.Gaps) == 0 {
 		say("Gaps", "none")
@@ -100,7 +100,7 @@ func summaryComments(s traces.Summary) string {
 
 func moment(scan *traces.Scan) string {
 	if scan.Origin.IsZero() {
-		return iectime.Format(scan.Time)
+		return iec.FormatTime(scan.Time)
 	}
 	return strings.TrimSuffix(scan.Origin.Add(scan.Time).Format("2006-01-02 15:04:05.999999999 Z07:00"), " Z")
 }

@@ -11,11 +11,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/ccsl"
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/learn"
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/schedule"
+	"github.com/plcmon/plcmon/internal/authoring/analyze/clocks"
+	"github.com/plcmon/plcmon/internal/authoring/learn"
+	"github.com/plcmon/plcmon/internal/lang/ccsl"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -50,13 +50,13 @@ It exits with 1 if nothing fits, and with 3 if a hole stays open or a trace leav
 }
 
 func addBoundFlag(cmd *cobra.Command, bound *int) {
-	cmd.Flags().IntVar(bound, "bound", schedule.DefaultBound, "the `steps` that a schedule of clock constraints must last")
+	cmd.Flags().IntVar(bound, "bound", clocks.DefaultBound, "the `steps` that a schedule of clock constraints must last")
 }
 
 func checkBound(cmd *cobra.Command, bound int, path string) error {
 	switch {
-	case bound < 1 || bound > schedule.MaxBound:
-		return usageError(cmd, fmt.Errorf("--bound must be from 1 to %d", schedule.MaxBound))
+	case bound < 1 || bound > clocks.MaxBound:
+		return usageError(cmd, fmt.Errorf("--bound must be from 1 to %d", clocks.MaxBound))
 	case cmd.Flags().Changed("bound") && !ccsl.IsFile(path):
 		return usageError(cmd, errors.New("--bound is only for clock constraints, in a .ccsl file"))
 	}
@@ -80,7 +80,7 @@ func (c *learnCommand) run(cmd *cobra.Command, specPath string, tracePaths []str
 	ctx := cmd.Context()
 	if c.timeout > 0 {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeoutCause(ctx, c.timeout, fmt.Errorf("the limit of %s was reached; raise --timeout", iectime.Format(c.timeout)))
+		ctx, cancel = context.WithTimeoutCause(ctx, c.timeout, fmt.Errorf("the limit of %s was reached; raise --timeout", iec.FormatTime(c.timeout)))
 		defer cancel()
 	}
 	c.options.Traces = tracePaths

@@ -9,9 +9,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/lint"
-	"github.com/plcmon/plcmon/internal/most"
-	"github.com/plcmon/plcmon/internal/report"
+	"github.com/plcmon/plcmon/internal/check/lint"
+	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/lang/mostml"
 )
 
 type lintCommand struct {
@@ -74,7 +74,7 @@ func (c *lintCommand) examine(path string) report.Findings {
 		spec.Interval = c.interval
 	}
 	findings := report.Findings{Source: path, Requirements: len(spec.Requirements), Warnings: lint.Check(spec)}
-	if most.IsModel(path) {
+	if mostml.IsModel(path) {
 		return withModel(findings)
 	}
 	return findings
@@ -82,7 +82,7 @@ func (c *lintCommand) examine(path string) report.Findings {
 
 // withModel adds what only the model can tell. Its warnings replace those about the formulas that its author never saw.
 func withModel(f report.Findings) report.Findings {
-	model, err := most.Load(f.Source)
+	model, err := mostml.Load(f.Source)
 	if err != nil {
 		return report.Findings{Source: f.Source, Err: err}
 	}
@@ -95,7 +95,7 @@ func withModel(f report.Findings) report.Findings {
 	return f
 }
 
-func asWarnings(notes []most.Note) []lint.Warning {
+func asWarnings(notes []mostml.Note) []lint.Warning {
 	warnings := make([]lint.Warning, len(notes))
 	for i, note := range notes {
 		warnings[i] = lint.Warning{Pos: note.Pos, Requirement: note.ID, Code: note.Code, Message: note.Message}

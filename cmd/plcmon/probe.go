@@ -14,8 +14,8 @@ import (
 
 	"github.com/plcmon/plcmon/adapters/opcua"
 	"github.com/plcmon/plcmon/configs"
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/probe"
+	"github.com/plcmon/plcmon/internal/live/probe"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 type probeCommand struct {

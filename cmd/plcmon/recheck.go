@@ -10,13 +10,13 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/plcmon/plcmon/cmd/plcmon/internal/progress"
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/lint"
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/progress"
-	"github.com/plcmon/plcmon/internal/replay"
-	"github.com/plcmon/plcmon/internal/report"
+	"github.com/plcmon/plcmon/internal/check/lint"
+	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/recording/recheck"
+	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces/influx"
 	"github.com/plcmon/plcmon/traces/store"
 )
@@ -27,7 +27,7 @@ type selection struct {
 
 	// These are set by with.
 	data    string // the folder of the local store
-	source  replay.Source
+	source  recheck.Source
 	window  store.Window
 	secrets *configs.Config // nil unless the source has some
 }
@@ -48,7 +48,7 @@ func (s *selection) addFlags(cmd *cobra.Command) {
 
 // with does work while the source that a configuration names is open.
 func (s *selection) with(cmd *cobra.Command, configPath string, work func() error) (err error) {
-	if s.window, err = replay.ParseWindow(s.from, s.to, time.Now()); err != nil {
+	if s.window, err = recheck.ParseWindow(s.from, s.to, time.Now()); err != nil {
 		return err
 	}
 	if s.sourceName == "local" {
@@ -96,7 +96,7 @@ func (s *selection) withInfluxDB(configPath string, stderr io.Writer, work func(
 }
 
 // follow shows on a bar how far a reader of h has come.
-func follow(ctx context.Context, bar *progress.Bar, reader *replay.Reader, h replay.History) {
+func follow(ctx context.Context, bar *progress.Bar, reader *recheck.Reader, h recheck.History) {
 	if bar == nil {
 		return
 	}
@@ -113,7 +113,7 @@ type recheckCommand struct {
 	tolerance time.Duration
 	recorded  bool
 
-	override replay.Override
+	override recheck.Override
 }
 
 func newRecheckCommand() *cobra.Command {
@@ -162,7 +162,7 @@ func (c *recheckCommand) recheck(ctx context.Context) (err error) {
 		}
 		c.output.warnOnce(lint.Toothless(c.override.Spec)...)
 	}
-	histories, err := replay.Select(ctx, c.source, c.plc, c.window)
+	histories, err := recheck.Select(ctx, c.source, c.plc, c.window)
 	if err != nil {
 		return err
 	}
@@ -193,18 +193,18 @@ func (c *recheckCommand) recheck(ctx context.Context) (err error) {
 }
 
 // check checks a trace, which is a part of h.
-func (c *recheckCommand) check(ctx context.Context, h replay.History, trace replay.Trace) (_ *report.Report, err error) {
+func (c *recheckCommand) check(ctx context.Context, h recheck.History, trace recheck.Trace) (_ *report.Report, err error) {
 	spec := c.override.Spec
 	if spec == nil {
 		h = trace.History
-		if spec, err = replay.Requirements(h.Recordings[0]); err != nil {
+		if spec, err = recheck.Requirements(h.Recordings[0]); err != nil {
 			return nil, err
 		}
 	}
 	if trace.Header.Signals, err = h.Signals(spec); err != nil {
 		return nil, err
 	}
-	if c.override != (replay.Override{}) {
+	if c.override != (recheck.Override{}) {
 		c.output.warnOnce(lint.Timing(spec, trace.Header.Interval, trace.Header.Tolerance)...)
 	}
 	warm, err := trace.WarmUp(ctx, spec, c.override)
@@ -224,7 +224,7 @@ func (c *recheckCommand) check(ctx context.Context, h replay.History, trace repl
 }
 
 func (c *recheckCommand) list(ctx context.Context) error {
-	violations, doubts, err := replay.Recorded(ctx, c.source, c.plc, c.window)
+	violations, doubts, err := recheck.Recorded(ctx, c.source, c.plc, c.window)
 	if err != nil {
 		return err
 	}
@@ -236,9 +236,9 @@ func (c *recheckCommand) list(ctx context.Context) error {
 		fmt.Fprintln(c.output.stderr, "plcmon:", doubt)
 		status = statusInconclusive
 	}
-	write := replay.ListText
+	write := recheck.ListText
 	if c.output.format == "json" {
-		write = replay.ListJSON
+		write = recheck.ListJSON
 	}
 	if err := write(c.output.stdout, violations); err != nil {
 		return fmt.Errorf("cannot write the list: %w", err)

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/report"
+	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/traces"
 	"github.com/plcmon/plcmon/traces/store"
 )

@@ -13,9 +13,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plcmon/plcmon/configs"
-	"github.com/plcmon/plcmon/internal/daemon"
-	"github.com/plcmon/plcmon/internal/report"
-	"github.com/plcmon/plcmon/internal/service"
+	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/live"
+	"github.com/plcmon/plcmon/internal/live/supervisor"
 )
 
 // listedInJSON caps the violations that the JSON report lists for each requirement, so that a run can last for years.
@@ -47,7 +47,7 @@ It never writes to a PLC.`,
 			if err != nil {
 				return err
 			}
-			stations, err := service.Load(config)
+			stations, err := supervisor.Load(config)
 			if err != nil {
 				return redacted(config, err)
 			}
@@ -70,7 +70,7 @@ type liveCommand struct {
 
 	// ctx ends at a signal, or when standard output is gone.
 	ctx     context.Context
-	console *service.Console
+	console *supervisor.Console
 }
 
 func (l *liveCommand) addFlags(cmd *cobra.Command) {
@@ -81,21 +81,21 @@ func (l *liveCommand) addFlags(cmd *cobra.Command) {
 // open starts the console, and returns what ends it.
 func (l *liveCommand) open(cmd *cobra.Command) (end func()) {
 	ctx, cancel := context.WithCancelCause(cmd.Context())
-	l.ctx, l.console = ctx, service.NewConsole(cmd.OutOrStdout(), cmd.ErrOrStderr(), cancel)
+	l.ctx, l.console = ctx, supervisor.NewConsole(cmd.OutOrStdout(), cmd.ErrOrStderr(), cancel)
 	return func() {
 		l.console.Close()
 		cancel(nil)
 	}
 }
 
-func (l *liveCommand) monitor(cmd *cobra.Command, stations []*service.Station) error {
+func (l *liveCommand) monitor(cmd *cobra.Command, stations []*supervisor.Station) error {
 	ctx := l.ctx
 	if l.duration > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, l.duration)
 		defer cancel()
 	}
-	options := service.Options{
+	options := supervisor.Options{
 		Violations: l.console.Stdout(),
 		Log:        newLog(&l.config, l.console.Stderr()),
 		Reload:     l.reload,
@@ -104,7 +104,7 @@ func (l *liveCommand) monitor(cmd *cobra.Command, stations []*service.Station) e
 	if l.format == "json" {
 		options.Violations, options.Keep = l.console.Stderr(), listedInJSON
 	}
-	reports, err := daemon.Run(ctx, &l.config, stations, options, l.page)
+	reports, err := live.Run(ctx, &l.config, stations, options, l.page)
 	bySignal := cmd.Context().Err() != nil
 	l.console.Close()
 

@@ -16,8 +16,8 @@ import (
 
 	handdryer "github.com/plcmon/plcmon/examples/hand-dryer"
 	"github.com/plcmon/plcmon/examples/tank"
-	"github.com/plcmon/plcmon/internal/names"
 	"github.com/plcmon/plcmon/internal/simulator"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // examplePlant is a simulated machine with its requirements. It works in rounds, each with its own fault or none.

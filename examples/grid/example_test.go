@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/plcmon/plcmon/examples/internal/exampletest"
-	"github.com/plcmon/plcmon/internal/ears"
+	"github.com/plcmon/plcmon/internal/lang/ears"
 )
 
 func TestTraces(t *testing.T) {

@@ -10,8 +10,8 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	handdryer "github.com/plcmon/plcmon/examples/hand-dryer"
-	"github.com/plcmon/plcmon/internal/lint"
-	"github.com/plcmon/plcmon/internal/report"
+	"github.com/plcmon/plcmon/internal/check/lint"
+	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/monitor/bounded"
 	"github.com/plcmon/plcmon/traces"

@@ -6,7 +6,7 @@ import (
 	"math/big"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/formula"
+	"github.com/plcmon/plcmon/internal/lang/formula"
 	"github.com/plcmon/plcmon/traces"
 )
 

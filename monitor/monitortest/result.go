@@ -8,9 +8,9 @@ import (
 	"testing"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/report"
-	"github.com/plcmon/plcmon/internal/sentence"
+	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/check/wording"
+	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
 )
@@ -105,7 +105,7 @@ func scanList(scans []int64) string {
 	if len(scans) > most {
 		items = append(items, fmt.Sprint(len(scans)-most, " more"))
 	}
-	return "scans " + sentence.List(items)
+	return "scans " + wording.List(items)
 }
 
 // find returns the requirements that an assertion is about.

@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/iectime"
-	"github.com/plcmon/plcmon/internal/names"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -114,14 +114,14 @@ func parseLength(text string, group int, interval time.Duration) (int, error) {
 	if err == nil {
 		scans = min(max(scans, 0), mostScans+1) * int64(group)
 	} else {
-		d, err := iectime.Parse(text)
+		d, err := iec.ParseTime(text)
 		switch {
 		case err != nil:
 			return 0, fmt.Errorf("%s %w", names.Quote(text), err)
 		case interval <= 0:
 			return 0, errNoInterval
 		case d%interval != 0:
-			return 0, fmt.Errorf("%s is not a whole number of scans; use a multiple of %s", text, iectime.Format(interval))
+			return 0, fmt.Errorf("%s is not a whole number of scans; use a multiple of %s", text, iec.FormatTime(interval))
 		}
 		scans = int64(d / interval)
 	}
@@ -171,7 +171,7 @@ func parseValue(text string, typ traces.Type) (traces.Value, error) {
 		}
 		example = "a number such as 1.5"
 	case traces.Time:
-		if d, err := iectime.Parse(text); err == nil {
+		if d, err := iec.ParseTime(text); err == nil {
 			return traces.TimeValue(d), nil
 		}
 		example = "a time such as 250ms"

@@ -10,8 +10,8 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/names"
-	"github.com/plcmon/plcmon/internal/numbered"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/traces/internal/numbered"
 )
 
 // A refusal is an error that the server gave.

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/numbered"
 	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/internal/numbered"
 	"github.com/plcmon/plcmon/traces/store"
 )
 

@@ -9,7 +9,7 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/plcmon/plcmon/internal/database"
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 )
 
 // A chunk grows by a raw piece at each flush. Once it is complete, it is sealed: one compressed piece replaces them.
@@ -56,7 +56,7 @@ func (p *piece) insert(tx *sql.Tx, recording int64, packer *zstd.Encoder) error 
 
 func seal(tx *sql.Tx, chunk int64, packer *zstd.Encoder) error {
 	rows, err := tx.Query("SELECT data FROM pieces WHERE chunk = ? ORDER BY up_to", chunk)
-	pieces, err := database.Collect(rows, err, func(rows *sql.Rows, data *[]byte) error { return rows.Scan(data) })
+	pieces, err := sqlitefile.Collect(rows, err, func(rows *sql.Rows, data *[]byte) error { return rows.Scan(data) })
 	if err != nil {
 		return err
 	}
@@ -69,7 +69,7 @@ func seal(tx *sql.Tx, chunk int64, packer *zstd.Encoder) error {
 // sealAll completes the chunks that a crash left open.
 func sealAll(tx *sql.Tx, packer *zstd.Encoder) error {
 	rows, err := tx.Query("SELECT number FROM chunks WHERE NOT sealed")
-	open, err := database.Collect(rows, err, func(rows *sql.Rows, number *int64) error { return rows.Scan(number) })
+	open, err := sqlitefile.Collect(rows, err, func(rows *sql.Rows, number *int64) error { return rows.Scan(number) })
 	for i := 0; i < len(open) && err == nil; i++ {
 		err = seal(tx, open[i], packer)
 	}

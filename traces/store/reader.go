@@ -8,8 +8,8 @@ import (
 	"io"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/numbered"
 	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/internal/numbered"
 )
 
 // Scans reads the scans of a recording that lie in a window, as far as they are recorded now.

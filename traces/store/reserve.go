@@ -5,7 +5,7 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/plcmon/plcmon/internal/database"
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 )
 
 // The reserve is a file that is given up when the disk is full, to make room for noting the loss.
@@ -32,7 +32,7 @@ func (w *Writer) makeRoom() error {
 	if err := w.openDatabase(); err != nil {
 		return err
 	}
-	_ = database.EmptyLog(w.db) // If it fails, so may the next write, and that is reported.
+	_ = sqlitefile.EmptyLog(w.db) // If it fails, so may the next write, and that is reported.
 	return nil
 }
 

@@ -7,7 +7,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/database"
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 )
 
 const unsentRemoved = "retention has removed data that never reached InfluxDB; mend the link to it, or raise the limits under \"retention\""
@@ -32,7 +32,7 @@ func (w *Writer) prune(now time.Time) (finished bool) {
 	}
 	gone := removal{recordings: map[int64]bool{}, latest: oldest}
 	removed := false
-	err := database.Update(context.Background(), w.db, func(tx *sql.Tx) error {
+	err := sqlitefile.Update(context.Background(), w.db, func(tx *sql.Tx) error {
 		for began := time.Now(); time.Since(began) < flushPeriod/5; removed = true {
 			more, err := w.removeOldest(tx, oldest, &gone)
 			if finished = !more; err != nil {
@@ -98,7 +98,7 @@ func (w *Writer) removeOldest(tx *sql.Tx, oldest int64, gone *removal) (bool, er
 
 func (gone *removal) removeViolations(tx *sql.Tx, recording, before int64) error {
 	rows, err := tx.Query("DELETE FROM violations WHERE recording = ? AND first_scan < ? RETURNING sent", recording, before)
-	violations, err := database.Collect(rows, err, func(rows *sql.Rows, sent *bool) error { return rows.Scan(sent) })
+	violations, err := sqlitefile.Collect(rows, err, func(rows *sql.Rows, sent *bool) error { return rows.Scan(sent) })
 	for _, sent := range violations {
 		if !sent {
 			gone.violations++
@@ -122,7 +122,7 @@ func (w *Writer) removeEmptyRecordings(tx *sql.Tx, gone *removal) error {
 	rows, err := tx.Query(`SELECT number FROM recordings r WHERE id NOT IN (SELECT value FROM json_each(?))
 		AND NOT EXISTS (SELECT 1 FROM chunks WHERE recording = r.number)
 		AND NOT EXISTS (SELECT 1 FROM extents WHERE recording = r.number AND removed < scans AND latest >= ?)`, string(list), gone.latest)
-	empty, err := database.Collect(rows, err, func(rows *sql.Rows, number *int64) error { return rows.Scan(number) })
+	empty, err := sqlitefile.Collect(rows, err, func(rows *sql.Rows, number *int64) error { return rows.Scan(number) })
 	for i := 0; i < len(empty) && err == nil; i++ {
 		if err = gone.removeViolations(tx, empty[i], math.MaxInt64); err == nil {
 			_, err = tx.Exec("DELETE FROM recordings WHERE number = ?", empty[i])

@@ -7,14 +7,14 @@ import (
 	"math"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/database"
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 	"github.com/plcmon/plcmon/traces"
 )
 
 const fileName = "recordings.db"
 
-func format() database.Format {
-	return database.Format{ID: 0x504C4352, Migrations: []string{version1}, PageSize: 1024} // "PLCR"
+func format() sqlitefile.Format {
+	return sqlitefile.Format{ID: 0x504C4352, Migrations: []string{version1}, PageSize: 1024} // "PLCR"
 }
 
 // Times by the wall clock are nanoseconds since 1970. What changes often is kept apart from what is large,

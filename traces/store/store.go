@@ -14,9 +14,9 @@ import (
 	"path/filepath"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/database"
-	"github.com/plcmon/plcmon/internal/numbered"
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/internal/numbered"
 )
 
 // Recording is an unbroken stretch of monitoring one PLC. A restart, or a change of requirements, begins another.
@@ -58,7 +58,7 @@ func Open(folder string) (*Store, error) {
 		return nil, fmt.Errorf(`%s: %w; nothing is recorded there until "plcmon run" has run`, path, fs.ErrNotExist)
 	}
 	db, err := format().Open(path)
-	if errors.Is(err, database.ErrOlder) {
+	if errors.Is(err, sqlitefile.ErrOlder) {
 		if err = migrate(folder); err == nil {
 			db, err = format().Open(path)
 		}
@@ -90,7 +90,7 @@ func (s *Store) Recordings(ctx context.Context, plc string, window Window) ([]Re
 	from, to := window.bounds()
 	rows, err := s.db.QueryContext(ctx, `SELECT `+recordingColumns+` FROM recordings r JOIN extents e ON e.recording = r.number
 		WHERE ?1 IN ('', r.plc) AND e.removed < e.scans AND e.latest >= ?2 AND e.earliest <= ?3 ORDER BY r.number`, plc, from, to)
-	return database.Collect(rows, err, readRecording)
+	return sqlitefile.Collect(rows, err, readRecording)
 }
 
 // Recording returns the recording with an ID. If there is none, the error wraps fs.ErrNotExist.
@@ -100,7 +100,7 @@ func (s *Store) Recording(ctx context.Context, id string) (Recording, error) {
 
 func findRecording(ctx context.Context, db *sql.DB, id string) (Recording, error) {
 	rows, err := db.QueryContext(ctx, `SELECT `+recordingColumns+` FROM recordings r WHERE r.id = ?`, id)
-	found, err := database.Collect(rows, err, readRecording)
+	found, err := sqlitefile.Collect(rows, err, readRecording)
 	return only(found, err, "recording", id)
 }
 

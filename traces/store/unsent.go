@@ -9,9 +9,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/database"
-	"github.com/plcmon/plcmon/internal/numbered"
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/internal/numbered"
 )
 
 // Batch is recorded data that has not been forwarded yet: violations, or else up to a minute of one recording's scans.
@@ -51,7 +51,7 @@ func (w *Writer) SendTo(ctx context.Context, destination string) (changed bool, 
 	if err := db.QueryRowContext(ctx, "SELECT max(name) FROM destination").Scan(&before); err != nil || before.Valid && before.String == destination {
 		return false, err
 	}
-	err = database.Update(ctx, db, func(tx *sql.Tx) error {
+	err = sqlitefile.Update(ctx, db, func(tx *sql.Tx) error {
 		_, err := tx.Exec(`UPDATE chunks SET sent = 0 WHERE sent; UPDATE extents SET sent = 0 WHERE sent; UPDATE violations SET sent = 0 WHERE sent;
 			DELETE FROM destination; INSERT INTO destination VALUES (?)`, destination)
 		return err
@@ -98,7 +98,7 @@ func unsentHoles(ctx context.Context, db *sql.DB) ([]Hole, error) {
 		FROM extents e JOIN recordings r ON r.number = e.recording
 		LEFT JOIN chunks c ON c.recording = r.number AND c.first_scan = (SELECT max(first_scan) FROM chunks WHERE recording = r.number)
 		WHERE e.scans > max(e.sent, coalesce(c.first_scan + c.scans, e.removed))`)
-	found, err := database.Collect(rows, err, func(rows *sql.Rows, r *row) error {
+	found, err := sqlitefile.Collect(rows, err, func(rows *sql.Rows, r *row) error {
 		return rows.Scan(&r.Recording.ID, &r.recording, &r.upTo, &r.first, &r.earliest, &r.origin, &r.lastTime)
 	})
 	var holes []Hole
@@ -117,7 +117,7 @@ func unsentHoles(ctx context.Context, db *sql.DB) ([]Hole, error) {
 func addViolations(ctx context.Context, db *sql.DB, b *Batch) error {
 	const mostViolations = 1000
 	rows, err := db.QueryContext(ctx, selectViolations+"WHERE NOT v.sent ORDER BY v.number LIMIT ?", mostViolations)
-	b.Violations, err = database.Collect(rows, err, readViolation)
+	b.Violations, err = sqlitefile.Collect(rows, err, readViolation)
 	return err
 }
 
@@ -165,7 +165,7 @@ func (w *Writer) MarkSent(ctx context.Context, b *Batch) error {
 		return err
 	}
 	w.scansTurn.Store(len(b.Violations) > 0)
-	return database.Update(ctx, db, func(tx *sql.Tx) error {
+	return sqlitefile.Update(ctx, db, func(tx *sql.Tx) error {
 		_, err := tx.Exec("UPDATE chunks SET sent = ? WHERE number = ?", b.upTo, b.chunk)
 		for i := 0; i < len(b.Holes) && err == nil; i++ {
 			_, err = tx.Exec("UPDATE extents SET sent = ? WHERE recording = ?", b.Holes[i].upTo, b.Holes[i].recording)

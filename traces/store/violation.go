@@ -5,7 +5,7 @@ import (
 	"database/sql"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/database"
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 )
 
 // Moment is a scan's number in its Recording, and its time by the wall clock. Scan is -1 for what did not happen.
@@ -58,7 +58,7 @@ func (v *Violation) insert(tx *sql.Tx, recording int64) error {
 // Violation returns the violation with an ID. If there is none, the error wraps fs.ErrNotExist.
 func (s *Store) Violation(ctx context.Context, id string) (Violation, error) {
 	rows, err := s.db.QueryContext(ctx, selectViolations+"WHERE v.id = ?", id)
-	found, err := database.Collect(rows, err, readViolation)
+	found, err := sqlitefile.Collect(rows, err, readViolation)
 	return only(found, err, "violation", id)
 }
 
@@ -80,5 +80,5 @@ func (s *Store) Violations(ctx context.Context, filter Filter) ([]Violation, err
 	rows, err := s.db.QueryContext(ctx, selectViolations+`WHERE ?1 IN ('', r.plc) AND ?2 IN ('', requirement)
 		AND first_time BETWEEN ?3 AND ?4 ORDER BY first_time DESC, v.number DESC LIMIT ?5`,
 		filter.PLC, filter.Requirement, from, to, filter.Limit)
-	return database.Collect(rows, err, readViolation)
+	return sqlitefile.Collect(rows, err, readViolation)
 }

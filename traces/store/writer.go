@@ -17,7 +17,7 @@ import (
 	"github.com/gofrs/flock"
 	"github.com/klauspost/compress/zstd"
 
-	"github.com/plcmon/plcmon/internal/database"
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 )
 
 const (
@@ -90,7 +90,7 @@ func newWriter(folder string, options Options) (*Writer, error) {
 		folder: folder, options: options, lock: lock, packer: packer, backlogSize: backlogSize,
 		stop: make(chan struct{}), done: make(chan struct{}), newest: map[string]string{},
 	}
-	if err := w.open(); database.IsDiskTrouble(err) {
+	if err := w.open(); sqlitefile.IsDiskTrouble(err) {
 		w.fail(err)
 	} else if err != nil {
 		_ = lock.Close()
@@ -126,7 +126,7 @@ func (w *Writer) openDatabase() error {
 	if err != nil {
 		return err
 	}
-	if err := database.Update(context.Background(), db, func(tx *sql.Tx) error { return sealAll(tx, w.packer) }); err != nil {
+	if err := sqlitefile.Update(context.Background(), db, func(tx *sql.Tx) error { return sealAll(tx, w.packer) }); err != nil {
 		return errors.Join(err, db.Close())
 	}
 	w.mu.Lock()
@@ -208,7 +208,7 @@ func (w *Writer) flush(isLast bool) error {
 }
 
 func (w *Writer) write(recorders []*Recorder, backlogs []backlog) error {
-	return database.Update(context.Background(), w.db, func(tx *sql.Tx) error {
+	return sqlitefile.Update(context.Background(), w.db, func(tx *sql.Tx) error {
 		for i, r := range recorders {
 			if b := &backlogs[i]; !b.isEmpty() {
 				if err := b.insert(tx, &r.recording, w.packer); err != nil {

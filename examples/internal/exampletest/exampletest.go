@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/lint"
-	"github.com/plcmon/plcmon/internal/report"
+	"github.com/plcmon/plcmon/internal/check/lint"
+	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/monitor/bounded"
 	"github.com/plcmon/plcmon/traces"

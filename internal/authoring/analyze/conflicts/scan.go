@@ -1,0 +1,131 @@
+package conflicts
+
+import (
+	"slices"
+
+	"github.com/plcmon/plcmon/internal/authoring/analyze/conflicts/internal/bdd"
+)
+
+// scan is what can happen at one scan, from one location with its clocks in one cell.
+// Its functions are of that scan's signals alone.
+type scan struct {
+	search *search
+	from   *location
+	cell   cell
+
+	outcomes []prospect
+	fails    []bdd.Node // by rule
+	goal     bdd.Node
+	moves    []*move // the ways on that fail no rule
+}
+
+// prospect is an obligation, open or about to open, and what the scan may do to it.
+type prospect struct {
+	obligation
+	outcome
+	isNew bool
+}
+
+// move leads to another location, for the values that its guard accepts.
+type move struct {
+	guard  bdd.Node
+	to     *location
+	clocks []int // as for zone.Step
+}
+
+func (s *search) newScan(from *location, c cell) *scan {
+	sc := &scan{search: s, from: from, cell: c, fails: make([]bdd.Node, len(s.rules))}
+	for _, o := range from.open {
+		at := ages{c.age(o.since[sinceTrigger]), c.age(o.since[sinceFinal])}
+		step := s.rules[o.rule].steps[o.phase].mapped(func(f bdd.Node) bdd.Node { return sc.now(s.aged(f, at)) })
+		sc.outcomes = append(sc.outcomes, prospect{o, step, false})
+	}
+	for k, r := range s.rules {
+		sc.outcomes = append(sc.outcomes, prospect{obligation{k, waiting, [2]stamp{thisScan}}, r.opening.mapped(sc.now), true})
+	}
+	for _, p := range sc.outcomes {
+		sc.fails[p.rule] = s.Or(sc.fails[p.rule], p.fails)
+	}
+	if sc.goal = s.goal(sc); sc.goal == bdd.False {
+		sc.splitByMemory(s.Not(s.Or(sc.fails...)), state{})
+	}
+	return sc
+}
+
+// now returns f, which has no ages, with the timers and memories of this scan.
+func (sc *scan) now(f bdd.Node) bdd.Node {
+	return sc.search.Follow(f, inputVars, func(v bdd.Var) bool {
+		if v >= memoryVars {
+			return sc.from.memories[v-memoryVars]
+		}
+		expiry := sc.search.expiries[v-timerVars]
+		return sc.cell.age(sc.from.timers[expiry.counter]) >= expiry.scans
+	})
+}
+
+// splitByMemory divides guard by what it leaves in the memories and timers that draft still lacks.
+func (sc *scan) splitByMemory(guard bdd.Node, draft state) {
+	s := sc.search
+	switch m, t := len(draft.memories), len(draft.timers); {
+	case guard == bdd.False:
+	case m < len(s.memories):
+		f := sc.now(s.memories[m])
+		for _, held := range []bool{false, true} {
+			draft.memories = append(draft.memories[:m], held)
+			sc.splitByMemory(s.And(guard, s.Xor(f, truth(!held))), draft)
+		}
+	case t < len(s.timers):
+		f := sc.now(s.timers[t].condition)
+		draft.timers = append(draft.timers, stopped)
+		sc.splitByMemory(s.And(guard, s.Not(f)), draft)
+		draft.timers[t] = min(sc.from.timers[t], thisScan)
+		sc.splitByMemory(s.And(guard, f), draft)
+	default:
+		sc.splitByOutcome(guard, draft, sc.outcomes)
+	}
+}
+
+// splitByOutcome divides guard by what becomes of each prospect.
+func (sc *scan) splitByOutcome(guard bdd.Node, draft state, prospects []prospect) {
+	if guard == bdd.False {
+		return
+	}
+	if len(prospects) == 0 {
+		sc.addMove(guard, draft)
+		return
+	}
+	s, p, rest := sc.search, prospects[0], prospects[1:]
+	if p.isNew && s.sampled {
+		sc.splitByOutcome(guard, draft, rest)
+	} else {
+		sc.splitByOutcome(s.And(guard, s.Not(s.Or(p.to[:]...))), draft, rest)
+	}
+	for next, where := range p.to {
+		o := obligation{p.rule, phase(next), p.since}
+		if p.phase == waiting {
+			o.since[sinceFinal] = thisScan
+		}
+		sc.splitByOutcome(s.And(guard, where), state{draft.memories, draft.timers, append(draft.open, o)}, rest)
+	}
+}
+
+func (sc *scan) addMove(guard bdd.Node, draft state) {
+	s := sc.search
+	s.spend()
+	next, clocks := s.settle(draft, sc.cell)
+	open := make([]int, len(s.rules))
+	for _, o := range next.open {
+		if open[o.rule]++; open[o.rule] > s.most[o.rule] {
+			s.crowded = s.rules[o.rule]
+			return
+		}
+	}
+	to := s.locate(next, len(clocks))
+	for _, m := range sc.moves {
+		if m.to == to && slices.Equal(m.clocks, clocks) {
+			m.guard = s.Or(m.guard, guard)
+			return
+		}
+	}
+	sc.moves = append(sc.moves, &move{guard, to, clocks})
+}

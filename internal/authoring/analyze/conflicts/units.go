@@ -1,0 +1,97 @@
+package conflicts
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/authoring/analyze/finding"
+	"github.com/plcmon/plcmon/internal/text/names"
+)
+
+// unit is a requirement as its author sees it. One sentence can lower to several parts,
+// which stand at its position, and have its id with or without a suffix after a dot.
+type unit struct {
+	id    string
+	parts []*edtl.Requirement
+}
+
+func unitsOf(spec *edtl.Spec) []unit {
+	var units []unit
+	for i := range spec.Requirements {
+		r := &spec.Requirements[i]
+		if i > 0 && r.Source != "" && r.Pos == spec.Requirements[i-1].Pos {
+			if last := &units[len(units)-1]; stem(last.id, r.ID) != "" {
+				last.id, last.parts = stem(last.id, r.ID), append(last.parts, r)
+				continue
+			}
+		}
+		units = append(units, unit{r.ID, []*edtl.Requirement{r}})
+	}
+	return units
+}
+
+// stem returns the words, between dots, with which both ids start.
+func stem(a, b string) string {
+	for a != "" && !strings.HasPrefix(b+".", a+".") {
+		a = a[:max(strings.LastIndex(a, "."), 0)]
+	}
+	return a
+}
+
+// groups divides units into sets that share no output. Inputs do not join them, since no demand on an output rests on another group's.
+func (a *analyzer) groups(units []int) [][]int {
+	outputs, users := map[int][]*domain{}, map[*domain][]int{}
+	for _, u := range units {
+		for _, part := range a.units[u].parts {
+			for _, name := range part.Mentions() {
+				if d := a.domains[names.Key(name)]; !d.input {
+					outputs[u], users[d] = append(outputs[u], d), append(users[d], u)
+				}
+			}
+		}
+	}
+	var groups [][]int
+	placed := map[int]bool{}
+	for _, first := range units {
+		var group []int
+		for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
+			if u := queue[0]; !placed[u] {
+				placed[u], group = true, append(group, u)
+				for _, d := range outputs[u] {
+					queue = append(queue, users[d]...)
+					delete(users, d)
+				}
+			}
+		}
+		if slices.Sort(group); group != nil {
+			groups = append(groups, group)
+		}
+	}
+	return groups
+}
+
+// mergeKnown adds the notation's own findings. Each replaces those of the search that say the same,
+// since it speaks in the author's terms. A conflict gets a witness if the search has one for its set.
+func (a *analyzer) mergeKnown(usable []int) {
+	var merged []finding.Finding
+	for _, known := range a.Known {
+		a.result.Findings = slices.DeleteFunc(a.result.Findings, func(f finding.Finding) bool {
+			// The lowering of the sentence at fault can hold the whole of its conflict with another.
+			isAtFault := func(u unit) bool { return u.parts[0].Pos == known.Pos && slices.Contains(f.Requirements, u.id) }
+			return f.Kind == known.Kind &&
+				(includes(f.Requirements, known.Requirements) || includes(known.Requirements, f.Requirements) && slices.ContainsFunc(a.units, isAtFault))
+		})
+		units := slices.DeleteFunc(slices.Clone(usable), func(u int) bool { return !slices.Contains(known.Requirements, a.units[u].id) })
+		if known.Kind == finding.Conflict && len(units) == len(known.Requirements) {
+			// The finding stands without a witness.
+			attempt(func() {
+				if w := a.findConflict(units, nil); w != nil {
+					known.Witness = w.trace
+				}
+			})
+		}
+		merged = append(merged, known)
+	}
+	a.result.Findings = append(a.result.Findings, merged...)
+}

@@ -1,0 +1,145 @@
+package finding
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/internal/text/width"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// A longer table shows only its two ends.
+const maxShownRows = 40
+
+// WriteText writes the result for a person to read.
+func (r *Result) WriteText(w io.Writer) error {
+	var p page
+	for _, assumption := range r.Assumptions {
+		p.line("assumed: %s", assumption)
+	}
+	if r.States > 0 {
+		p.line("%s", count(r.States, "reachable state"))
+	}
+	for _, property := range r.Properties {
+		p.line("%s %s", property.ID, property.verdict())
+	}
+	if r.Schedule != nil {
+		p.line("schedule:")
+		p.table(r.Schedule)
+	}
+	for _, f := range r.Findings {
+		p.line("%s: %s", heading(string(f.Kind), f.Requirements), f.Message)
+		if f.Witness != nil {
+			p.table(f.Witness)
+		}
+	}
+	for _, u := range r.Undecided {
+		p.line("%s: %s", heading("undecided", u.Requirements), u.Reason)
+	}
+	p.line("%s: %s", r.Source, r.summary())
+	_, err := io.WriteString(w, p.String())
+	return err
+}
+
+func (p Property) verdict() string {
+	switch {
+	case !p.Holds:
+		return "is false"
+	case p.Vacuous && p.Elsewhere:
+		return "holds, but only because its premise is false where it looks; \"all globally\" looks everywhere"
+	case p.Vacuous:
+		return "holds, but only because its premise is never reached"
+	}
+	return "holds"
+}
+
+func (r *Result) summary() string {
+	findings, open := count(int64(len(r.Findings)), "finding"), count(int64(len(r.Undecided)), "question")
+	switch {
+	case len(r.Undecided) > 0 && len(r.Findings) > 0:
+		return findings + ", and " + open + " undecided"
+	case len(r.Undecided) > 0:
+		return "inconclusive, with " + open + " undecided"
+	case len(r.Findings) == 0 && r.AllClear != "":
+		return r.AllClear
+	}
+	return findings
+}
+
+func heading(word string, ids []string) string {
+	return strings.TrimSpace(word + " " + strings.Join(ids, ", "))
+}
+
+func count(n int64, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+// page is text that is safe for a terminal.
+type page struct{ strings.Builder }
+
+func (p *page) line(format string, args ...any) {
+	p.WriteString(names.Printable(strings.TrimRight(fmt.Sprintf(format, args...), " ")) + "\n")
+}
+
+func (p *page) table(t *Trace) {
+	shown := t.Shown
+	for signal := 0; t.Shown == nil && signal < len(t.Signals); signal++ {
+		shown = append(shown, signal)
+	}
+	cells := [][]string{{"scan"}}
+	if t.Interval > 0 {
+		cells[0] = append(cells[0], "time")
+	}
+	for _, signal := range shown {
+		cells[0] = append(cells[0], names.Printable(t.Signals[signal].Name))
+	}
+	for i, row := range t.Rows {
+		if i < maxShownRows/2 || i >= len(t.Rows)-maxShownRows/2 {
+			cells = append(cells, t.shownCells(row, shown))
+		} else if i == maxShownRows/2 {
+			cells = append(cells, []string{"…"})
+		}
+	}
+	widths := make([]int, len(cells[0]))
+	for _, row := range cells {
+		for i, text := range row {
+			widths[i] = max(widths[i], width.Of(text))
+		}
+	}
+	for _, row := range cells {
+		for i, text := range row {
+			row[i] = width.Pad(text, widths[i])
+		}
+		p.line("    %s", strings.Join(row, "  "))
+	}
+	if t.LoopScan != nil {
+		p.line("    loop: scan %d repeats scan %d, and so on for ever", t.Scans()-1, *t.LoopScan)
+	}
+	if t.File != "" {
+		p.line("    written to %s", t.File)
+	}
+}
+
+func (t *Trace) shownCells(row Row, shown []int) []string {
+	cells := []string{strconv.FormatInt(row.Scan, 10)}
+	if t.Interval > 0 {
+		cells = append(cells, iec.FormatTime(t.timeOf(row.Scan)))
+	}
+	for _, signal := range shown {
+		text := cell(row.Values[signal])
+		if row.Words != nil {
+			text = row.Words[signal]
+		} else if row.Values[signal].Type() == traces.String && text == "" {
+			text = "''"
+		}
+		cells = append(cells, names.Printable(text))
+	}
+	return cells
+}

@@ -1,0 +1,156 @@
+// Package explain says what a requirement checks, and shows a run that passes it and one that fails.
+//
+// The examples come from a seeded search of bounded length. Each is shown only as the monitor has judged it.
+package explain
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check/evidence"
+	"github.com/plcmon/plcmon/internal/check/wording"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// assumedInterval is the scan period of the examples for a Spec that gives none.
+const assumedInterval = 10 * time.Millisecond
+
+// Explanation is one requirement in words and examples.
+type Explanation struct {
+	Requirement *edtl.Requirement
+	Sentence    string
+	// Interval is the time between the scans of the examples.
+	Interval time.Duration
+	// Passing and Failing are nil if the search found none, which does not prove that there is none.
+	Passing, Failing *Example
+}
+
+// Example is a short trace.
+type Example struct {
+	Signals []traces.Signal
+	// Scans has the first scan, each at which a value changes, and the last.
+	Scans   []*traces.Scan
+	Diagram string
+	// Message is what check says of a failing example.
+	Message string
+}
+
+// Explain explains one of the requirements of spec.
+func Explain(spec *edtl.Spec, r *edtl.Requirement) (Explanation, error) {
+	e := Explanation{Requirement: r, Sentence: Sentence(r, spec.Interval), Interval: cmp.Or(spec.Interval, assumedInterval)}
+	s := newSearcher(spec, r, e.Interval)
+	passing, failing, err := s.search()
+	if err != nil {
+		return e, err
+	}
+	if passing != nil && !s.standing {
+		passing.rows = cut(passing.rows, s.first(passing.rows, s.completes)+1)
+	}
+	if e.Passing, err = s.example(passing); err != nil {
+		return e, err
+	}
+	e.Failing, err = s.example(failing)
+	return e, err
+}
+
+// example has the monitor judge the trace once more, just as it is shown.
+func (s *searcher) example(found *outcome) (*Example, error) {
+	if found == nil {
+		return nil, nil //nolint:nilnil // no example is not an error
+	}
+	o, err := s.run(found.rows, func(*outcome) bool { return false })
+	if err != nil {
+		return nil, err
+	}
+	if found.violation != nil && o.violation == nil || found.violation == nil && !s.passes(o) {
+		return nil, fmt.Errorf("internal error: the monitor does not confirm an example of %s; please report it with this requirement", s.ID)
+	}
+	shown := s.evidence(o.rows, s.marks(o))
+	e := &Example{Signals: s.signals, Scans: s.scans(o.rows), Diagram: shown.Diagram()}
+	if o.violation != nil {
+		unquoted := *s.Requirement
+		unquoted.Source = ""
+		e.Message = wording.NewTeller(&unquoted, 0).Tell(*o.violation, wording.Place{}, wording.Clock{}, shown.Rows)
+	}
+	return e, nil
+}
+
+func (s *searcher) scans(rows []row) []*traces.Scan {
+	var scans []*traces.Scan
+	var number, held int64
+	for _, r := range slices.Concat(rows, []row{{values: rows[len(rows)-1].values}}) {
+		if r.scans == 0 { // the last scan, unless it has a row already
+			if number, held = number-1, held-1; held < 0 {
+				break
+			}
+		}
+		scan := traces.NewScan(len(r.values))
+		for column, v := range r.values {
+			scan.Set(column, v)
+		}
+		scan.Time, scan.Held = time.Duration(number)*s.interval, held
+		scans, number, held = append(scans, scan), number+r.scans, r.scans-1
+	}
+	return scans
+}
+
+// marks names the scans that matter, with their times, since a diagram leaves long holds out.
+func (s *searcher) marks(o *outcome) []evidence.Mark {
+	labels := map[int64]string{}
+	if slices.ContainsFunc(s.signals, func(s traces.Signal) bool { return s.Type != traces.Bool && s.Type != traces.String }) {
+		labels[0] = "start" // a diagram gives numbers only at its marks
+	}
+	var start int64
+	for _, r := range o.rows[:len(o.rows)-1] {
+		start += r.scans
+		labels[start] = "change"
+	}
+	last, ending := length(o.rows)-1, pick(s.standing, "still holds", "met")
+	trigger := s.first(o.rows, func(o *outcome) bool { return o.result.Triggers > 0 })
+	if v := o.violation; v != nil {
+		trigger, ending = v.Trigger.Scan, pick(v.Kind == monitor.Reaction, "overdue", "fails")
+		if v.Final != monitor.Never() && s.AsksForReaction() && v.Final != v.Trigger {
+			labels[v.Final.Scan] = "wait ends"
+		}
+	}
+	if !s.Trigger.Is(true) {
+		labels[trigger] = "trigger"
+	}
+	labels[last] = pick(labels[last] == "trigger", "trigger and ", "") + ending
+
+	var marks []evidence.Mark
+	for scan, label := range labels {
+		marks = append(marks, evidence.Mark{Scan: scan, Label: label + " at " + iec.FormatTime(time.Duration(scan)*s.interval)})
+	}
+	slices.SortFunc(marks, func(a, b evidence.Mark) int { return cmp.Compare(a.Scan, b.Scan) })
+	return marks
+}
+
+// evidence has the scans around each mark.
+func (s *searcher) evidence(rows []row, marks []evidence.Mark) evidence.Evidence {
+	const reach, longestBridged = 2, 3
+	e := evidence.Evidence{Marks: marks}
+	var next int64
+	for _, mark := range marks {
+		if from := mark.Scan - reach; from-next > longestBridged {
+			next = from
+		}
+		for ; next <= min(mark.Scan+reach, length(rows)-1); next++ {
+			e.Scans = append(e.Scans, next)
+		}
+	}
+	for column, signal := range s.signals {
+		shown := evidence.Row{Signal: signal}
+		for _, scan := range e.Scans {
+			upTo := cut(rows, scan+1)
+			shown.Values = append(shown.Values, upTo[len(upTo)-1].values[column])
+		}
+		e.Rows = append(e.Rows, shown)
+	}
+	return e
+}

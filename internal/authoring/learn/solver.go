@@ -1,0 +1,203 @@
+package learn
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/authoring/analyze/clocks"
+	"github.com/plcmon/plcmon/internal/lang/ccsl"
+)
+
+var errCutShort = errors.New("the search for an answer that has a schedule was cut short")
+
+// A solver fills the holes of clock constraints one by one, and judges a constraint as soon as it has none left under it.
+// A failure names the holes to blame, so the search jumps back past all others.
+type solver struct {
+	*learner
+	file       *ccsl.File
+	candidates [][]int
+	choices    []int
+	// verdicts has the first violation of each excerpt that has been checked, or "".
+	verdicts map[string]string
+	// counterexamples are the fillings that are known to leave no schedule.
+	counterexamples []counterexample
+	schedule        *clocks.Schedule
+	// objections say for each hole why its candidates last failed. deepest is the last hole that ran out of them.
+	objections [][]string
+	deepest    int
+}
+
+// A counterexample is some holes with their choices, or a reason that needs no hole at all.
+type counterexample struct {
+	holes, choices []int
+	reason         string
+}
+
+func newSolver(l *learner, file *ccsl.File) *solver {
+	s := &solver{learner: l, file: file, verdicts: map[string]string{}, objections: make([][]string, len(file.Holes))}
+	for _, h := range file.Holes {
+		s.candidates, s.choices = append(s.candidates, file.Choices(h)), append(s.choices, ccsl.None)
+	}
+	return s
+}
+
+func (s *solver) fill(hole, choice int) {
+	s.choices[hole] = choice
+	s.file.Fill(s.file.Holes[hole], choice)
+}
+
+// holesUnder returns the holes in these lines and in the definitions that they rest on.
+func (s *solver) holesUnder(lines ...int) (holes []int) {
+	cone, _ := s.file.Cone(lines...)
+	for i, h := range s.file.Holes {
+		if slices.Contains(cone, h.Line) {
+			holes = append(holes, i)
+		}
+	}
+	return holes
+}
+
+// restingOn returns the constraints that depend on a hole.
+func (s *solver) restingOn(hole int) []int {
+	return slices.DeleteFunc(s.file.Constraints(), func(line int) bool { return !slices.Contains(s.holesUnder(line), hole) })
+}
+
+// solve finds some answer, or notes why there is none.
+func (s *solver) solve(ctx context.Context) (bool, error) {
+	for _, line := range s.file.Constraints() {
+		if len(s.holesUnder(line)) > 0 {
+			continue
+		}
+		if violation, err := s.judge(line); err != nil {
+			return false, err
+		} else if violation != "" {
+			s.Misfits = append(s.Misfits, fmt.Sprintf("%s: %s, whatever fills the holes; learn only from good runs, or mend the constraint", s.file.Lines[line].Pos, violation))
+		}
+	}
+	if len(s.Misfits) > 0 {
+		return false, nil
+	}
+	_, found, err := s.extend(ctx, 0)
+	if err == nil && !found {
+		const most = 8
+		objections := s.objections[s.deepest]
+		if len(objections) > most {
+			objections = append(objections[:most], fmt.Sprintf("and %d more", len(objections)-most))
+		}
+		s.Misfits = append(s.Misfits, fmt.Sprintf("%s: nothing fits this hole:\n    %s", s.file.Holes[s.deepest].Pos, strings.Join(objections, "\n    ")))
+	}
+	return found, err
+}
+
+func (s *solver) extend(ctx context.Context, hole int) (blamed []int, found bool, err error) {
+	var objections []string
+	for _, choice := range s.candidates[hole] {
+		if err := context.Cause(ctx); err != nil {
+			return nil, false, fmt.Errorf("%w: %w", errCutShort, err)
+		}
+		s.fill(hole, choice)
+		against, fits, err := s.admits(hole)
+		if fits && hole+1 == len(s.choices) {
+			against, fits, err = s.schedulable(ctx)
+		} else if fits {
+			against.holes, fits, err = s.extend(ctx, hole+1)
+		}
+		if fits || err != nil {
+			return nil, fits, err
+		}
+		matters, filled := slices.Contains(against.holes, hole), "anything"
+		if matters {
+			filled = s.file.Spell(s.file.Holes[hole], choice)
+		}
+		if against.reason != "" {
+			objections = append(objections, "with "+filled+", "+against.reason)
+		}
+		if !matters {
+			blamed = against.holes
+			break
+		}
+		blamed = slices.Concat(blamed, against.holes)
+	}
+	if len(objections) > 0 && hole >= s.deepest {
+		s.deepest, s.objections[hole] = hole, objections
+	}
+	s.fill(hole, ccsl.None)
+	slices.Sort(blamed)
+	return slices.Compact(blamed), false, nil
+}
+
+// admits checks the traces against each constraint that rests on a hole, and on no empty one.
+func (s *solver) admits(hole int) (against counterexample, fits bool, err error) {
+	own := s.file.Holes[hole].Line
+	if _, sound := s.file.Cone(own); !sound {
+		return counterexample{holes: s.holesUnder(own), reason: "a clock is defined by way of itself"}, false, nil
+	}
+	if line := s.file.Lines[own]; len(line.Args) == 2 && line.Op != ccsl.DelayOn && line.Args[0] == line.Args[1] && s.file.Holes[hole].Arg != ccsl.None {
+		return counterexample{holes: s.holesUnder(own), reason: "both clocks are the same"}, false, nil
+	}
+	for _, line := range s.restingOn(hole) {
+		holes := s.holesUnder(line)
+		if slices.ContainsFunc(holes, func(h int) bool { return s.choices[h] == ccsl.None }) {
+			continue
+		}
+		if violation, err := s.judge(line); violation != "" || err != nil {
+			return counterexample{holes: holes, reason: violation}, false, err
+		}
+	}
+	return counterexample{}, true, nil
+}
+
+// judge returns the first violation of a constraint in words, or "".
+func (s *solver) judge(line int) (string, error) {
+	text := s.file.EDTL(ccsl.Excerpt{Constraints: []int{line}})
+	if verdict, known := s.verdicts[text]; known {
+		return verdict, nil
+	}
+	spec, err := edtl.Parse("constraint", text)
+	if err != nil {
+		return "", fmt.Errorf("%s: cannot check this constraint: %w", s.file.Lines[line].Pos, err)
+	}
+	s.verdicts[text] = ""
+	for _, r := range s.recordings {
+		report, err := r.check(spec)
+		if err != nil {
+			return "", err
+		} else if len(report.Violations) > 0 {
+			s.verdicts[text] = r.violation(report, report.Violations[0].Requirement)
+			break
+		}
+	}
+	return s.verdicts[text], nil
+}
+
+// schedulable looks for a schedule of the filled file. A filling without one is remembered, cut down to the holes that matter.
+func (s *solver) schedulable(ctx context.Context) (against counterexample, fits bool, err error) {
+	for _, c := range s.counterexamples {
+		if slices.EqualFunc(c.holes, c.choices, func(hole, choice int) bool { return s.choices[hole] == choice }) {
+			return c, false, nil
+		}
+	}
+	lines := s.file.Constraints()
+	if s.schedule, err = clocks.Find(ctx, s.file, lines, s.Schedule); err == nil && s.schedule == nil {
+		lines, err = clocks.Minimal(ctx, s.file, lines, s.Schedule)
+	}
+	if err != nil {
+		return against, false, fmt.Errorf("%w: %w", errCutShort, err)
+	} else if s.schedule != nil {
+		return against, true, nil
+	}
+	var ids []string
+	for _, line := range lines {
+		ids = append(ids, s.file.Lines[line].ID)
+	}
+	against = counterexample{holes: s.holesUnder(lines...), reason: "no schedule meets " + strings.Join(ids, " and ")}
+	for _, hole := range against.holes {
+		against.choices = append(against.choices, s.choices[hole])
+	}
+	s.counterexamples = append(s.counterexamples, against)
+	return against, false, nil
+}

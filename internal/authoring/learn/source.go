@@ -1,0 +1,131 @@
+package learn
+
+import (
+	"bytes"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	wide "golang.org/x/text/encoding/unicode"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/internal/text/textfile"
+)
+
+const (
+	mark        = "??"
+	maxFileSize = 16 << 20 // as in package edtl
+)
+
+// A source is a file as its author saved it, cut at each mark. Not every mark is a hole: one may stand in a comment.
+type source struct {
+	path     string
+	parts    []string
+	encoding encoding.Encoding
+}
+
+// A filling is what becomes of a mark. Without a text the mark stays.
+type filling struct{ text, comment string }
+
+func readSource(path string) (*source, error) {
+	if strings.EqualFold(filepath.Ext(path), ".xlsx") {
+		return nil, fmt.Errorf("%s: learn cannot write a workbook; save the table as CSV", path)
+	}
+	file, err := textfile.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	var saved bytes.Buffer
+	if _, err := textfile.ReadAll(path, io.TeeReader(file, &saved), maxFileSize); err != nil {
+		return nil, err
+	}
+	// That has judged the file, but it has also tidied the line ends, which must stay.
+	var untidy []byte
+	decoded, err := textfile.Decode(bytes.NewReader(saved.Bytes()), "")
+	if err == nil {
+		untidy, err = io.ReadAll(decoded)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	text := string(untidy)
+	s := &source{path: path, parts: strings.Split(text, mark)}
+	for _, s.encoding = range []encoding.Encoding{
+		wide.UTF8BOM, charmap.Windows1252,
+		wide.UTF16(wide.LittleEndian, wide.UseBOM), wide.UTF16(wide.LittleEndian, wide.IgnoreBOM),
+		wide.UTF16(wide.BigEndian, wide.UseBOM), wide.UTF16(wide.BigEndian, wide.IgnoreBOM),
+	} {
+		if again, err := s.encode(text); err == nil && bytes.Equal(again, saved.Bytes()) {
+			return s, nil
+		}
+	}
+	s.encoding = encoding.Nop
+	return s, nil
+}
+
+func (s *source) encode(text string) ([]byte, error) {
+	return encoding.ReplaceUnsupported(s.encoding.NewEncoder()).Bytes([]byte(text))
+}
+
+func (s *source) marks() int { return len(s.parts) - 1 }
+
+func (s *source) position(index int) edtl.Position {
+	before := textfile.Tidy(strings.Join(s.parts[:index+1], mark))
+	column := utf8.RuneCountInString(before[strings.LastIndexByte(before, '\n')+1:])
+	return edtl.Position{File: s.path, Line: 1 + strings.Count(before, "\n"), Column: 1 + column}
+}
+
+// isTable reports whether the file is of a form that has no comments.
+func (s *source) isTable() bool {
+	return slices.Contains([]string{".csv", ".tsv"}, strings.ToLower(filepath.Ext(strings.TrimSuffix(s.path, ".gz"))))
+}
+
+// with returns the text with some marks filled, and their comments at the ends of their lines.
+func (s *source) with(fillings map[int]filling) string {
+	var b strings.Builder
+	var comments []string
+	for i, part := range s.parts {
+		end := strings.IndexAny(part, "\r\n\x1a")
+		if end < 0 && i == s.marks() {
+			end = len(part)
+		}
+		if end >= 0 && len(comments) > 0 {
+			// The line may end inside a block comment, which a name must not close.
+			inert := strings.NewReplacer("*)", "* )", "(*", "( *", "*/", "* /", "/*", "/ *")
+			part = part[:end] + "  // " + inert.Replace(names.Printable(strings.Join(comments, " | "))) + part[end:]
+			comments = nil
+		}
+		b.WriteString(part)
+		if i == s.marks() {
+			break
+		}
+		f := fillings[i]
+		if f.text == "" {
+			f.text = mark
+		}
+		b.WriteString(gap(part, f.text) + f.text + gap(f.text, s.parts[i+1]))
+		if f.comment != "" && !s.isTable() {
+			comments = append(comments, f.comment)
+		}
+	}
+	return b.String()
+}
+
+// gap keeps two words from running into one.
+func gap(left, right string) string {
+	last, _ := utf8.DecodeLastRuneInString(left)
+	first, _ := utf8.DecodeRuneInString(right)
+	inWord := func(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsNumber(r) }
+	if inWord(last) && inWord(first) {
+		return " "
+	}
+	return ""
+}

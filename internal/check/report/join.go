@@ -1,0 +1,68 @@
+package report
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/monitor"
+)
+
+// Follow adds to r what was found before a reload of the requirements, and takes over closing that report.
+// An id has one entry, which adds up its versions. Ids that the reload removed come last.
+func (r *Report) Follow(earlier *Report) {
+	r.Scans += earlier.Scans
+	r.Span = Span{From: cmp.Or(earlier.Span.From, r.Span.From), To: cmp.Or(r.Span.To, earlier.Span.To)}
+	r.spools = append(r.spools, earlier.spools...)
+	indexOf := map[string]int{}
+	for i, q := range r.Requirements {
+		indexOf[names.Key(q.ID)] = i
+	}
+	for _, old := range earlier.Requirements {
+		if old.Pending {
+			old.Pending = false
+			old.Dropped++
+		}
+		if i, found := indexOf[names.Key(old.ID)]; found {
+			r.Requirements[i].follow(old)
+			continue
+		}
+		if removed := names.Printable(old.ID) + " was removed by a reload."; !strings.HasPrefix(old.Remark, removed) {
+			old.Remark = strings.TrimSpace(removed + " " + old.Remark)
+		}
+		r.Requirements = append(r.Requirements, old)
+	}
+}
+
+func (q *Requirement) follow(old Requirement) {
+	q.Triggers += old.Triggers
+	q.Violations += old.Violations
+	q.BlindScans += old.BlindScans
+	q.Dropped += old.Dropped
+	q.Reactions += old.Reactions
+	q.SlowestReaction = max(q.SlowestReaction, old.SlowestReaction)
+	q.late = q.late || old.late
+	q.lists = slices.Concat(old.lists, q.lists)
+	q.First = slices.Concat(old.First, q.First)
+	q.First = q.First[:min(len(q.First), Explained)]
+	switch {
+	case q.Violations > 0:
+		q.Verdict = monitor.Violated
+	case q.BlindScans > 0:
+		q.Verdict = monitor.Inconclusive
+	case q.Verdict == monitor.Untriggered && old.Verdict == monitor.Holds && sameMeaning(q.Definition, old.Definition):
+		q.Verdict, q.Remark = monitor.Holds, ""
+	}
+	text := names.Printable(q.ID) + " started afresh at a reload; its figures cover the whole run."
+	if q.Remark != "" {
+		text += " Since then: " + q.Remark
+	}
+	q.Remark = text
+}
+
+func sameMeaning(a, b *edtl.Requirement) bool {
+	return a.Semantics == b.Semantics && slices.EqualFunc(a.Formulas(), b.Formulas(), (*formula.Node).Same)
+}

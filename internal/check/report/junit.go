@@ -1,0 +1,137 @@
+package report
+
+import (
+	"encoding/xml"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+
+	"github.com/plcmon/plcmon/internal/check/wording"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/monitor"
+)
+
+// junit makes a test suite of each trace, and a test case of each requirement.
+type junit struct {
+	cover Cover
+	total tally
+}
+
+type tally struct {
+	Tests    int `xml:"tests,attr"`
+	Failures int `xml:"failures,attr"`
+	Errors   int `xml:"errors,attr"`
+	Skipped  int `xml:"skipped,attr"`
+}
+
+func (t *tally) count(c testCase) {
+	t.Tests++
+	switch {
+	case c.Failure != nil:
+		t.Failures++
+	case c.Error != nil:
+		t.Errors++
+	case c.Skipped != nil:
+		t.Skipped++
+	}
+}
+
+type testSuite struct {
+	XMLName xml.Name `xml:"testsuite"`
+	Name    string   `xml:"name,attr"`
+	tally
+	Timestamp  string     `xml:"timestamp,attr"`
+	Properties []property `xml:"properties>property"`
+	Cases      []testCase `xml:"testcase"`
+}
+
+type property struct {
+	Name  string `xml:"name,attr"`
+	Value string `xml:"value,attr"`
+}
+
+type testCase struct {
+	Name    string  `xml:"name,attr"`
+	Class   string  `xml:"classname,attr"`
+	Failure *reason `xml:"failure"`
+	Error   *reason `xml:"error"`
+	Skipped *reason `xml:"skipped"`
+	Output  string  `xml:"system-out,omitempty"`
+}
+
+type reason struct {
+	Message string `xml:"message,attr"`
+	Type    string `xml:"type,attr,omitempty"`
+	Text    string `xml:",chardata"`
+}
+
+func (j *junit) report(w io.Writer, r *Report) error {
+	suite := testSuite{Name: r.Source, Properties: []property{
+		{"scans", strconv.FormatInt(r.Scans, 10)}, {"interval", iec.FormatTime(r.Interval)}, {"tolerance", iec.FormatTime(r.Tolerance)},
+	}}
+	for _, q := range r.Requirements {
+		c := testCase{Name: names.Printable(q.ID), Output: r.figures(q)}
+		why := &reason{Message: q.Remark, Type: string(q.Verdict), Text: q.Explain()}
+		if len(q.First) > 0 {
+			why.Message = q.First[0].Message
+		}
+		switch {
+		case r.fails(q):
+			c.Failure = why
+		case q.Verdict == monitor.Inconclusive:
+			c.Error = why
+		case q.Verdict == monitor.Untriggered:
+			c.Skipped = &reason{Message: q.Remark}
+		case q.Remark != "":
+			c.Output += "\n" + q.Remark
+		}
+		suite.Cases = append(suite.Cases, c)
+	}
+	return j.write(w, suite)
+}
+
+// figures says what the text report's table does.
+func (r *Report) figures(q Requirement) string {
+	text := "Triggered " + wording.Count(q.Triggers, "time") + "."
+	if reaction := r.reaction(q); reaction != "" {
+		text += " Slowest reaction: " + reaction + "."
+	}
+	if q.Pending && q.Definition.AsksForReaction() { // a plain invariant is always open
+		text += " An obligation is still open at the end."
+	}
+	return strings.TrimSpace(names.Printable(q.Definition.Description) + "\n" + text)
+}
+
+func (j *junit) fault(w io.Writer, source string, err error) error {
+	why := &reason{Message: names.Printable(err.Error()), Type: "unreadable", Text: err.Error()}
+	return j.write(w, testSuite{Name: source, Cases: []testCase{{Name: "read the trace", Error: why}}})
+}
+
+func (j *junit) write(w io.Writer, suite testSuite) error {
+	suite.Name, suite.Timestamp = names.Printable(suite.Name), j.cover.Made.UTC().Format("2006-01-02T15:04:05")
+	suite.Properties = append(suite.Properties, property{"version", j.cover.Version})
+	for i, c := range suite.Cases {
+		suite.Cases[i].Class = suite.Name
+		suite.count(c)
+		j.total.count(c)
+	}
+	text, err := xml.MarshalIndent(suite, "  ", "  ") // it replaces the characters that XML cannot hold
+	if err != nil {
+		return err
+	}
+	_, err = w.Write(append(text, '\n'))
+	return err
+}
+
+func (j *junit) head(w io.Writer) error {
+	_, err := fmt.Fprintf(w, xml.Header+`<testsuites name="plcmon" tests="%d" failures="%d" errors="%d" skipped="%d">`+"\n",
+		j.total.Tests, j.total.Failures, j.total.Errors, j.total.Skipped)
+	return err
+}
+
+func (j *junit) foot(w io.Writer) error {
+	_, err := io.WriteString(w, "</testsuites>\n")
+	return err
+}

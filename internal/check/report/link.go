@@ -1,0 +1,39 @@
+package report
+
+import (
+	"encoding/json"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/check/wording"
+	"github.com/plcmon/plcmon/internal/text/iec"
+)
+
+// Link says how well a live PLC could be seen.
+type Link struct {
+	Samples, Outages int64
+	BlindTime        time.Duration
+	// MissedScans is nil unless a scan counter shows them.
+	MissedScans *int64
+}
+
+// MarshalJSON writes the "link" of a report.
+func (l *Link) MarshalJSON() ([]byte, error) {
+	return json.Marshal(struct {
+		Samples      int64       `json:"samples"`
+		Outages      int64       `json:"outages"`
+		BlindSeconds json.Number `json:"blind_seconds"`
+		MissedScans  *int64      `json:"missed_scans,omitempty"`
+	}{l.Samples, l.Outages, seconds(l.BlindTime.Round(time.Microsecond)), l.MissedScans})
+}
+
+func (l *Link) text() string {
+	if l == nil {
+		return ""
+	}
+	text := "Link: " + wording.Count(l.Samples, "sample") + ", " + wording.Count(l.Outages, "outage") +
+		", blind for " + iec.FormatTime(l.BlindTime.Round(time.Millisecond))
+	if l.MissedScans != nil {
+		text += ", " + wording.Count(*l.MissedScans, "missed scan")
+	}
+	return text + ".\n"
+}

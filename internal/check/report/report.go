@@ -1,0 +1,99 @@
+// Package report checks scans against requirements and explains the outcome, as text, JSON, JUnit XML or HTML.
+package report
+
+import (
+	"time"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check/chart"
+	"github.com/plcmon/plcmon/internal/check/evidence"
+	"github.com/plcmon/plcmon/monitor"
+)
+
+// Explained is how many violations of each requirement a Report holds in full.
+const Explained = 3
+
+// The exit statuses that a Report can ask for.
+const (
+	StatusFine         = 0
+	StatusViolated     = 1
+	StatusInconclusive = 3
+)
+
+// Report is the outcome of one trace or PLC. It may own a temporary file, so it must be closed.
+type Report struct {
+	Source string
+	// Scans counts the scans, held ones included.
+	Scans               int64
+	Interval, Tolerance time.Duration
+	Span                Span
+	Requirements        []Requirement
+	// Link is nil unless the scans came from a live PLC.
+	Link *Link
+	// Strict makes an untriggered requirement fail.
+	Strict bool
+
+	overview figure // of the whole trace, if it was illustrated
+	spools   []*spool
+}
+
+// Span says in words when the scans began and ended. It is zero if they have no times.
+type Span struct {
+	From, To string
+}
+
+func (s Span) String() string { return "from " + s.From + " to " + s.To }
+
+// Requirement is the outcome of one requirement.
+type Requirement struct {
+	monitor.Result
+	Definition *edtl.Requirement
+	// Remark says in words what could not be checked and why. It is empty if there is nothing to say.
+	Remark string
+	// First holds the first violations, Explained of them at most.
+	First []*Violation
+
+	late  bool    // a reaction missed its deadline
+	lists []*list // each kept violation, as JSON
+}
+
+// Violation is a violation with what explains it.
+type Violation struct {
+	monitor.Violation
+	// ID is what the store calls it, or empty.
+	ID string
+	// Origin is the wall-clock moment of time 0, or zero in a trace without dates.
+	Origin time.Time
+	// Line is that of the row whose values the failing scan has, or 0 if there is no file.
+	Line int
+	// Message is one sentence that says what went wrong.
+	Message  string
+	Evidence evidence.Evidence
+
+	chart *chart.Chart // nil unless the trace was illustrated
+}
+
+// Status returns the exit status for r.
+func (r *Report) Status() int {
+	status := StatusFine
+	for _, requirement := range r.Requirements {
+		if r.fails(requirement) {
+			return StatusViolated
+		}
+		if requirement.Verdict == monitor.Inconclusive {
+			status = StatusInconclusive
+		}
+	}
+	return status
+}
+
+func (r *Report) fails(q Requirement) bool {
+	return q.Verdict == monitor.Violated || r.Strict && q.Verdict == monitor.Untriggered
+}
+
+// Close frees what r holds on disk. WriteJSON does not work afterwards.
+func (r *Report) Close() {
+	for _, s := range r.spools {
+		s.close()
+	}
+}

@@ -1,0 +1,64 @@
+package wording
+
+import (
+	"strconv"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/monitor"
+)
+
+// Clock words the moments of a trace.
+type Clock struct {
+	// Origin is the wall-clock moment of time 0, or zero in a trace without dates.
+	Origin time.Time
+	// Interval is the scan period, or 0 if there is none.
+	Interval time.Duration
+	// Today is a moment of the day that goes without saying. Other days are named.
+	Today time.Time
+	// Timed says that the trace has times, even if it has no interval.
+	Timed bool
+	// Zones are the offsets from UTC that the trace has used, in order. If there are several, times name theirs.
+	Zones []Zone
+}
+
+// Zone is where a trace's times are written from a scan on.
+type Zone struct {
+	From     int64
+	Location *time.Location
+}
+
+// At words a moment: as a time of day, else as a time in the trace, else as a scan's number.
+func (c Clock) At(m monitor.Moment) string {
+	if c.Origin.IsZero() {
+		if !c.Timed && c.Interval == 0 && m.Time == 0 {
+			return "scan " + strconv.FormatInt(m.Scan, 10)
+		}
+		return c.Length(m.Time)
+	}
+	wall := c.Origin.Add(m.Time)
+	for _, zone := range c.Zones {
+		if zone.From <= m.Scan {
+			wall = wall.In(zone.Location)
+		}
+	}
+	layout := "15:04:05.000"
+	if c.Interval < time.Millisecond && wall.Nanosecond()%int(time.Millisecond) != 0 {
+		layout += "000"
+	}
+	if len(c.Zones) > 1 {
+		layout += "Z07:00"
+	}
+	if wall.Year() != c.Today.Year() || wall.YearDay() != c.Today.YearDay() {
+		layout = time.DateOnly + " " + layout
+	}
+	return wall.Format(layout)
+}
+
+// Length words a length of time, as finely as At words a moment.
+func (c Clock) Length(d time.Duration) string {
+	if !c.Origin.IsZero() && c.Interval >= time.Millisecond && d >= time.Millisecond {
+		d = d.Round(time.Millisecond)
+	}
+	return iec.FormatTime(d)
+}

@@ -1,0 +1,237 @@
+package wording
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/internal/text/width"
+)
+
+const (
+	widestFormula = 120
+	mostFacts     = 4
+)
+
+// A fact is something that was so at one scan, such as "H rose" or "D was off".
+type fact struct {
+	text    string
+	isEvent bool
+	// hasFormula says that the text holds more than names and constants.
+	hasFormula bool
+}
+
+// account is what an attribute's value tells: what happened, and what was so meanwhile.
+type account struct {
+	main, meanwhile string
+	hasFormula      bool
+}
+
+// at tells the account with a time, or without if when is empty.
+func (a account) at(when string) string {
+	text := a.main
+	if when != "" {
+		text += " at " + when
+	}
+	if a.meanwhile != "" {
+		text += " while " + a.meanwhile
+	}
+	return text
+}
+
+func (a account) String() string { return a.at("") }
+
+// tell says that an attribute had a value.
+func tell(a edtl.Attribute, value bool) account {
+	if a.Text != "" {
+		return account{main: wording(a) + either(value, " held", " did not hold")}
+	}
+	all := facts(a.Node, value)
+	if len(all) == 0 || len(all) > mostFacts {
+		return account{main: plainFact(a.Node, value).text, hasFormula: true}
+	}
+	var events, states []string
+	hasFormula := false
+	for _, f := range all {
+		if hasFormula = hasFormula || f.hasFormula; f.isEvent {
+			events = append(events, f.text)
+		} else {
+			states = append(states, f.text)
+		}
+	}
+	if len(events) == 0 {
+		return account{main: List(states), hasFormula: hasFormula}
+	}
+	return account{main: List(events), meanwhile: List(states), hasFormula: hasFormula}
+}
+
+// facts returns what follows for certain from n having a value. It never guesses which side of an OR held.
+func facts(n *formula.Node, value bool) []fact {
+	switch {
+	case n.Op == formula.Not:
+		return facts(n.Args[0], !value)
+	case n.Op == formula.And && value, n.Op == formula.Or && !value:
+		return append(facts(n.Args[0], value), facts(n.Args[1], value)...)
+	case n.Op == formula.Implies && !value:
+		return append(facts(n.Args[0], true), facts(n.Args[1], false)...)
+	case n.Op == formula.Signal:
+		return []fact{{text: written(n) + " was " + onOff(value)}}
+	case n.Op == formula.Bit:
+		return []fact{{text: fmt.Sprintf("bit %d of %s was %s", n.Int, written(n.Args[0]), onOff(value))}}
+	case relation(n, value) != "":
+		return []fact{{text: written(n.Args[0]) + relation(n, value) + written(n.Args[1])}}
+	case value && n.Op == formula.High && n.Args[0].Is(true):
+		return nil // it only asks for a scan before this one
+	case value:
+		f := trueFact(n)
+		f.hasFormula = f.hasFormula || slices.ContainsFunc(n.Args, func(arg *formula.Node) bool { return len(arg.Args) > 0 })
+		return []fact{f}
+	}
+	return []fact{plainFact(n, false)}
+}
+
+// relation words a comparison of a signal with a signal or a constant, or returns "".
+func relation(n *formula.Node, value bool) string {
+	if len(n.Args) != 2 || n.Args[0].Op != formula.Signal || len(n.Args[1].Args) > 0 {
+		return ""
+	}
+	equal := either(n.Args[1].Op == formula.Signal, "equal to ", "")
+	switch n.Op {
+	case formula.Equal:
+		return either(value, " was "+equal, " was not "+equal)
+	case formula.NotEqual:
+		return either(value, " was not "+equal, " was "+equal)
+	case formula.Less:
+		return either(value, " was below ", " was at least ")
+	case formula.LessEqual:
+		return either(value, " was at most ", " was above ")
+	case formula.Greater:
+		return either(value, " was above ", " was at most ")
+	case formula.GreaterEqual:
+		return either(value, " was at least ", " was below ")
+	}
+	return ""
+}
+
+func trueFact(n *formula.Node) fact {
+	if len(n.Args) == 0 {
+		return plainFact(n, true)
+	}
+	subject, isSignal := written(n.Args[0]), n.Args[0].Op == formula.Signal
+	switch n.Op {
+	case formula.Rise:
+		return fact{text: subject + either(isSignal, " rose", " became true"), isEvent: true}
+	case formula.Fall:
+		return fact{text: subject + either(isSignal, " fell", " became false"), isEvent: true}
+	case formula.Changes:
+		return fact{text: subject + " changed", isEvent: true}
+	case formula.Increases:
+		return fact{text: subject + " increased", isEvent: true}
+	case formula.Decreases:
+		return fact{text: subject + " decreased", isEvent: true}
+	case formula.High:
+		return fact{text: subject + either(isSignal, " stayed on", " stayed true")}
+	case formula.Low:
+		return fact{text: subject + either(isSignal, " stayed off", " stayed false")}
+	case formula.Passed:
+		return fact{text: subject + " had passed"}
+	case formula.PassedScans:
+		return fact{text: subject + either(subject == "1", " scan", " scans") + " had passed"}
+	case formula.OnDelay:
+		length := written(n.Args[1])
+		if signal, on, ok := asLevel(n.Args[0]); ok {
+			return fact{text: signal + " had been " + onOff(on) + " for " + length}
+		}
+		return fact{text: subject + " had held for " + length}
+	}
+	return plainFact(n, true)
+}
+
+func plainFact(n *formula.Node, value bool) fact {
+	return fact{text: written(n) + either(value, " held", " was false"), hasFormula: true}
+}
+
+// due says that a reaction was expected.
+func due(a edtl.Attribute) string {
+	if a.Text != "" {
+		return wording(a) + " was due"
+	}
+	if signal, on, ok := asLevel(a.Node); ok {
+		return signal + either(on, " was due", " was due to be off")
+	}
+	verbs := map[formula.Op]string{
+		formula.Rise: "rise", formula.Fall: "fall",
+		formula.Changes: "change", formula.Increases: "increase", formula.Decreases: "decrease",
+	}
+	if verb, ok := verbs[a.Op]; ok && a.Args[0].Op == formula.Signal {
+		return written(a.Args[0]) + " was due to " + verb
+	}
+	return written(a.Node) + " was due"
+}
+
+// duty says that an invariant was expected to last.
+func duty(a edtl.Attribute) string {
+	if a.Text != "" {
+		return "it had to hold"
+	}
+	if signal, on, ok := asLevel(a.Node); ok {
+		return signal + " had to stay " + onOff(on)
+	}
+	return written(a.Node) + " had to hold"
+}
+
+// asLevel recognises a Boolean signal and its negation.
+func asLevel(n *formula.Node) (signal string, on, ok bool) {
+	for on = true; n.Op == formula.Not; on = !on {
+		n = n.Args[0]
+	}
+	return written(n), on, n.Op == formula.Signal
+}
+
+func written(n *formula.Node) string {
+	if n.Op == formula.Literal && n.Type == formula.Time {
+		return iec.FormatTime(time.Duration(n.Int))
+	}
+	return width.Clip(Formula(n), widestFormula)
+}
+
+// guardedWord finds the "(Status).2" of a printed formula. Quotations and calls match too, so that nothing inside them does.
+var guardedWord = regexp.MustCompile(`'[^']*'|"[^"]*"|[\pL\pN_]\(|\((\pL[\pL\pN_.\[\]]*|(?:"[^"]*")+)\)\.`)
+
+// Formula writes n for people. A bit is Status.2, without the parentheses that only a parser needs.
+func Formula(n *formula.Node) string {
+	return names.Printable(guardedWord.ReplaceAllStringFunc(n.String(), func(match string) string {
+		if match[0] != '(' {
+			return match
+		}
+		return strings.TrimSuffix(match[1:], ").") + "."
+	}))
+}
+
+// wording quotes the author, whose grammar may not fit the sentence.
+func wording(a edtl.Attribute) string {
+	return `"` + width.Clip(names.Printable(a.Text), widestFormula) + `"`
+}
+
+func onOff(on bool) string { return either(on, "on", "off") }
+
+func either(condition bool, yes, no string) string {
+	if condition {
+		return yes
+	}
+	return no
+}
+
+// List joins items as "a, b and c".
+func List(items []string) string {
+	if len(items) < 2 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
+}

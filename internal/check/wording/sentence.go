@@ -1,0 +1,185 @@
+// Package wording says what went wrong, as a colleague would.
+//
+// A sentence states only what follows from the violation itself and the values at its scan,
+// so it is true under either semantics and any tolerance.
+package wording
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check/evidence"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/monitor"
+)
+
+// Teller words the violations of one requirement.
+type Teller struct {
+	requirement  *edtl.Requirement
+	tolerance    time.Duration
+	startMatters bool
+
+	trigger, release, final, delay, reaction, broken account
+	due, duty                                        string
+	// The names, as keys, of the signals other than Booleans in the invariant and in the reaction.
+	invariantMeasures, reactionMeasures []string
+}
+
+// NewTeller returns a Teller for a requirement that is checked with this tolerance.
+func NewTeller(r *edtl.Requirement, tolerance time.Duration) *Teller {
+	return &Teller{
+		requirement: r, tolerance: tolerance,
+		startMatters: !r.Trigger.Is(true) || r.AsksForReaction() || slices.ContainsFunc(r.Formulas(), hasTimer),
+		trigger:      tell(r.Trigger, true), release: tell(r.Release, true), final: tell(r.Final, true),
+		delay: tell(r.Delay, true), reaction: tell(r.Reaction, true), broken: tell(r.Invariant, false),
+		due: due(r.Reaction), duty: duty(r.Invariant),
+		invariantMeasures: measures(r.Invariant), reactionMeasures: measures(r.Reaction),
+	}
+}
+
+// StartMatters reports whether it helps to know when an obligation opened. For a plain invariant it does not.
+func (t *Teller) StartMatters() bool { return t.startMatters }
+
+func hasTimer(n *formula.Node) bool { return n.Find(formula.Passed, formula.PassedScans) != nil }
+
+func measures(a edtl.Attribute) []string {
+	var keys []string
+	for n := range a.All() {
+		if n.Op == formula.Signal && n.Type != formula.Bool {
+			keys = append(keys, names.Key(n.Text))
+		}
+	}
+	return keys
+}
+
+// Place is where a violation stands in its file.
+type Place struct {
+	// Line is that of the row whose values the failing scan has, or 0 if there is no file.
+	Line int
+	// Held is true if the failing scan lies between that row and the next.
+	Held bool
+}
+
+func (p Place) words() string {
+	if p.Line == 0 {
+		return ""
+	}
+	return fmt.Sprintf(" (%sline %d)", either(p.Held, "after ", ""), p.Line)
+}
+
+// Tell returns the sentence for v. It is safe for a terminal.
+func (t *Teller) Tell(v monitor.Violation, place Place, clock Clock, rows []evidence.Row) string {
+	head := names.Printable(v.Requirement) + " violated at " + clock.At(v.First) + place.words() + ": "
+	clock.Today = clock.Origin.Add(v.First.Time)
+	switch {
+	case t.requirement.Source != "":
+		return head + t.tellQuoted(v, clock, rows)
+	case v.Kind == monitor.Invariant:
+		return head + t.broken.String() + readings(rows, t.invariantMeasures) + t.history(v, clock) + t.term(v) + "."
+	}
+	return head + t.due + " by this scan" + readings(rows, t.reactionMeasures) + t.history(v, clock) + t.deadline(v, clock) + t.toleranceWords() + "."
+}
+
+func (t *Teller) toleranceWords() string {
+	return either(t.tolerance > 0, "; the tolerance is "+iec.FormatTime(t.tolerance), "")
+}
+
+// readings gives the values of the first few of these signals at the failing scan.
+func readings(rows []evidence.Row, keys []string) string {
+	var all []string
+	for _, row := range rows {
+		if len(keys) > 0 && len(all) < mostFacts && slices.Contains(keys, names.Key(row.Signal.Name)) {
+			all = append(all, names.Printable(row.Signal.Name)+" = "+evidence.Show(row.AtFailure()))
+		}
+	}
+	if len(all) == 0 {
+		return ""
+	}
+	return " (" + strings.Join(all, ", ") + ")"
+}
+
+// history says what opened the obligation, and what made the reaction due.
+func (t *Teller) history(v monitor.Violation, clock Clock) string {
+	r := t.requirement
+	hasTrigger := !r.Trigger.Is(true)
+	hasFinal := r.AsksForReaction() && v.Final != monitor.Never() && isEvent(r.Final)
+	switch {
+	case hasTrigger && hasFinal:
+		return ", after " + t.trigger.at(clock.At(v.Trigger)) + ", and then " + t.final.at(clock.At(v.Final))
+	case hasFinal:
+		return after(v.Final, v.First, clock) + t.final.at(clock.At(v.Final))
+	case hasTrigger && v.Trigger.Scan == v.First.Scan:
+		return either(v.Kind == monitor.Reaction, ", in which ", " when ") + t.trigger.String()
+	case hasTrigger:
+		return after(v.Trigger, v.First, clock) + t.trigger.at(clock.At(v.Trigger))
+	case t.startMatters && v.Trigger.Scan != v.First.Scan:
+		return ", counting from " + clock.At(v.Trigger)
+	}
+	return ""
+}
+
+// isEvent is false for a constant or a bare timer, which the time that has gone by tells well enough.
+func isEvent(a edtl.Attribute) bool {
+	return !slices.Contains([]formula.Op{formula.Literal, formula.Passed, formula.PassedScans}, a.Op)
+}
+
+// deadline says what ended the time for a reaction.
+func (t *Teller) deadline(v monitor.Violation, clock Clock) string {
+	if v.Delay == monitor.Never() || !isEvent(t.requirement.Delay) {
+		return ""
+	}
+	return "; it became due when " + t.delay.at(clock.At(v.Delay))
+}
+
+func after(cause, failure monitor.Moment, clock Clock) string {
+	if failure.Scan-cause.Scan <= 1 || failure.Time == cause.Time {
+		return ", after "
+	}
+	return ", " + clock.Length(failure.Time-cause.Time) + " after "
+}
+
+// term says for how long a broken invariant had to hold, unless that is for ever or for one scan.
+func (t *Teller) term(v monitor.Violation) string {
+	const through = " up to and including the scan at which "
+	r := t.requirement
+	var ends []string
+	switch {
+	case v.Final == monitor.Never():
+		if !r.Final.Is(false) {
+			ends = append(ends, t.final.String())
+		}
+	case !r.AsksForReaction() && r.Final.Is(true):
+		return ""
+	case !r.AsksForReaction():
+		return "; " + t.duty + through + t.final.String()
+	case r.Semantics == edtl.LTL:
+		return "; " + t.duty + through + t.reaction.String()
+	default:
+		ends = append(ends, t.reaction.String())
+	}
+	if !r.Release.Is(false) {
+		ends = append(ends, t.release.String())
+	}
+	if len(ends) == 0 {
+		return ""
+	}
+	return "; " + t.duty + " until " + strings.Join(ends, " or ")
+}
+
+// Trigger returns a requirement's trigger in its author's words, or else as a formula.
+func Trigger(r *edtl.Requirement) string {
+	if r.Trigger.Text != "" {
+		return wording(r.Trigger)
+	}
+	return written(r.Trigger.Node)
+}
+
+// Count returns "1 scan" or "2 scans".
+func Count(n int64, noun string) string {
+	return fmt.Sprintf("%d %s%s", n, noun, either(n == 1, "", "s"))
+}

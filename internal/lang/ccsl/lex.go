@@ -1,0 +1,115 @@
+package ccsl
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+	"unicode"
+
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/text/names"
+)
+
+// A token without text is the end of a line.
+type token struct {
+	text   string
+	pos    formula.Position
+	offset int
+}
+
+// tokenPattern matches anything, so that the formula of a clock can be left to package edtl.
+var tokenPattern = sync.OnceValue(func() *regexp.Regexp {
+	return regexp.MustCompile(`^(?:"(?:[^"\n]|"")*"|'[^'\n]*'|[\pL\pN_](?:[\pL\pN\pM_]|\.[\pL\pN_]|\[-?\d+(?:,-?\d+)*\])*|\?\?|<->|->|<=|==|:=|&&|\|\||(?s:.))`)
+})
+
+func (t token) is(texts ...string) bool {
+	return slices.ContainsFunc(texts, func(text string) bool { return strings.EqualFold(t.text, text) })
+}
+
+func (t token) end() int { return t.offset + len(t.text) }
+
+func (t token) isQuoted() bool { return len(t.text) > 2 && t.text[0] == '"' }
+
+func (t token) isName() bool {
+	startsWord := strings.IndexFunc(t.text, func(r rune) bool { return r == '_' || unicode.IsLetter(r) }) == 0
+	return t.isQuoted() || startsWord && !isReserved(t.text)
+}
+
+func (t token) name() string {
+	if t.isQuoted() {
+		return strings.ReplaceAll(t.text[1:len(t.text)-1], `""`, `"`)
+	}
+	return t.text
+}
+
+func (t token) String() string {
+	if t.text == "" {
+		return "the end of the line"
+	}
+	return names.Quote(t.text)
+}
+
+type lexer struct {
+	text string
+	at   token // where the next one starts
+}
+
+func (l *lexer) take(length int) token {
+	t := l.at
+	t.text = l.text[t.offset : t.offset+length]
+	l.at.offset += length
+	for _, r := range t.text {
+		if l.at.pos.Column++; r == '\n' {
+			l.at.pos.Line, l.at.pos.Column = l.at.pos.Line+1, 1
+		}
+	}
+	return t
+}
+
+func isBlank(r rune) bool { return r != '\n' && unicode.IsSpace(r) || r == '\uFEFF' || r == '\u200B' }
+
+// commentLength lets comments of one kind nest, as in EDTL.
+func commentLength(text, opening, closing string) (length int, closed bool) {
+	for depth := 0; length < len(text); {
+		switch {
+		case strings.HasPrefix(text[length:], opening):
+			length, depth = length+len(opening), depth+1
+		case strings.HasPrefix(text[length:], closing):
+			if length, depth = length+len(closing), depth-1; depth == 0 {
+				return length, true
+			}
+		default:
+			length++
+		}
+	}
+	return length, false
+}
+
+// nextLine returns the tokens of the next line that has any, or none at the end of the text.
+func (p *parser) nextLine() (tokens []token) {
+	for p.at.offset < len(p.text) {
+		rest := p.text[p.at.offset:]
+		switch blanks := len(rest) - len(strings.TrimLeftFunc(rest, isBlank)); {
+		case blanks > 0:
+			p.take(blanks)
+		case rest[0] == '\n':
+			if p.take(1); len(tokens) > 0 {
+				return tokens
+			}
+		case strings.HasPrefix(rest, "//"):
+			comment, _, _ := strings.Cut(rest, "\n")
+			p.take(len(comment))
+		case strings.HasPrefix(rest, "(*"), strings.HasPrefix(rest, "/*"):
+			closing := map[byte]string{'(': "*)", '/': "*/"}[rest[0]]
+			length, closed := commentLength(rest, rest[:2], closing)
+			if !closed {
+				p.fault(p.at, "this comment never ends; close it with %s", closing)
+			}
+			p.take(length)
+		default:
+			tokens = append(tokens, p.take(len(tokenPattern().FindString(rest))))
+		}
+	}
+	return tokens
+}

@@ -1,0 +1,214 @@
+// Package ears reads requirements written as sentences, and lowers them to the text form of EDTL.
+//
+// A file has declarations as in EDTL, a glossary that gives each phrase its formula, and sentences.
+// What each sentence means is in docs/sentences.md.
+package ears
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/lang/source"
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
+)
+
+// The limits are far above real use. They keep a wrong or runaway file from taking the machine.
+const (
+	maxTokens         = 1_000_000
+	maxSentences      = 5000
+	maxSentenceTokens = 500
+	maxPhraseTokens   = 30
+	maxPhraseLength   = 200 // in bytes
+	maxMembers        = 32  // of a list of agents or phrases
+	maxBookings       = 16  // of one agent
+	maxPhrases        = 20_000
+	maxLoweredSize    = 8 << 20 // in bytes
+	maxFaults         = 200
+)
+
+// Lower returns the text form of a file of sentences, and all the faults in it.
+func Lower(name, text string) *source.Lowering {
+	f := read(name, text)
+	if f.size > maxLoweredSize {
+		return f.out
+	}
+	if len(f.ids) == 0 && !f.hasREQ && len(f.out.Faults) == 0 {
+		f.out.Fault(formula.Position{File: name, Line: 1, Column: 1},
+			`there is no sentence in this file; add one, such as "S1: when start is pressed, the conveyor shall run."`)
+	}
+	f.size = 0 // counted again, as it is written
+	for _, s := range f.sentences {
+		f.lower(s)
+	}
+	return f.out
+}
+
+// file is a file of sentences on its way to the text form.
+type file struct {
+	text     string
+	out      *source.Lowering
+	interval time.Duration
+	glossary glossary
+	// sentences are those without a fault. byID has the others too, as nil.
+	sentences []*sentence
+	byID      map[string]*sentence
+	ids       []string
+	isID      map[string]bool // known before any sentence is parsed
+	hasREQ    bool
+	size      int // of the rules so far, in bytes
+}
+
+// read lowers the declarations and the glossary, and parses the sentences.
+func read(name, text string) *file {
+	f := &file{
+		text: text, out: &source.Lowering{}, glossary: glossary{byKey: map[string]*entry{}, events: map[string]bool{}},
+		byID: map[string]*sentence{}, isID: map[string]bool{},
+	}
+	var sentences [][]token // wait for the whole glossary
+	for rest := lex(f.out, name, text); len(rest) > 0 && !f.full(); {
+		length := 1
+		switch first := rest[0]; {
+		case first.is(";"):
+		case startsSentence(rest):
+			length = f.statementLength(rest)
+			sentences, f.isID[names.Key(first.text)] = append(sentences, rest[:length]), true
+		case first.kind == quotedToken:
+			length = f.statementLength(rest)
+			f.readEntry(withoutStop(rest[:length]))
+		case closing(first) != "":
+			length = f.copyDeclaration(rest)
+		default:
+			length = untilStatement(rest)
+			f.stray(first)
+		}
+		rest = rest[length:]
+	}
+	for i, tokens := range sentences {
+		if i == maxSentences {
+			f.fault(tokens[0], "the file has more than %d sentences; split it", maxSentences)
+		}
+		if i < maxSentences && !f.full() && f.size <= maxLoweredSize {
+			f.readSentence(tokens)
+		}
+	}
+	f.link()
+	return f
+}
+
+func (f *file) fault(at token, format string, args ...any) {
+	if !f.full() && at.text != hole { // the lexer has reported that
+		f.out.Fault(at.pos, format, args...)
+	}
+}
+
+// fits counts a rule towards the limit, since one sentence about many agents makes a great deal of text.
+func (f *file) fits(s *sentence, text string) bool {
+	wasWithin := f.size <= maxLoweredSize
+	if f.size += len(text); wasWithin && f.size > maxLoweredSize {
+		f.fault(s.id, "the sentences up to here make more than %d MiB of requirements; split the file", maxLoweredSize>>20)
+	}
+	return f.size <= maxLoweredSize
+}
+
+func (f *file) full() bool { return len(f.out.Faults) >= maxFaults }
+
+func (f *file) stray(t token) {
+	remedy := names.Hint(t.text, []string{"INTERVAL", "VAR", "VAR_INPUT", "VAR_OUTPUT"}, `start a sentence with an id and a colon, as in "S1: when …"`)
+	switch {
+	case t.is("SEMANTICS"):
+		remedy = "sentences have one meaning, so remove this setting"
+	case t.is("“", "„"):
+		remedy = `put a phrase in straight quotes, "like these"`
+	}
+	f.fault(t, "expected a declaration, a phrase in quotes or a sentence's id, found %s; %s", t, remedy)
+}
+
+func startsSentence(tokens []token) bool {
+	return len(tokens) > 1 && tokens[0].kind == wordToken && tokens[1].is(":")
+}
+
+func startsEntry(tokens []token) bool {
+	return len(tokens) > 1 && tokens[0].kind == quotedToken && tokens[1].is("means", "holds")
+}
+
+// closing returns what ends the declaration that t opens, or "".
+func closing(t token) string {
+	switch word := strings.ToUpper(t.text); word {
+	case "VAR", "VAR_INPUT", "VAR_OUTPUT", "VAR_INIT":
+		return "END_VAR"
+	case "ABBR", "MACROS", "REQ":
+		return "END_" + word
+	case "INTERVAL", "INPUT_PORTS_COUNTER", "OUTPUT_PORTS_COUNTER":
+		return ";"
+	}
+	return ""
+}
+
+// untilStatement counts the tokens up to a full stop, or up to a line that starts something else.
+func untilStatement(tokens []token) int {
+	for i, t := range tokens {
+		switch rest := tokens[i:]; {
+		case t.kind == stopToken:
+			return i + 1
+		case i > 0 && t.startsLine && (startsSentence(rest) || startsEntry(rest) || t.is("VAR", "VAR_INPUT", "VAR_OUTPUT")):
+			return i
+		}
+	}
+	return len(tokens)
+}
+
+func (f *file) statementLength(tokens []token) int {
+	length := untilStatement(tokens)
+	if last := tokens[length-1]; last.kind != stopToken {
+		f.fault(endAfter(last), "expected a full stop after %s; end each sentence and each entry of the glossary with one", last)
+	}
+	return length
+}
+
+func withoutStop(tokens []token) []token {
+	if last := len(tokens) - 1; tokens[last].kind == stopToken {
+		return tokens[:last]
+	}
+	return tokens
+}
+
+func endAfter(t token) token {
+	t.pos.Column += len([]rune(t.text))
+	return token{pos: t.pos}
+}
+
+// copyDeclaration leaves a declaration to package edtl, which also says if it is not closed.
+func (f *file) copyDeclaration(tokens []token) (length int) {
+	end := closing(tokens[0])
+	for length = 1; length < len(tokens) && !tokens[length-1].is(end); length++ {
+		next := tokens[length]
+		if startsEntry(tokens[length:]) || end == ";" && next.startsLine && !next.is(";") && length > 2 {
+			break
+		}
+	}
+	tokens = tokens[:length]
+	f.copy(tokens)
+	f.hasREQ = f.hasREQ || tokens[0].is("REQ")
+	if tokens[0].is("INTERVAL") && length > 2 {
+		f.interval, _ = iec.ParseTime(tokens[2].text) // package edtl reports a bad one
+	}
+	for i := 1; i+1 < length; i++ {
+		isSignal := end == "END_VAR" && tokens[i+1].is(",", ":", "AT") && !tokens[i-1].is("AT", "%")
+		if (isSignal || end == "END_ABBR" && i == 1) && slices.Contains([]tokenKind{wordToken, quotedToken}, tokens[i].kind) {
+			f.glossary.declare(tokens[i].unquoted(), !isSignal && f.glossary.isEvent(abbreviated(tokens), 0))
+		}
+	}
+	return length
+}
+
+// abbreviated returns the formula of an ABBR block.
+func abbreviated(block []token) []token {
+	return slices.DeleteFunc(slices.Clone(block[2:]), func(t token) bool { return t.is(":=", ";", "END_ABBR") })
+}
+
+func (f *file) copy(tokens []token) {
+	f.out.Copy(tokens[0].pos, f.text[tokens[0].offset:tokens[len(tokens)-1].end()])
+}

@@ -1,0 +1,151 @@
+package ears
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/lang/source"
+	"github.com/plcmon/plcmon/internal/text/names"
+)
+
+// entry is what a phrase and its synonyms stand for: a formula, or an agent.
+type entry struct {
+	term
+	phrase string
+	// line is 0 for a declared name, which is a phrase unless the glossary has one like it.
+	line int
+	// An agent's term is the resource that it is in.
+	isAgent  bool
+	bookings []term
+}
+
+type glossary struct {
+	byKey   map[string]*entry
+	phrases []string
+	// events has the keys of the abbreviations that stand for an edge.
+	events map[string]bool
+}
+
+func phraseTokens(phrase string) []token { return lex(&source.Lowering{}, "", phrase) }
+
+func (g *glossary) declare(name string, isEvent bool) {
+	g.events[names.Key(name)] = isEvent
+	if k := key(phraseTokens(name)); g.byKey[k] == nil {
+		g.byKey[k] = &entry{term: term{text: formula.Name(name), isEvent: isEvent}, phrase: name}
+		g.phrases = append(g.phrases, name)
+	}
+}
+
+// longest returns the longest phrase that tokens start with, and its number of tokens.
+func (g *glossary) longest(tokens []token) (*entry, int) {
+	if len(tokens) > 0 && tokens[0].kind == quotedToken {
+		return g.byKey[key(phraseTokens(tokens[0].unquoted()))], 1
+	}
+	for length := min(len(tokens), maxPhraseTokens); length > 0; length-- {
+		if e := g.byKey[key(tokens[:length])]; e != nil {
+			return e, length
+		}
+	}
+	return nil, 0
+}
+
+// hint names the phrase that is nearest in spelling, or else the one that shares most of its words.
+func (g *glossary) hint(phrase string) string {
+	otherwise, best := fmt.Sprintf("add it to the glossary, as in %s means …", names.Quote(phrase)), 0
+	words := phraseTokens(phrase)
+	for _, known := range g.phrases {
+		shared := 0
+		for _, t := range phraseTokens(known) {
+			if !t.is("the", "a", "an", "is", "are", "in", "of") && slices.ContainsFunc(words, func(w token) bool { return w.is(t.text) }) {
+				shared++
+			}
+		}
+		if shared > best {
+			otherwise, best = "the nearest in the glossary is "+names.Quote(known), shared
+		}
+	}
+	return names.Hint(phrase, g.phrases, otherwise)
+}
+
+// readEntry reads `"a" or "b" means formula`, or `"agent" holds formula and books formula, formula`.
+func (f *file) readEntry(tokens []token) {
+	e := &entry{phrase: tokens[0].unquoted(), line: tokens[0].pos.Line}
+	at := 0
+	for f.define(tokens[0], e); at+2 < len(tokens) && tokens[at+1].is("or", ",") && tokens[at+2].kind == quotedToken; at += 2 {
+		f.define(tokens[at+2], e)
+	}
+	e.text = "TRUE" // after a fault, so that its uses add no more
+	switch rest := tokens[at+1:]; {
+	case len(rest) == 0:
+		f.fault(endAfter(tokens[at]), `expected "means" or "holds" after %s; write %[1]s means a formula`, tokens[at])
+	case rest[0].is("means"):
+		e.term = f.abbreviate(rest[0], rest[1:])
+	case rest[0].is("holds"):
+		f.readAgent(e, rest)
+	default:
+		f.fault(rest[0], `expected "means", "holds" or "or", found %s; write %s means a formula`, rest[0], tokens[at])
+	}
+}
+
+func (f *file) define(phrase token, e *entry) {
+	words := phraseTokens(phrase.unquoted())
+	switch earlier := f.glossary.byKey[key(words)]; {
+	case len(words) == 0:
+		f.fault(phrase, "this phrase is empty; put its words between the quotes")
+	case len(words) > maxPhraseTokens || len(phrase.text) > maxPhraseLength:
+		f.fault(phrase, "this phrase has more than %d words or %d bytes; shorten it", maxPhraseTokens, maxPhraseLength)
+	case len(f.glossary.phrases) >= maxPhrases:
+		f.fault(phrase, "the file has more than %d phrases and names; split it", maxPhrases)
+	case earlier != nil && earlier.line > 0:
+		f.fault(phrase, "the phrase %s is already defined on line %d; remove one", phrase, earlier.line)
+	default:
+		f.glossary.byKey[key(words)] = e
+		f.glossary.phrases = append(f.glossary.phrases, phrase.unquoted())
+	}
+}
+
+func (f *file) readAgent(e *entry, tokens []token) {
+	e.isAgent = true
+	books := 1
+	for books+1 < len(tokens) && (!tokens[books].is("and") || !tokens[books+1].is("books")) {
+		books++
+	}
+	if books+1 >= len(tokens) {
+		e.term = f.abbreviate(tokens[0], tokens[1:])
+		return
+	}
+	e.term = f.abbreviate(tokens[0], tokens[1:books])
+	before, depth := books+1, 0
+	for at := before + 1; at <= len(tokens); at++ {
+		switch {
+		case len(e.bookings) == maxBookings:
+			f.fault(tokens[before], "an agent has at most %d bookings; remove some", maxBookings)
+			return
+		case at == len(tokens) || depth == 0 && tokens[at].is(","):
+			e.bookings, before = append(e.bookings, f.abbreviate(tokens[before], tokens[before+1:at])), at
+		case tokens[at].is("(", "["):
+			depth++
+		case tokens[at].is(")", "]"):
+			depth--
+		}
+	}
+}
+
+// abbreviate gives a formula a name that no signal is likely to have, so that its faults are found once, used or not.
+func (f *file) abbreviate(before token, body []token) term {
+	if len(body) == 0 {
+		f.fault(endAfter(before), "expected a formula after %s, such as RE start", before)
+		return term{text: "TRUE"}
+	}
+	if at := slices.IndexFunc(body, func(t token) bool { return t.is(";") }); at >= 0 {
+		f.fault(body[at], "expected a full stop, found a semicolon; an entry of the glossary ends as a sentence does")
+		return term{text: "TRUE"}
+	}
+	pos := body[0].pos
+	name := formula.Name(fmt.Sprintf("the phrase at %d:%d", pos.Line, pos.Column))
+	f.out.Write(pos, "ABBR %s :=", name)
+	f.copy(body)
+	f.out.Write(endAfter(body[len(body)-1]).pos, "END_ABBR")
+	return term{text: name, isEvent: f.glossary.isEvent(body, 0)}
+}

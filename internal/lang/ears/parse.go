@@ -1,0 +1,253 @@
+package ears
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
+)
+
+// parser reads one sentence, up to its first fault.
+type parser struct {
+	*file
+	rest []token
+	end  token
+	// tried is what could have stood at this place.
+	tried  []string
+	failed bool
+}
+
+func (p *parser) peek() token {
+	if len(p.rest) == 0 || p.failed {
+		return p.end
+	}
+	return p.rest[0]
+}
+
+func (p *parser) skip(tokens int) { p.rest, p.tried = p.rest[tokens:], nil }
+
+func (p *parser) at(words string) bool {
+	for i, word := range strings.Fields(words) {
+		if p.failed || i >= len(p.rest) || !p.rest[i].is(word) {
+			return false
+		}
+	}
+	return true
+}
+
+// allow takes words that are only another way to say something, so that no message proposes them.
+func (p *parser) allow(words string) bool {
+	found := p.at(words)
+	if found {
+		p.skip(len(strings.Fields(words)))
+	}
+	return found
+}
+
+func (p *parser) accept(words string) bool {
+	if quoted := `"` + words + `"`; !slices.Contains(p.tried, quoted) {
+		p.tried = append(p.tried, quoted)
+	}
+	return p.allow(words)
+}
+
+func (p *parser) expect(words string) {
+	if !p.accept(words) {
+		p.unexpected()
+	}
+}
+
+func (p *parser) fail(at token, format string, args ...any) {
+	if !p.failed {
+		p.fault(at, format, args...)
+	}
+	p.failed = true
+}
+
+// unexpected lists all that could stand here.
+func (p *parser) unexpected(also ...string) {
+	all := slices.Concat(p.tried, also)
+	expected := all[len(all)-1]
+	if len(all) > 1 {
+		expected = strings.Join(all[:len(all)-1], ", ") + " or " + expected
+	}
+	p.fail(p.peek(), "expected %s, found %s", expected, p.peek())
+}
+
+func (p *parser) expectEnd() {
+	if p.peek().kind != endToken {
+		p.unexpected("a full stop")
+	}
+}
+
+// endsPhrase reports whether a word of the grammar stands at t.
+func endsPhrase(t token) bool {
+	return t.is(",", "(", "when", "if", "while", "every", "upon", "then", "shall", "within", "and", "or",
+		"precedes", "after", "during", "only", "hold", "moves", "from", "except", "unless", "until", "before", "for")
+}
+
+// freeWords counts the tokens before the next word of the grammar.
+func freeWords(tokens []token) int {
+	if at := slices.IndexFunc(tokens, endsPhrase); at >= 0 {
+		return at
+	}
+	return len(tokens)
+}
+
+// lookUp reads the longest phrase that stands here, with or without some small words before it.
+// A match that other words follow is only the start of an unknown phrase.
+func (p *parser) lookUp() *entry {
+	for skipped := 0; skipped < len(p.rest) && !p.failed; skipped++ {
+		tokens := p.rest[skipped:]
+		e, length := p.glossary.longest(tokens)
+		if e != nil && length < len(tokens) && tokens[length].is("mode") {
+			length++
+		}
+		if e != nil && (tokens[0].kind == quotedToken || freeWords(tokens[length:]) == 0) {
+			p.skip(skipped + length)
+			return e
+		}
+		if !tokens[0].is("in", "the") {
+			break
+		}
+	}
+	return nil
+}
+
+func (p *parser) entry() *entry {
+	if e := p.lookUp(); e != nil {
+		return e
+	}
+	first, length := p.peek(), freeWords(p.rest)
+	known, knownLength := p.glossary.longest(p.rest)
+	switch {
+	case p.failed:
+	case first.kind == quotedToken:
+		p.fail(first, "unknown phrase %s; %s", first, p.glossary.hint(first.unquoted()))
+	case known != nil && (known.line > 0 || length <= knownLength):
+		p.skip(knownLength) // the caller knows what could follow it
+		return known
+	case length == 0:
+		p.unexpected("a phrase of the glossary")
+	default:
+		phrase := spell(p.rest[:length])
+		p.fail(first, "unknown phrase %s; %s", names.Quote(phrase), p.glossary.hint(phrase))
+	}
+	return &entry{term: always()}
+}
+
+func (p *parser) phrase() *entry {
+	first := p.peek()
+	e := p.entry()
+	if e.isAgent {
+		p.fail(first, `%s is an agent; here a phrase is needed that "means" a formula`, names.Quote(e.phrase))
+	}
+	return e
+}
+
+// condition reads phrases with "and" or "or" between them.
+func (p *parser) condition() term {
+	terms := []term{p.literal()}
+	joiner := p.peek()
+	for !p.atClauseAfterAnd() && (p.accept("and") || p.accept("or")) {
+		terms = append(terms, p.literal())
+		if next := p.peek(); next.is("and", "or") && !next.is(joiner.text) && !p.atClauseAfterAnd() {
+			p.fail(next, `"and" and "or" together can be read in two ways; give one part a phrase of its own in the glossary`)
+		}
+	}
+	if joiner.is("or") {
+		return or(terms...)
+	}
+	return and(terms...)
+}
+
+func (p *parser) atClauseAfterAnd() bool {
+	return p.at("and when") || p.at("and if") || p.at("and while")
+}
+
+func (p *parser) literal() term {
+	if e, _ := p.glossary.longest(p.rest); e == nil && p.allow("not") {
+		return not(p.phrase().term)
+	}
+	return p.phrase().term
+}
+
+// amount is a time whose unit may stand further on, as in [10, 60] seconds.
+type amount struct {
+	number token
+	unit   string
+}
+
+func (p *parser) amount() amount {
+	t := p.peek()
+	if t.kind != wordToken || !strings.ContainsAny(t.text[:1], "0123456789") && !strings.Contains(t.text, "#") {
+		p.unexpected("a time such as 200 ms")
+		return amount{}
+	}
+	p.skip(1)
+	return amount{t, p.unit()}
+}
+
+// unit reads a unit if one stands here, and returns its symbol.
+func (p *parser) unit() string {
+	word := strings.ToLower(p.peek().text)
+	if iec.TimeUnit(word) == 0 {
+		word = map[string]string{
+			"microsecond": "us", "millisecond": "ms", "msec": "ms", "second": "s", "sec": "s", "minute": "m", "min": "m", "hour": "h", "day": "d",
+		}[strings.TrimSuffix(word, "s")]
+	}
+	if word != "" {
+		p.skip(1)
+	}
+	return word
+}
+
+func (a amount) isBare() bool {
+	return a.unit == "" && strings.Trim(a.number.text, "0123456789._") == ""
+}
+
+func (p *parser) length(a amount) time.Duration {
+	d, err := iec.ParseTime(a.number.text + a.unit)
+	if err == nil && d < 0 {
+		p.fail(a.number, "a time cannot be negative")
+	} else if err != nil {
+		p.fail(a.number, "%s %v", names.Quote(a.number.text+a.unit), err)
+	}
+	return d
+}
+
+// positiveTime also reads a bare unit, as in "every second".
+func (p *parser) positiveTime() time.Duration {
+	first := p.peek()
+	if unit := p.unit(); unit != "" {
+		return iec.TimeUnit(unit)
+	}
+	d := p.length(p.amount())
+	if d == 0 {
+		p.fail(first, "this time must be above zero")
+	}
+	return d
+}
+
+// window reads T or [A, B].
+func (p *parser) window() (least, most time.Duration) {
+	if !p.accept("[") {
+		return 0, p.length(p.amount())
+	}
+	from := p.amount()
+	p.expect(",")
+	to := p.amount()
+	p.expect("]")
+	if to.isBare() {
+		to.unit = p.unit()
+	}
+	if from.isBare() {
+		from.unit = to.unit
+	}
+	if most, least = p.length(to), p.length(from); least > most {
+		p.fail(from.number, "this window ends before it starts; put the shorter time first")
+	}
+	return least, most
+}

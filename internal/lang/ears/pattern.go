@@ -1,0 +1,162 @@
+package ears
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/plcmon/plcmon/internal/text/names"
+)
+
+// pattern reads a sentence without "shall".
+func (p *parser) pattern() []rule {
+	has := func(word string) bool { return slices.ContainsFunc(p.rest, func(t token) bool { return t.is(word) }) }
+	switch {
+	case p.allow("no two of"):
+		return p.exclusion()
+	case has("booked") && has("into"):
+		return p.booking()
+	case has("precedes"):
+		return p.precedence()
+	case p.at("no") && (has("after") || has("during")):
+		return p.absence()
+	case has("only"):
+		event := p.condition()
+		p.expect("only if")
+		return []rule{{trigger: event, final: always(), invariant: p.condition()}}
+	}
+	p.fail(p.peek(), `expected a sentence with "shall", "precedes each", "no … after … during", "no two of", `+
+		`"moves only into what it has booked" or "only if", found %s`, p.peek())
+	return nil
+}
+
+// precedence reads "A precedes each B".
+func (p *parser) precedence() []rule {
+	cause := p.condition()
+	p.expect("precedes")
+	p.expect("each")
+	a, b := begins(cause), begins(p.condition())
+	// In one scan their order is unknown. Whichever is allowed leaves as many A to spare as before.
+	onlyA, onlyB := and(a, not(b)), and(b, not(a))
+	rules := []rule{{trigger: onlyB, release: onlyA, invariant: not(and(onlyB, later()))}}
+	p.allow(",")
+	if p.accept("from the start") {
+		rules = append(rules, rule{suffix: "first", trigger: and(not(later()), not(cause)), release: onlyA, invariant: not(onlyB)})
+	}
+	return rules
+}
+
+// absence reads "no B after A during T".
+func (p *parser) absence() []rule {
+	p.expect("no")
+	forbidden := p.condition()
+	p.expect("after")
+	event := p.condition()
+	p.expect("during")
+	return []rule{p.forbid(event, forbidden, 0, p.positiveTime())}
+}
+
+// members reads "a, b and c".
+func (p *parser) members() (list []*entry) {
+	for more := true; more; more = p.allow(", and") || p.accept(",") || p.accept("and") {
+		first := p.peek()
+		e := p.entry()
+		switch {
+		case slices.Contains(list, e):
+			p.fail(first, "%s is in this list twice; remove one", names.Quote(e.phrase))
+		case len(list) == maxMembers:
+			p.fail(first, "a list has at most %d members; split it", maxMembers)
+		case len(list) > 0 && e.isAgent != list[0].isAgent:
+			p.fail(first, "this list has both agents and phrases; keep to one kind")
+		}
+		list = append(list, e)
+	}
+	return list
+}
+
+// exception reads the resource that all may share, and returns a function that says that a resource is not that one.
+func (p *parser) exception() func(resource term) term {
+	p.allow(",")
+	if !p.accept("except") {
+		return func(term) term { return term{} }
+	}
+	shared := p.phrase().term
+	return func(resource term) term { return infix(resource, "<>", shared) }
+}
+
+// exclusion reads "a, b and c hold at once" for phrases, and "… hold the same section" for agents.
+func (p *parser) exclusion() (rules []rule) {
+	first := p.peek()
+	list := p.members()
+	p.expect("hold")
+	clash := func(a, b *entry) term { return and(a.term, b.term) }
+	if list[0].isAgent {
+		p.expect("the same")
+		if p.peek().kind != wordToken || p.at("except") {
+			p.unexpected(`a word such as "section"`)
+			return nil
+		}
+		p.skip(1)
+		isExclusive := p.exception()
+		clash = func(a, b *entry) term { return shareResource(a, b, isExclusive) }
+	} else {
+		p.expect("at once")
+	}
+	if len(list) < 2 {
+		p.fail(first, "this list has one member; name two or more")
+	}
+	if p.failed {
+		return nil
+	}
+	// A rule for each pair, so that one lost signal does not blind the others.
+	for i, a := range list {
+		for _, b := range list[i+1:] {
+			rules = append(rules, rule{suffix: suffixIf(len(list) > 2, a, b), invariant: not(clash(a, b))})
+		}
+	}
+	return rules
+}
+
+func shareResource(a, b *entry, isExclusive func(term) term) term {
+	var clashes []term
+	for _, ours := range append([]term{a.term}, a.bookings...) {
+		for _, theirs := range append([]term{b.term}, b.bookings...) {
+			clashes = append(clashes, and(infix(ours, "=", theirs), isExclusive(ours)))
+		}
+	}
+	return or(clashes...)
+}
+
+// booking reads "each of a and b moves only into what it has booked".
+func (p *parser) booking() (rules []rule) {
+	p.allow("each of")
+	first := p.peek()
+	list := p.members()
+	p.expect("moves only into what it has booked")
+	isExclusive := p.exception()
+	for _, agent := range list {
+		if len(agent.bookings) == 0 {
+			p.fail(first, "%s books nothing; define it as %[1]s holds position and books next", names.Quote(agent.phrase))
+		}
+		// A booking may end, or be made, in the scan of the move.
+		var booked []term
+		for _, booking := range agent.bookings {
+			booked = append(booked, infix(agent.term, "=", booking), infix(agent.term, "=", booking.prefixed("PREV")))
+		}
+		rules = append(rules, rule{
+			suffix:  suffixIf(len(list) > 1, agent),
+			trigger: and(agent.prefixed("changes"), isExclusive(agent.term)), final: always(), invariant: or(booked...),
+		})
+	}
+	return rules
+}
+
+func suffixIf(needed bool, members ...*entry) string {
+	if !needed {
+		return ""
+	}
+	var parts []string
+	for _, e := range members {
+		parts = append(parts, strings.Join(strings.Fields(e.phrase), "_"))
+	}
+	return strings.Join(parts, ".")
+}

@@ -1,0 +1,194 @@
+package alarm
+
+import (
+	"context"
+	"database/sql"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"sync/atomic"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/sqlitefile"
+)
+
+// format is that of alarms.db, whose ID spells PLCA. Each body is JSON, and each time is in microseconds since 1970.
+func format() sqlitefile.Format {
+	return sqlitefile.Format{ID: 0x504c4341, Migrations: []string{`
+		CREATE TABLE alarms (id TEXT PRIMARY KEY, body TEXT NOT NULL) STRICT;
+		CREATE TABLE events (id INTEGER PRIMARY KEY, time INTEGER NOT NULL, body TEXT NOT NULL) STRICT;
+		CREATE INDEX events_by_time ON events (time);
+		CREATE TABLE receivers (key TEXT PRIMARY KEY, time INTEGER NOT NULL, body TEXT NOT NULL) STRICT;
+		CREATE TABLE outbox (
+			receiver TEXT NOT NULL REFERENCES receivers ON DELETE CASCADE, serial INTEGER NOT NULL, body TEXT NOT NULL,
+			PRIMARY KEY (receiver, serial)) STRICT`,
+	}}
+}
+
+type file struct {
+	path string
+	db   atomic.Pointer[sql.DB] // nil until it could be opened
+}
+
+// contents is what the file holds, or what is to change in it.
+type contents struct {
+	records map[string]*record // nil removes one
+	events  []Event
+	queues  map[string]savedQueue
+}
+
+type savedQueue struct {
+	knowledge
+	letters []letter
+	// first is the serial of the oldest letter that still waits.
+	first int64
+}
+
+func newFile(folder string) *file { return &file{path: filepath.Join(folder, "alarms.db")} }
+
+func (f *file) isOpen() bool { return f.db.Load() != nil }
+
+func (f *file) close() error {
+	if !f.isOpen() {
+		return nil
+	}
+	return f.db.Load().Close()
+}
+
+// open returns all but the history, and the highest serial in use.
+func (f *file) open() (c contents, serial int64, err error) {
+	if err := os.MkdirAll(filepath.Dir(f.path), 0o750); err != nil {
+		return c, 0, err
+	}
+	db, err := format().Create(f.path)
+	if isCorrupt(err) {
+		return c, 0, fmt.Errorf("%w: %w", errDamaged, err)
+	} else if err != nil {
+		return c, 0, err
+	}
+	if c, serial, err = read(db); err != nil {
+		_ = db.Close()
+		if isBadContent(err) {
+			err = fmt.Errorf("%w: %w", errDamaged, err)
+		}
+		return c, 0, fmt.Errorf("%s: %w", f.path, err)
+	}
+	f.db.Store(db)
+	return c, serial, nil
+}
+
+func read(db *sql.DB) (c contents, serial int64, err error) {
+	c = contents{records: map[string]*record{}, queues: map[string]savedQueue{}}
+	if err := checkPages(db); err != nil {
+		return c, 0, err
+	}
+	ctx := context.Background()
+	records, recordsErr := query[record](ctx, db, "SELECT id, 0, body FROM alarms")
+	for _, r := range records {
+		c.records[r.key] = &r.body
+	}
+	receivers, receiversErr := query[knowledge](ctx, db, "SELECT key, 0, body FROM receivers")
+	for _, r := range receivers {
+		if !r.body.isWhole() {
+			return c, 0, errors.New("the state of a receiver is incomplete")
+		}
+		c.queues[r.key] = savedQueue{knowledge: r.body}
+	}
+	letters, lettersErr := query[Notification](ctx, db, "SELECT receiver, serial, outbox.body FROM outbox JOIN receivers ON key = receiver ORDER BY serial")
+	err = db.QueryRow("SELECT coalesce(max(id), 0) FROM events").Scan(&serial)
+	for _, l := range letters {
+		q := c.queues[l.key]
+		q.letters = append(q.letters, letter{l.serial, l.body})
+		c.queues[l.key], serial = q, max(serial, l.serial)
+	}
+	return c, serial, errors.Join(recordsErr, receiversErr, lettersErr, err)
+}
+
+type row[T any] struct {
+	key    string
+	serial int64
+	body   T
+}
+
+func query[T any](ctx context.Context, db *sql.DB, statement string, args ...any) ([]row[T], error) {
+	rows, err := db.QueryContext(ctx, statement, args...)
+	return sqlitefile.Collect(rows, err, func(rows *sql.Rows, r *row[T]) error {
+		var body []byte
+		if err := rows.Scan(&r.key, &r.serial, &body); err != nil {
+			return err
+		}
+		return json.Unmarshal(body, &r.body)
+	})
+}
+
+func (f *file) history(ctx context.Context, limit int, before int64) ([]Event, error) {
+	rows, err := query[Event](ctx, f.db.Load(), "SELECT '', id, body FROM events WHERE id < ? ORDER BY id DESC LIMIT ?", before, limit)
+	events := make([]Event, len(rows))
+	for i, r := range rows {
+		events[i] = r.body
+	}
+	return events, err
+}
+
+// write commits alarms, history and outbox together, so that none can be ahead of another after a crash.
+func (f *file) write(c contents) error {
+	if len(c.records)+len(c.events)+len(c.queues) == 0 {
+		return nil
+	}
+	return sqlitefile.Update(context.Background(), f.db.Load(), func(tx *sql.Tx) error {
+		w := writer{tx: tx}
+		for id, r := range c.records {
+			if r == nil {
+				w.exec("DELETE FROM alarms WHERE id = ?", id)
+			} else {
+				w.exec("REPLACE INTO alarms VALUES (?, ?)", id, w.json(r))
+			}
+		}
+		for _, e := range c.events {
+			w.exec("REPLACE INTO events VALUES (?, ?, ?)", e.ID, e.Time.UnixMicro(), w.json(e))
+		}
+		for key, q := range c.queues {
+			w.exec("INSERT INTO receivers VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET time = excluded.time, body = excluded.body",
+				key, time.Now().UnixMicro(), w.json(q.knowledge))
+			w.exec("DELETE FROM outbox WHERE receiver = ? AND serial < ?", key, q.first)
+			for _, l := range q.letters {
+				w.exec("REPLACE INTO outbox VALUES (?, ?, ?)", key, l.serial, w.json(l.Notification))
+			}
+		}
+		return w.err
+	})
+}
+
+// prune removes old history, and the queues of receivers that have long been gone.
+func (f *file) prune(before time.Time, current []Receiver) error {
+	keys := []string{}
+	for _, r := range current {
+		keys = append(keys, r.Key)
+	}
+	return sqlitefile.Update(context.Background(), f.db.Load(), func(tx *sql.Tx) error {
+		w := writer{tx: tx}
+		w.exec("DELETE FROM events WHERE time < ?", before.UnixMicro())
+		w.exec("DELETE FROM receivers WHERE time < ? AND key NOT IN (SELECT value FROM json_each(?))", before.UnixMicro(), w.json(keys))
+		return w.err
+	})
+}
+
+// writer does nothing after its first error.
+type writer struct {
+	tx  *sql.Tx
+	err error
+}
+
+func (w *writer) exec(statement string, args ...any) {
+	if w.err == nil {
+		_, w.err = w.tx.Exec(statement, args...)
+	}
+}
+
+func (w *writer) json(value any) string {
+	text, err := json.Marshal(value)
+	w.err = errors.Join(w.err, err)
+	return string(text)
+}

@@ -1,0 +1,187 @@
+package alarm
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/live/supervisor"
+	"github.com/plcmon/plcmon/internal/text/names"
+)
+
+// ObservePeriod is how often Observe should be called.
+const ObservePeriod = 500 * time.Millisecond
+
+// How long a problem must last to be an alarm, and be gone for that to clear.
+const (
+	plcDelay      = 5 * time.Second
+	influxDelay   = 30 * time.Second
+	deliveryDelay = time.Minute
+	problemQuiet  = 10 * time.Second
+)
+
+// watch is what one observation needs to know of those before it.
+type watch struct {
+	at         time.Time
+	troubles   map[string]trouble  // by the id of the alarm
+	progress   map[string]progress // by PLC
+	blindScans map[string]int64    // likewise
+}
+
+// trouble adds up a problem that comes and goes, so that a link that is up for moments is still a lost one.
+type trouble struct {
+	lasted time.Duration
+	seen   time.Time
+}
+
+// progress is a count of scans, and when it was first seen.
+type progress struct {
+	scans int64
+	at    time.Time
+}
+
+func newWatch() watch {
+	return watch{troubles: map[string]trouble{}, progress: map[string]progress{}, blindScans: map[string]int64{}}
+}
+
+// A condition is something that should be well. Its Message says what is wrong with it, if anything.
+type condition struct {
+	Alarm
+	delay time.Duration
+	// unknown is true if there is no telling now.
+	unknown bool
+}
+
+func newCondition(kind Kind, plc string, priority edtl.Priority, description, advice string) condition {
+	return condition{Alarm: Alarm{ID: identify(kind, plc, ""), Kind: kind, PLC: plc, Priority: priority, Description: description, Advice: advice}}
+}
+
+// Observe raises the alarms that are not violations, and clears those of every kind.
+// An alarm clears only on what Observe has been shown.
+func (b *Board) Observe(h Health) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	now := time.Now()
+	// A process that was paused has seen nothing meanwhile.
+	elapsed := min(now.Sub(b.watch.at), 2*ObservePeriod)
+	b.watch.at = now
+	problems := b.diagnose(h)
+	sighted := sightedRequirements(h.PLCs, problems)
+	watched, configured := map[string]bool{}, map[string]bool{}
+	for _, c := range b.conditions(h.PLCs, problems) {
+		watched[c.ID], configured[c.PLC] = true, true
+		b.judge(c, elapsed)
+	}
+	for _, r := range b.records {
+		switch isViolation := r.Kind == Violation; {
+		case !r.Active:
+		case r.IsLoss:
+			if r.Acknowledged {
+				b.clear(r)
+			}
+		case isViolation && !configured[r.PLC], !isViolation && !watched[r.ID]:
+			b.retire(r)
+		case isViolation && !r.failing && sighted[subject{r.PLC, r.Requirement}]:
+			b.soothe(r, elapsed)
+		}
+	}
+}
+
+type subject struct{ plc, requirement string }
+
+// sightedRequirements returns those that can see their PLC.
+func sightedRequirements(plcs []supervisor.State, problems Problems) map[subject]bool {
+	sighted := map[subject]bool{}
+	for _, plc := range plcs {
+		isUp := problems.PLCs[plc.Name].Link == ""
+		for _, r := range plc.Requirements {
+			sighted[subject{plc.Name, r.ID}] = isUp && !r.Blind
+		}
+	}
+	return sighted
+}
+
+// recovery begins the message of an alarm whose cause has gone.
+const recovery = "This is over now. Before that: "
+
+func (b *Board) judge(c condition, elapsed time.Duration) {
+	r := b.records[c.ID]
+	isActive := r != nil && r.Active
+	if c.unknown || c.Message == "" {
+		if isActive && !c.unknown {
+			if r.failing = false; !strings.HasPrefix(r.Message, recovery) {
+				r.Message = recovery + r.Message
+				b.touch(r)
+			}
+			b.soothe(r, elapsed)
+		}
+		return
+	}
+	t := trouble{seen: b.watch.at}
+	if earlier := b.watch.troubles[c.ID]; t.seen.Sub(earlier.seen) < problemQuiet {
+		t.lasted = earlier.lasted + elapsed
+	}
+	b.watch.troubles[c.ID] = t
+	switch {
+	case t.lasted < c.delay:
+	case !isActive || !r.failing:
+		b.occur(c.Alarm, problemQuiet)
+	case r.Message != c.Message:
+		r.Message = c.Message
+		b.touch(r)
+	}
+}
+
+func (b *Board) conditions(plcs []supervisor.State, problems Problems) []condition {
+	store := newCondition(Store, "", edtl.PriorityHigh, "The local store is failing", "Check the free space and the health of the data folder's disk.")
+	store.Message = problems.Store
+	influx := newCondition(InfluxDB, "", edtl.PriorityMedium, "Data is not reaching InfluxDB", "Check InfluxDB, its token and the network.")
+	influx.Message, influx.delay = problems.InfluxDB, influxDelay
+	all := []condition{store, influx}
+
+	for _, plc := range plcs {
+		link := newCondition(Link, plc.Name, edtl.PriorityHigh, "The PLC is not being monitored", "Check the PLC's power, its run mode and the network.")
+		if link.Message = problems.PLCs[plc.Name].Link; plc.Stopped == nil { // Monitoring that has stopped does not come back.
+			link.delay = plcDelay
+		}
+		signal := newCondition(Signal, plc.Name, edtl.PriorityMedium, "Some requirements cannot be checked", `Run "plcmon probe" to see the quality of each signal.`)
+		signal.Message, signal.delay, signal.unknown = b.watch.blindness(plc), plcDelay, link.Message != ""
+		reload := newCondition(Reload, plc.Name, edtl.PriorityMedium, "The new requirements are not in force", "Mend the file, and reload again. The old requirements go on.")
+		reload.Message = problems.PLCs[plc.Name].Reload
+		all = append(all, link, signal, reload)
+	}
+	for _, q := range b.queues {
+		all = append(all, q.conditions()...)
+	}
+	return all
+}
+
+// blindness says which requirements cannot see a PLC whose link is up.
+func (w *watch) blindness(plc supervisor.State) string {
+	var blind []string
+	var scans int64
+	for _, r := range plc.Requirements {
+		if scans += r.BlindScans; r.Blind {
+			blind = append(blind, r.ID)
+		}
+	}
+	before := w.blindScans[plc.Name]
+	w.blindScans[plc.Name] = scans
+	if len(blind) == 0 {
+		if scans > before {
+			return "Blind scans keep coming: a signal comes and goes, or replies take longer than the tolerance."
+		}
+		return ""
+	}
+	var unknown []string
+	for i, signal := range plc.Header.Signals {
+		if !plc.Latest.Value(i).Known() {
+			unknown = append(unknown, signal.Name)
+		}
+	}
+	if len(unknown) == 0 {
+		return fmt.Sprintf("Blind: %s. A formula divides by zero or overflows, or a COUNT waits for its reset.", names.List(blind))
+	}
+	return fmt.Sprintf("Blind: %s. Signals without a good value: %s.", names.List(blind), names.List(unknown))
+}

@@ -1,0 +1,80 @@
+package live
+
+import (
+	"context"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/internal/live/alarm"
+	"github.com/plcmon/plcmon/internal/live/alarm/receivers"
+	"github.com/plcmon/plcmon/internal/live/supervisor"
+)
+
+// alarms is the board, and the receivers behind it.
+type alarms struct {
+	board      *alarm.Board
+	log        *slog.Logger
+	disconnect func()
+}
+
+// openAlarms is called once the store has locked the data folder.
+func openAlarms(config *configs.Config, log *slog.Logger) (*alarms, error) {
+	receivers, disconnect, err := receivers.New(config)
+	if err != nil {
+		return nil, err
+	}
+	board, err := alarm.Open(config.Data, alarm.Options{MaxAge: config.Retention.Age, Receivers: receivers, Redact: config.Redact, Log: log})
+	if err != nil {
+		return nil, err
+	}
+	return &alarms{board: board, log: log, disconnect: disconnect}, nil
+}
+
+// healthOf returns what both the alarms and the page look at.
+func healthOf(monitors *supervisor.Service, storage *storage) func() alarm.Health {
+	return func() alarm.Health {
+		health := alarm.Health{PLCs: monitors.States(), Store: storage.writer.Problem()}
+		if storage.influx != nil {
+			health.InfluxDB = storage.influx.Problem()
+		}
+		return health
+	}
+}
+
+// observe shows the board the health of the run, until ctx ends or the returned function is called.
+func (a *alarms) observe(ctx context.Context, health func() alarm.Health) (stop func()) {
+	finished := make(chan struct{})
+	var observing sync.WaitGroup
+	observing.Go(func() {
+		ticks := time.NewTicker(alarm.ObservePeriod)
+		defer ticks.Stop()
+		for {
+			select {
+			case <-ctx.Done():
+				return
+			case <-finished:
+				a.board.Observe(health()) // The run has ended by itself, since no PLC could be monitored any more.
+				return
+			case <-ticks.C:
+				a.board.Observe(health())
+			}
+		}
+	})
+	return func() {
+		close(finished)
+		observing.Wait()
+	}
+}
+
+func (a *alarms) close() error {
+	defer a.disconnect()
+	err := a.board.Close()
+	for _, d := range a.board.Deliveries() {
+		if d.Waiting > 0 && err == nil {
+			a.log.Warn("not all alerts are delivered; the rest are sent at the next start", "receiver", d.Name, "waiting", d.Waiting)
+		}
+	}
+	return err
+}

@@ -1,0 +1,140 @@
+package supervisor
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/plcmon/plcmon/adapters"
+	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// plan is what is read from a PLC, and how. The link can stay up for as long as it stays the same.
+type plan struct {
+	// signals are those of the header, then the counter if there is one.
+	signals []Wanted
+	// header describes the scans. Its interval is the poll, or the PLC's cycle if that is longer: an output may take one to answer.
+	header  traces.Header
+	counter *adapters.ScanCounter
+	// untyped names the signals that are not read, since nothing says what they hold.
+	untyped []string
+}
+
+func (p plan) same(other plan) bool {
+	return slices.Equal(p.signals, other.signals) && (p.counter == nil || *p.counter == *other.counter)
+}
+
+func newPlan(plc configs.PLC, spec *edtl.Spec) (plan, error) {
+	p := plan{header: traces.Header{Interval: max(plc.Poll, spec.Interval), Tolerance: plc.Tolerance}}
+	used := monitor.TraceOptions(spec).Signals
+	needed := map[string]traces.Type{}
+	for _, signal := range used {
+		needed[names.Key(signal.Name)] = signal.Type
+	}
+	faults := missingSignals(plc, used, needed)
+	for _, signal := range plc.Signals {
+		switch typ, err := resolveType(plc, signal, needed[names.Key(signal.Name)]); {
+		case err != nil:
+			faults = append(faults, fmt.Errorf("%s: %w", signal.Place, err))
+		case typ == 0:
+			p.untyped = append(p.untyped, signal.Name)
+		default:
+			p.signals = append(p.signals, Wanted{Signal: signal, As: typ})
+			p.header.Signals = append(p.header.Signals, traces.Signal{Name: signal.Name, Type: typ})
+		}
+	}
+	if !plc.IsOPCUA() {
+		group(p.signals, spec)
+	}
+	if counter := plc.ScanCounter; counter != nil {
+		p.counter = &adapters.ScanCounter{Bits: counter.Bits, Cycle: cmp.Or(counter.Cycle, spec.Interval)}
+		p.signals = append(p.signals, Wanted{Signal: counter.Signal, As: traces.Int})
+		p.header.Interval = max(p.header.Interval, p.counter.Cycle)
+		if p.counter.Cycle == 0 {
+			faults = append(faults, fmt.Errorf(`%s: the scan counter has no "cycle", and the requirements no INTERVAL; give the PLC's scan period in one of them`,
+				counter.Signal.Place))
+		}
+	}
+	return p, errors.Join(faults...)
+}
+
+// resolveType returns the type that the requirements need, if the signal can have it, or else its own.
+func resolveType(plc configs.PLC, signal configs.Signal, needed traces.Type) (traces.Type, error) {
+	own, err := TypeOf(plc, signal)
+	if err != nil || own == 0 || needed == 0 || own == needed || own == traces.Int && needed == traces.Real {
+		return cmp.Or(needed, own), err
+	}
+	remedy := `change its "address" or "type", or the requirements`
+	if needed == traces.Time && (own == traces.Int || own == traces.Real) {
+		remedy = `give it a "time_unit", such as ms`
+	}
+	return 0, fmt.Errorf("the signal %s is %s here, but the requirements use it as %s; %s", names.Quote(signal.Name), kind(own), kind(needed), remedy)
+}
+
+// kind names a type without a width, which the signal's own need not share.
+func kind(t traces.Type) string {
+	switch t {
+	case traces.Int:
+		return "an integer"
+	case traces.Real:
+		return "a real"
+	default:
+		return t.String()
+	}
+}
+
+// missingSignals returns an error for each used signal that plc lacks.
+func missingSignals(plc configs.PLC, used []traces.Signal, needed map[string]traces.Type) (faults []error) {
+	has := map[string]bool{}
+	var spare []string
+	for _, entry := range plc.Signals {
+		key := names.Key(entry.Name)
+		if has[key] = true; needed[key] == 0 {
+			spare = append(spare, entry.Name)
+		}
+	}
+	for _, signal := range used {
+		if has[names.Key(signal.Name)] {
+			continue
+		}
+		remedy := `add it under "signals"`
+		if near := names.Near(signal.Name, spare); len(near) > 0 {
+			remedy += ", or rename " + names.Quote(near[0]) + " there"
+		}
+		faults = append(faults, fmt.Errorf("%s: the requirements need the signal %s, but PLC %s has no address for it; %s",
+			plc.Place, names.Quote(signal.Name), names.Quote(plc.Name), remedy))
+	}
+	return faults
+}
+
+// group numbers the sets of signals that requirements tie together, from 1 in the order of the signals.
+func group(signals []Wanted, spec *edtl.Spec) {
+	parent := map[string]string{}
+	root := func(key string) string {
+		for parent[key] != key {
+			parent[key], key = parent[parent[key]], parent[key]
+		}
+		return key
+	}
+	for i := range spec.Requirements {
+		mentioned := spec.Requirements[i].Mentions()
+		for _, name := range mentioned {
+			key := names.Key(name)
+			parent[key] = cmp.Or(parent[key], key)
+			parent[root(key)] = root(names.Key(mentioned[0]))
+		}
+	}
+	numbers := map[string]int{}
+	for i, signal := range signals {
+		if key := names.Key(signal.Name); parent[key] != "" {
+			set := root(key)
+			numbers[set] = cmp.Or(numbers[set], len(numbers)+1)
+			signals[i].Group = numbers[set]
+		}
+	}
+}

@@ -1,0 +1,129 @@
+// Package supervisor monitors live PLCs, each apart from the others.
+package supervisor
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"os"
+	"slices"
+	"sync"
+
+	"github.com/plcmon/plcmon/adapters"
+	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/traces/store"
+)
+
+// Options says where a run speaks. Both outputs are used between two polls, from many goroutines,
+// so they must not block: see Console.
+type Options struct {
+	// Violations gets each violation as it begins, as text.
+	Violations io.Writer
+	Log        *slog.Logger
+	// Keep caps the violations of each requirement that a report lists. 0 keeps all.
+	Keep int
+	// Reload has every PLC read its requirements again, each time that it delivers.
+	Reload <-chan os.Signal
+	// Store, if set, records every scan and violation.
+	Store *store.Writer
+	// Listener, if set, is told what operators may need to hear.
+	Listener Listener
+
+	// newDevice replaces NewDevice in tests.
+	newDevice func(configs.PLC, []Wanted, *slog.Logger) (adapters.Device, error)
+}
+
+// Listener is called from within the scan loops of all PLCs. It must neither block nor call the Service.
+type Listener interface {
+	// Requirements comes before a PLC's first scan, and after each change of them.
+	Requirements(plc string, spec *edtl.Spec)
+	ViolationBegan(*edtl.Requirement, store.Violation)
+	// ViolationEnded comes for each that began, at the latest when the requirements change or the run ends.
+	ViolationEnded(store.Violation)
+}
+
+// Service monitors some stations.
+type Service struct {
+	watches []*watch
+	reload  <-chan os.Signal
+}
+
+// New compiles the requirements, and connects to nothing.
+func New(stations []*Station, options Options) (*Service, error) {
+	if options.newDevice == nil {
+		options.newDevice = NewDevice
+	}
+	s := &Service{reload: options.Reload}
+	for _, station := range stations {
+		plc := station.plc
+		w := &watch{plc: plc, options: options, log: options.Log.With("plc", plc.Name), reload: make(chan struct{}, 1)}
+		if len(stations) > 1 {
+			w.prefix = names.Printable(plc.Name) + ": "
+		}
+		var err error
+		if w.stint, err = w.newStint(station); err != nil {
+			return nil, fmt.Errorf("PLC %s: %w", names.Quote(plc.Name), err)
+		}
+		s.watches = append(s.watches, w)
+	}
+	return s, nil
+}
+
+// Run monitors until ctx ends, and returns the stations' reports in order. The caller closes them.
+// A station that fails does not stop the others: its error is returned beside the reports.
+func (s *Service) Run(ctx context.Context) ([]*report.Report, error) {
+	ctx, cancel := context.WithCancel(ctx)
+	defer cancel()
+	reports := make([]*report.Report, len(s.watches))
+	faults := make([]error, len(s.watches))
+	var running sync.WaitGroup
+	for i, w := range s.watches {
+		w.stint.begin()
+		running.Go(func() {
+			err := guarded(func() error { return w.run(ctx) })
+			if err != nil {
+				_ = guarded(w.markHole) // The rest of the run goes unseen. If this fails too, err says why.
+			}
+			err = errors.Join(err, guarded(func() error { reports[i] = w.finish(err); return nil }))
+			if err != nil {
+				w.log.Error("monitoring has stopped", "error", err)
+				faults[i] = fmt.Errorf("PLC %s was not monitored to the end: %w", names.Quote(w.plc.Name), err)
+			}
+		})
+	}
+	go relay(ctx, s.reload, s.watches)
+	running.Wait()
+	return slices.DeleteFunc(reports, func(r *report.Report) bool { return r == nil }), errors.Join(faults...)
+}
+
+// relay passes each request to reload on to every watch. One that is still waiting covers the next.
+func relay(ctx context.Context, requests <-chan os.Signal, watches []*watch) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-requests:
+		}
+		for _, w := range watches {
+			select {
+			case w.reload <- struct{}{}:
+			default:
+			}
+		}
+	}
+}
+
+// guarded keeps a panic in one PLC's work from ending the others.
+func guarded(work func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v; this is a fault in plcmon, please report it", cause)
+		}
+	}()
+	return work()
+}

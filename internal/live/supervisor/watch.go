@@ -1,0 +1,126 @@
+package supervisor
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/plcmon/plcmon/adapters"
+	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// A watch is the monitoring of one PLC, from the start of a run to its end.
+type watch struct {
+	plc     configs.PLC
+	options Options
+	log     *slog.Logger
+	prefix  string // of each violation that is printed
+	reload  chan struct{}
+	link    link
+
+	// mu lets the requirements change, and their state be read, only between two scans.
+	mu            sync.Mutex
+	stint         *stint
+	report        *report.Report // of the stints that have ended
+	seen          time.Time      // when the latest scan came
+	stopped       error
+	reloadProblem error
+}
+
+// run monitors until ctx ends.
+func (w *watch) run(ctx context.Context) error {
+	w.stint.warn(w.log)
+	reloaded := make(chan *stint)
+	go w.reloadOnRequest(ctx, w.stint.text, reloaded) // It is not waited for, since a file can block for ever.
+	for {
+		next, err := w.follow(ctx, reloaded)
+		if err != nil || next == nil {
+			return err
+		}
+		w.log.Info("connecting again, since the new requirements change how signals are read")
+		if err := w.markHole(); err != nil {
+			return err
+		}
+		w.adopt(next)
+	}
+}
+
+// follow polls until ctx ends, or until new requirements need another plan. It returns those.
+func (w *watch) follow(ctx context.Context, reloaded <-chan *stint) (_ *stint, err error) {
+	plan := w.stint.plan
+	device, err := w.options.newDevice(w.plc, plan.signals, w.log)
+	if err != nil {
+		return nil, err
+	}
+	poller := adapters.Poller{Device: device, Header: plan.header, Counter: plan.counter, Health: w.link.renew(), Log: w.log}
+	poller.Header.Interval = w.plc.Poll
+
+	ctx, stop := context.WithCancel(ctx)
+	var pollErr error
+	stopped := make(chan struct{})
+	go func() {
+		defer close(stopped)
+		pollErr = guarded(func() error { return poller.Run(ctx, w.step) })
+	}()
+	defer func() {
+		stop()
+		<-stopped
+		err = errors.Join(err, pollErr)
+	}()
+	for {
+		select {
+		case <-stopped:
+			return nil, nil
+		case next := <-reloaded:
+			if !plan.same(next.plan) {
+				return next, nil
+			}
+			w.adopt(next)
+		}
+	}
+}
+
+// step is the way of every scan.
+func (w *watch) step(scan *traces.Scan) error {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.seen = time.Now()
+	return w.stint.step(scan)
+}
+
+// markHole makes a blind scan of the time since the poller stopped.
+func (w *watch) markHole() error {
+	latest := w.stint.latest
+	if latest.Origin.IsZero() {
+		return nil
+	}
+	hole := traces.NewScan(latest.Len())
+	hole.Time, hole.Origin, hole.Blind = latest.Time+time.Since(w.seen), latest.Origin, true
+	return w.step(hole)
+}
+
+func (w *watch) endStint() {
+	latest := w.stint.finish()
+	if w.report != nil {
+		latest.Follow(w.report)
+	}
+	w.report = latest
+}
+
+// finish ends the checks, once run has returned err.
+func (w *watch) finish(err error) *report.Report {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.stopped = err
+	w.endStint()
+	status := w.link.status()
+	w.report.Link = &report.Link{Samples: status.Samples, Outages: status.Outages, BlindTime: status.BlindTime}
+	if w.plc.ScanCounter != nil {
+		w.report.Link.MissedScans = &status.MissedScans
+	}
+	return w.report
+}

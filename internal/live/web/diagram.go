@@ -1,0 +1,152 @@
+package web
+
+import (
+	"context"
+	"errors"
+	"io"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check/chart"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/store"
+)
+
+const (
+	// longestMargin bounds what a diagram shows on each side of its marks.
+	longestMargin = time.Minute
+	// longestDiagram bounds its whole time. An earlier trigger is listed, but not drawn.
+	longestDiagram = 24 * time.Hour
+)
+
+type mark struct {
+	Label string    `json:"label"`
+	Time  time.Time `json:"time"`
+}
+
+// marks returns the moments that matter, in order. The failure is last.
+func (in incident) marks() (marks []mark) {
+	r := in.requirement
+	if !r.Trigger.Omitted {
+		marks = append(marks, mark{"trigger", in.Trigger.Time})
+	}
+	if !r.Final.Omitted && in.Final.Scan >= 0 {
+		marks = append(marks, mark{"final", in.Final.Time})
+	}
+	if in.Kind == string(monitor.Reaction) && in.Delay.Scan >= 0 {
+		due := in.Delay.Time
+		if r.Semantics == edtl.Scan {
+			due = due.Add(in.recording.Header.Interval) // outputs answer one scan later
+		}
+		marks = append(marks, mark{"deadline", earlier(due, in.First.Time)})
+	}
+	return append(marks, mark{"failure", in.First.Time})
+}
+
+func earlier(a, b time.Time) time.Time {
+	if b.Before(a) {
+		return b
+	}
+	return a
+}
+
+// frame counts time from the failure.
+func (in incident) frame() chart.Frame {
+	frame := chart.Frame{Title: in.Requirement + ": " + in.Message, Origin: in.First.Time.Local()}
+	for _, m := range in.marks() {
+		if at := m.Time.Sub(frame.Origin); at >= -longestDiagram {
+			frame.Marks = append(frame.Marks, chart.Mark{Time: at, Label: m.Label, Failure: m.Label == "failure"})
+			frame.From = min(frame.From, at)
+		}
+	}
+	header := in.recording.Header
+	if longest := longestOnDelay(in.requirement); longest > 0 {
+		frame.From = max(frame.From-longest-header.Tolerance, -longestDiagram)
+	}
+	margin := min(max(-frame.From/2, 10*header.Interval, 2*header.Tolerance, 100*time.Millisecond), longestMargin)
+	frame.From, frame.To = frame.From-margin, max(0, min(margin, time.Since(frame.Origin)))
+	return frame
+}
+
+// longestOnDelay returns how long before its first mark a violation may have begun to build up.
+func longestOnDelay(r *edtl.Requirement) (longest time.Duration) {
+	for _, f := range r.Formulas() {
+		for n := range f.All() {
+			if n.Op != formula.OnDelay {
+				continue
+			}
+			if length := n.TimerLength(); length.Op == formula.Literal {
+				longest = max(longest, time.Duration(length.Int))
+			} else {
+				longest = max(longest, longestMargin)
+			}
+		}
+	}
+	return longest
+}
+
+func (in incident) draw(ctx context.Context, width int) (string, error) {
+	frame := in.frame()
+	frame.Width = width
+	var slots []int
+	for _, name := range in.requirement.Mentions() {
+		signals := in.recording.Header.Signals
+		if slot := slices.IndexFunc(signals, func(s traces.Signal) bool { return names.Key(s.Name) == names.Key(name) }); slot >= 0 {
+			slots, frame.Signals = append(slots, slot), append(frame.Signals, signals[slot])
+		}
+	}
+	// The scans just outside the frame say what held at its edges.
+	beyond := max(time.Second, 2*in.recording.Header.Tolerance)
+	scans, err := in.store.Scans(ctx, in.recording, store.Window{From: frame.Origin.Add(frame.From - beyond), To: frame.Origin.Add(frame.To + beyond)})
+	if err != nil {
+		return "", err
+	}
+	defer scans.Close()
+
+	drawing, values := chart.New(frame), make([]traces.Value, len(slots))
+	for read := 0; ; read++ {
+		scan, err := scans.Read()
+		switch {
+		case errors.Is(err, io.EOF) && read == 0:
+			return "", errNoScans
+		case errors.Is(err, io.EOF):
+			return drawing.SVG(), nil
+		case err != nil:
+			return "", err
+		}
+		at := scan.Origin.Add(scan.Time).Sub(frame.Origin)
+		if scan.Blind {
+			drawing.AddBlind(at)
+			continue
+		}
+		for i, slot := range slots {
+			values[i] = scan.Value(slot)
+		}
+		drawing.Add(at, values)
+	}
+}
+
+func (s *Server) diagram(w http.ResponseWriter, r *http.Request) error {
+	q := parseQuery(r, "width", "at") // "at" only makes a browser ask again
+	width := int(q.whole("width", 0, 480, 2400))
+	if q.err != nil {
+		return q.err
+	}
+	var svg string
+	err := s.inTurn(r.Context(), func() error {
+		in, err := s.archive.withScans(r.Context(), r.PathValue("id"))
+		if err == nil {
+			svg, err = in.draw(r.Context(), width)
+		}
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	return send(w, "image/svg+xml", []byte(svg))
+}

@@ -1,0 +1,102 @@
+package web
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"slices"
+
+	"github.com/plcmon/plcmon/internal/recording/recheck"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/traces/store"
+)
+
+// search lists violations by names in any letter case. An unknown name is an error, since an empty list would say that all is well.
+func (s *Server) search(ctx context.Context, source *store.Store, filter store.Filter) ([]store.Violation, error) {
+	known := catalogue{}
+	for _, plc := range s.snapshot().PLCs {
+		known[plc.Name] = each(plc.Requirements, func(r requirementJSON) string { return r.ID })
+	}
+	filters, err := known.spell(filter)
+	if err != nil { // It may be a name from the past.
+		if err := known.addRecorded(ctx, source); err != nil {
+			return nil, err
+		}
+		if filters, err = known.spell(filter); err != nil {
+			return nil, err
+		}
+	}
+	var all []store.Violation
+	for _, f := range filters {
+		found, err := source.Violations(ctx, f)
+		if err != nil {
+			return nil, err
+		}
+		all = append(all, found...)
+	}
+	slices.SortStableFunc(all, func(a, b store.Violation) int { return b.First.Time.Compare(a.First.Time) })
+	return all[:min(len(all), filter.Limit)], nil
+}
+
+// A catalogue holds the names of requirements by the name of their PLC.
+type catalogue map[string][]string
+
+func (c catalogue) addRecorded(ctx context.Context, source *store.Store) error {
+	recordings, err := source.Recordings(ctx, "", store.Window{})
+	parsed := map[[2]string]bool{}
+	for _, recording := range recordings {
+		key := [2]string{recording.PLC, recording.Requirements}
+		if parsed[key] {
+			continue
+		}
+		parsed[key] = true
+		ids := c[recording.PLC]
+		if spec, err := recheck.Requirements(recording); err == nil { // One that cannot be read must not hide the others.
+			for _, r := range spec.Requirements {
+				ids = append(ids, r.ID)
+			}
+		}
+		c[recording.PLC] = ids
+	}
+	return err
+}
+
+// spell returns a filter for each way in which the names of f are written.
+func (c catalogue) spell(f store.Filter) (filters []store.Filter, err error) {
+	var allPLCs, allRequirements []string
+	for plc, ids := range c {
+		if allPLCs = append(allPLCs, plc); f.PLC == "" || names.Key(plc) == names.Key(f.PLC) {
+			allRequirements = append(allRequirements, ids...)
+		}
+	}
+	plcs, err := spellings("PLC", f.PLC, allPLCs)
+	if err != nil {
+		return nil, err
+	}
+	requirements, err := spellings("requirement", f.Requirement, allRequirements)
+	for _, plc := range plcs {
+		for _, requirement := range requirements {
+			f.PLC, f.Requirement = plc, requirement
+			filters = append(filters, f)
+		}
+	}
+	return filters, err
+}
+
+func spellings(what, name string, known []string) ([]string, error) {
+	slices.Sort(known)
+	known = slices.Compact(known)
+	all, isKnown := []string{name}, name == ""
+	for _, k := range known {
+		if names.Key(k) == names.Key(name) {
+			if isKnown = true; k != name {
+				all = append(all, k)
+			}
+		}
+	}
+	if !isKnown {
+		hint := names.Hint(name, known, "choose from "+names.List(known))
+		return nil, refusal{http.StatusBadRequest, fmt.Sprintf("unknown %s %s; %s", what, names.Quote(name), hint)}
+	}
+	return all, nil
+}

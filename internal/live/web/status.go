@@ -1,0 +1,145 @@
+package web
+
+import (
+	"encoding/json"
+	"math"
+	"strconv"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/live/alarm"
+	"github.com/plcmon/plcmon/internal/live/supervisor"
+	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/traces"
+)
+
+type (
+	statusJSON struct {
+		Time      time.Time      `json:"time"`
+		PLCs      []plcJSON      `json:"plcs"`
+		Alarms    []alarmJSON    `json:"alarms"`
+		Receivers []receiverJSON `json:"receivers"`
+		Store     partJSON       `json:"store"`
+		InfluxDB  *partJSON      `json:"influxdb,omitempty"`
+	}
+	partJSON struct {
+		Problem string `json:"problem,omitempty"`
+	}
+	plcJSON struct {
+		Name          string            `json:"name"`
+		Poll          float64           `json:"poll_seconds"`
+		Stopped       string            `json:"stopped,omitempty"`
+		Problem       string            `json:"problem,omitempty"`
+		ReloadProblem string            `json:"reload_problem,omitempty"`
+		Link          linkJSON          `json:"link"`
+		Scans         int64             `json:"scans"`
+		Signals       []signalJSON      `json:"signals"`
+		Requirements  []requirementJSON `json:"requirements"`
+	}
+	linkJSON struct {
+		Connected   bool      `json:"connected"`
+		Since       time.Time `json:"since,omitzero"`
+		Problem     string    `json:"problem,omitempty"`
+		RoundTrip   float64   `json:"round_trip_seconds"`
+		Samples     int64     `json:"samples"`
+		Outages     int64     `json:"outages"`
+		MissedScans int64     `json:"missed_scans"`
+		Blind       float64   `json:"blind_seconds"`
+	}
+	signalJSON struct {
+		Name  string    `json:"name"`
+		Type  string    `json:"type"`
+		Value valueJSON `json:"value"`
+		Text  string    `json:"text"`
+	}
+	requirementJSON struct {
+		ID          string          `json:"id"`
+		Description string          `json:"description"`
+		Priority    string          `json:"priority"`
+		Verdict     monitor.Verdict `json:"verdict"`
+		Failing     bool            `json:"failing"`
+		Blind       bool            `json:"blind"`
+		Pending     bool            `json:"pending"`
+		Triggers    int64           `json:"triggers"`
+		Violations  int64           `json:"violation_count"`
+		BlindScans  int64           `json:"blind_scans"`
+		Dropped     int64           `json:"dropped"`
+	}
+	receiverJSON struct {
+		Name    string `json:"name"`
+		Waiting int    `json:"waiting"`
+		Problem string `json:"problem,omitempty"`
+	}
+)
+
+// look returns the status without alarms and receivers.
+func (s *Server) look() statusJSON {
+	health := s.Health()
+	problems := s.Alarms.Diagnose(health)
+	status := statusJSON{Time: time.Now(), Store: partJSON{problems.Store}}
+	status.PLCs = each(health.PLCs, func(plc supervisor.State) plcJSON { return s.plcJSON(plc, problems.PLCs[plc.Name]) })
+	if s.Config.InfluxDB != nil {
+		status.InfluxDB = &partJSON{problems.InfluxDB}
+	}
+	return status
+}
+
+func (s *Server) plcJSON(state supervisor.State, problems alarm.PLCProblems) plcJSON {
+	link := state.Link
+	plc := plcJSON{
+		Name: state.Name, Poll: state.Poll.Seconds(), Scans: state.Scans, Signals: make([]signalJSON, len(state.Header.Signals)),
+		Problem: problems.Link, ReloadProblem: problems.Reload,
+		Link: linkJSON{
+			Connected: link.Connected, Since: link.Since, Problem: s.Config.Redact(link.Problem), RoundTrip: link.RoundTrip.Seconds(),
+			Samples: link.Samples, Outages: link.Outages, MissedScans: link.MissedScans, Blind: link.BlindTime.Seconds(),
+		},
+	}
+	if state.Stopped != nil {
+		plc.Stopped = s.Config.Redact(state.Stopped.Error())
+	}
+	// The last values before a hole must not pass for those of now.
+	blind := state.Latest.Blind || plc.Problem != ""
+	for i, signal := range state.Header.Signals {
+		plc.Signals[i] = signalJSON{Name: signal.Name, Type: signal.Type.String()}
+		if value := state.Latest.Value(i); value.Known() && !blind {
+			plc.Signals[i].Value, plc.Signals[i].Text = valueJSON{value}, value.String()
+		}
+	}
+	plc.Requirements = each(state.Requirements, func(r supervisor.RequirementState) requirementJSON {
+		return requirementJSON{
+			ID: r.ID, Description: r.Definition.Description, Priority: r.Definition.Priority.String(), Verdict: r.Verdict,
+			Failing: r.Failing, Blind: r.Blind || blind, Pending: r.Pending,
+			Triggers: r.Triggers, Violations: r.Violations, BlindScans: r.BlindScans, Dropped: r.Dropped,
+		}
+	})
+	return plc
+}
+
+func (s *Server) receiverJSON(d alarm.Delivery) receiverJSON {
+	return receiverJSON{Name: d.Name, Waiting: d.Waiting, Problem: s.Config.Redact(d.Problem)}
+}
+
+type valueJSON struct{ traces.Value }
+
+// MarshalJSON writes as a string any number that JSON cannot hold, or that JavaScript would round.
+func (v valueJSON) MarshalJSON() ([]byte, error) {
+	const largestExact = 1<<53 - 1
+	switch v.Type() {
+	case traces.Bool:
+		return json.Marshal(v.Bool())
+	case traces.Int:
+		if n := v.Int(); n < -largestExact || n > largestExact {
+			return json.Marshal(strconv.FormatInt(n, 10))
+		}
+		return json.Marshal(v.Int())
+	case traces.Real:
+		if math.IsInf(v.Real(), 0) {
+			return json.Marshal(strconv.FormatFloat(v.Real(), 'g', -1, 64))
+		}
+		return json.Marshal(v.Real())
+	case traces.Time:
+		return json.Marshal(v.Time().Seconds())
+	case traces.String:
+		return json.Marshal(v.String())
+	}
+	return []byte("null"), nil
+}

@@ -1,0 +1,132 @@
+package recheck
+
+import (
+	"bufio"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"time"
+
+	"github.com/plcmon/plcmon/internal/check/wording"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/traces/store"
+)
+
+// Recorded returns the violations that were found live in a window, the oldest first, of a PLC or of all if plc is empty.
+// If there are none, doubts says why that may not be good news.
+func Recorded(ctx context.Context, source Source, plc string, window store.Window) (violations []store.Violation, doubts []string, _ error) {
+	histories, err := Select(ctx, source, plc, window)
+	if empty, ok := errors.AsType[emptyWindow](err); ok {
+		doubts = []string{string(empty)}
+	} else if err != nil {
+		return nil, nil, err
+	}
+	spellings := []string{plc} // A Source matches names exactly.
+	for _, h := range histories {
+		for _, r := range h.Recordings {
+			if plc != "" && !slices.Contains(spellings, r.PLC) {
+				spellings = append(spellings, r.PLC)
+			}
+		}
+	}
+	for _, name := range spellings {
+		found, err := source.Violations(ctx, store.Filter{PLC: name, Window: window})
+		if err != nil {
+			return nil, nil, err
+		}
+		violations = append(violations, found...)
+	}
+	if len(violations) > 0 {
+		slices.Reverse(violations)
+		slices.SortStableFunc(violations, func(a, b store.Violation) int { return a.First.Time.Compare(b.First.Time) })
+		return violations, nil, nil
+	}
+	for _, h := range histories {
+		doubt := ""
+		for i := 0; i < len(h.Recordings) && doubt == ""; i++ {
+			if doubt, err = h.doubt(ctx, h.Recordings[i]); err != nil {
+				return nil, nil, err
+			}
+		}
+		if doubt != "" {
+			doubts = append(doubts, names.Quote(h.PLC)+" "+doubt+", so violations may be missing")
+		}
+	}
+	return nil, doubts, nil
+}
+
+// doubt tells of the first stretch of h's window that a recording should cover but does not.
+func (h History) doubt(ctx context.Context, recording store.Recording) (string, error) {
+	scans, err := h.Source.Scans(ctx, recording, h.Window)
+	if err != nil {
+		return "", err
+	}
+	defer scans.Close()
+	var blind string
+	connecting := false // Blind scans before a recording's first sighted one count for nothing.
+	for isFirst := true; ; isFirst = false {
+		scan, err := scans.Read()
+		if errors.Is(err, io.EOF) {
+			return blind, nil
+		}
+		if err != nil {
+			return "", err
+		}
+		if isFirst {
+			at, step := scan.Origin.Add(scan.Time), 2*max(recording.Header.Interval, recording.Header.Tolerance)
+			if connecting = scans.Number() == 0; !connecting && !scan.Blind && !h.Window.From.IsZero() && at.Sub(h.Window.From) > step {
+				return "has no scans before " + stamp(at) + ", as after retention", nil
+			}
+		}
+		if !scan.Blind {
+			blind, connecting = "", false
+		} else if blind == "" {
+			if blind = "has a hole or blind scans at " + stamp(scan.Origin.Add(scan.Time)); !connecting {
+				return blind, nil
+			}
+		}
+	}
+}
+
+// ListText writes a line for each violation, then their count.
+func ListText(w io.Writer, violations []store.Violation) error {
+	out := bufio.NewWriter(w) // it remembers a failure until Flush
+	for _, v := range violations {
+		fmt.Fprintln(out, names.Printable(fmt.Sprintf("%s  %s  %s: %s", v.ID, v.First.Time.Local().Format(time.DateTime), v.PLC, v.Message)))
+	}
+	fmt.Fprintf(out, "%s recorded.\n", wording.Count(int64(len(violations)), "violation"))
+	return out.Flush()
+}
+
+type violationJSON struct {
+	ID          string    `json:"id"`
+	PLC         string    `json:"plc"`
+	Requirement string    `json:"requirement"`
+	Kind        string    `json:"kind"`
+	Scan        int64     `json:"scan"`
+	LastScan    int64     `json:"last_scan"`
+	TriggerScan int64     `json:"trigger_scan"`
+	Timestamp   time.Time `json:"timestamp"`
+	Ended       bool      `json:"ended"`
+	Message     string    `json:"message"`
+}
+
+// ListJSON writes each violation as one object on one line.
+func ListJSON(w io.Writer, violations []store.Violation) error {
+	out := bufio.NewWriter(w)
+	encoder := json.NewEncoder(out)
+	encoder.SetEscapeHTML(false)
+	for _, v := range violations {
+		err := encoder.Encode(violationJSON{
+			ID: v.ID, PLC: v.PLC, Requirement: v.Requirement, Kind: v.Kind, Scan: v.First.Scan, LastScan: max(v.First.Scan, v.Last.Scan),
+			TriggerScan: v.Trigger.Scan, Timestamp: v.First.Time, Ended: v.Ended, Message: v.Message,
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return out.Flush()
+}

@@ -1,0 +1,87 @@
+package dates
+
+import (
+	"strings"
+	"time"
+)
+
+type cursor struct {
+	rest   []byte
+	failed bool
+}
+
+func (c *cursor) at(marks string) bool {
+	return len(c.rest) > 0 && strings.IndexByte(marks, c.rest[0]) >= 0
+}
+
+// skip passes one of the marks, if it comes next.
+func (c *cursor) skip(marks string) bool {
+	found := c.at(marks)
+	if found {
+		c.rest = c.rest[1:]
+	}
+	return found
+}
+
+func (c *cursor) skipAll(marks string) {
+	for c.at(marks) {
+		c.rest = c.rest[1:]
+	}
+}
+
+// word passes a word in any letter case, if it comes next.
+func (c *cursor) word(word string) bool {
+	found := len(c.rest) >= len(word) && strings.EqualFold(string(c.rest[:len(word)]), word)
+	if found {
+		c.rest = c.rest[len(word):]
+	}
+	return found
+}
+
+func (c *cursor) number(mostDigits int) (n, digits int) {
+	for ; digits < mostDigits && len(c.rest) > 0 && c.rest[0]-'0' <= 9; digits++ {
+		n, c.rest = n*10+int(c.rest[0]-'0'), c.rest[1:]
+	}
+	return n, digits
+}
+
+func (c *cursor) exactly(digits int) int {
+	n, found := c.number(digits)
+	c.failed = c.failed || found != digits
+	return n
+}
+
+func (c *cursor) fraction() time.Duration {
+	n, digits := c.number(9)
+	c.failed = c.failed || digits == 0
+	for ; digits < 9; digits++ {
+		n *= 10
+	}
+	c.skipAll("0123456789")
+	return time.Duration(n)
+}
+
+// month reads a month's name in English or German, whole or cut to three letters.
+func (c *cursor) month() int {
+	for i, spellings := range [...]string{
+		"january januar jan", "february februar feb", "march märz mär mrz mar", "april apr", "may mai", "june juni jun",
+		"july juli jul", "august aug", "september sept sep", "october oktober oct okt", "november nov", "december dezember dec dez",
+	} {
+		for name := range strings.SplitSeq(spellings, " ") {
+			if c.word(name) {
+				return i + 1
+			}
+		}
+	}
+	c.failed = true
+	return 0
+}
+
+func (c *cursor) weekday() {
+	for day := time.Sunday; day <= time.Saturday; day++ {
+		if c.word(day.String()) || c.word(day.String()[:3]) {
+			c.skipAll(", ")
+			return
+		}
+	}
+}

@@ -1,0 +1,48 @@
+package xlsx
+
+import (
+	"archive/zip"
+	"bytes"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+)
+
+// checkArchive refuses a workbook that is too large or damaged. The library would end a damaged sheet early, and not say so.
+func checkArchive(packed []byte) error {
+	archive, err := zip.NewReader(bytes.NewReader(packed), int64(len(packed)))
+	if err != nil {
+		return unreadable(err)
+	}
+	var size uint64
+	for _, part := range archive.File {
+		if size += min(part.UncompressedSize64, largestUnpacked+1); size > largestUnpacked {
+			return fmt.Errorf("the workbook unpacks to more than the limit of %d MiB; save the sheet as CSV", largestUnpacked>>20)
+		}
+	}
+	for _, part := range archive.File {
+		if strings.HasPrefix(part.Name, "xl/") && strings.HasSuffix(part.Name, ".xml") {
+			if err := checkXML(part); err != nil {
+				return unreadable(err)
+			}
+		}
+	}
+	return nil
+}
+
+func checkXML(part *zip.File) error {
+	content, err := part.Open()
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+	for decoder := xml.NewDecoder(content); ; {
+		if _, err := decoder.Token(); errors.Is(err, io.EOF) {
+			return nil
+		} else if err != nil {
+			return err
+		}
+	}
+}
