@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/plcmon/plcmon/internal/panics"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -85,7 +86,7 @@ func (j *journal) down(err error, wait time.Duration) {
 		}
 	}
 	switch {
-	case errors.Is(err, ErrRefused), errors.Is(err, errInternal):
+	case errors.Is(err, ErrRefused), errors.Is(err, panics.ErrInternal):
 		// Each cause is news even in an outage, or a wrong address would pass for a PLC that is still off.
 		if len(j.refusals) < mostRefusals && !slices.Contains(j.refusals, err.Error()) {
 			j.refusals = append(j.refusals, err.Error())

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"time"
 
+	"github.com/plcmon/plcmon/internal/panics"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -25,7 +26,7 @@ type Poller struct {
 }
 
 // Run polls until ctx ends, when it returns nil, or until emit returns an error.
-// A link that is lost, or never came up, is tried again for ever.
+// A link that is lost, or never came up, is tried again for ever. A panic in the Device is a lost link too.
 //
 // Each sample is one scan, timed at its arrival on the monotonic clock. A blind scan comes before it if that
 // is more than the tolerance after the previous request was sent. While the link is down, each poll is a blind scan.
@@ -108,13 +109,13 @@ func (r *run) connect(ctx context.Context) error {
 	defer cancel()
 	connect := func() error { return r.Device.Connect(ctx) }
 	if r.backoff.wait == 0 {
-		return guarded(connect)
+		return panics.Catch(connect)
 	}
 	done := make(chan error, 1)
 	go func() {
 		select {
 		case <-time.After(r.backoff.wait):
-			done <- guarded(connect)
+			done <- panics.Catch(connect)
 		case <-ctx.Done():
 			done <- ctx.Err()
 		}
@@ -134,7 +135,7 @@ func (r *run) connect(ctx context.Context) error {
 
 // follow takes scans until the link fails or the run ends, and then closes it.
 func (r *run) follow(ctx context.Context) error {
-	defer guarded(r.Device.Close) //nolint:errcheck // The link is given up either way.
+	defer panics.Catch(r.Device.Close) //nolint:errcheck // The link is given up either way.
 	next := r.poll
 	if stream, ok := r.Device.(Stream); ok {
 		next = func(ctx context.Context) error { return r.receive(ctx, stream) }
@@ -153,7 +154,7 @@ func (r *run) poll(ctx context.Context) error {
 		reply = r.cycles.reply
 	}
 	sent := time.Now()
-	if err := guarded(func() error { return r.Device.Read(ctx, reply) }); err != nil {
+	if err := panics.Catch(func() error { return r.Device.Read(ctx, reply) }); err != nil {
 		return err
 	}
 	arrived := time.Now()
@@ -182,7 +183,7 @@ func (r *run) poll(ctx context.Context) error {
 
 func (r *run) receive(ctx context.Context, stream Stream) error {
 	var at time.Time
-	err := guarded(func() (err error) {
+	err := panics.Catch(func() (err error) {
 		at, err = stream.Next(ctx, r.sample)
 		return err
 	})

@@ -2,8 +2,9 @@ package adapters
 
 import (
 	"errors"
-	"fmt"
 	"time"
+
+	"github.com/plcmon/plcmon/internal/panics"
 )
 
 // The wait before a new connection doubles from the first of each pair to the second.
@@ -18,20 +19,8 @@ type backoff struct{ wait, pause time.Duration }
 
 func (b *backoff) lengthen(cause error) {
 	b.wait = min(max(2*b.wait, firstBackoff), longestBackoff)
-	if errors.Is(cause, ErrLoginRefused) || errors.Is(cause, errInternal) {
+	if errors.Is(cause, ErrLoginRefused) || errors.Is(cause, panics.ErrInternal) {
 		b.pause = min(max(2*b.pause, firstPause), longestPause)
 		b.wait = b.pause
 	}
-}
-
-var errInternal = errors.New("internal error")
-
-// guarded makes a panic in a Device a failure of its link, which is blind and is tried again.
-func guarded(call func() error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%w: %v; this is a fault in plcmon, please report it", errInternal, cause)
-		}
-	}()
-	return call()
 }

@@ -13,8 +13,6 @@ import (
 )
 
 const (
-	maxFileSize = 16 << 20
-
 	defaultData = "plcmon-data"
 	defaultPoll = 20 * time.Millisecond
 )
@@ -81,7 +79,7 @@ func LoadDraft(path string) (*Config, error) {
 }
 
 func (l *loader) read() (fileEntry, error) {
-	text, err := textfile.Read(l.path, maxFileSize)
+	text, err := textfile.Read(l.path, textfile.MaxSize)
 	if err != nil {
 		return fileEntry{}, err
 	}

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/lang/notation"
+	"github.com/plcmon/plcmon/internal/lang/source"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
@@ -12,6 +14,7 @@ import (
 // because what a word means depends on declarations that may come later.
 type file struct {
 	faults
+	parsed notation.File
 
 	interval    time.Duration
 	semantics   Semantics
@@ -47,8 +50,8 @@ type draft struct {
 	ownSemantics bool
 }
 
-func newFile(name, text string) *file {
-	return &file{faults: faults{file: name, source: text}, scope: map[string]*definition{}}
+func newFile(name string, written notation.Notation, text string) *file {
+	return &file{faults: faults{file: name, source: source.Normalize(text)}, parsed: notation.File{Name: name, Notation: written}, scope: map[string]*definition{}}
 }
 
 func (f *file) define(d *definition) {
@@ -69,7 +72,7 @@ func (f *file) resolve() (*Spec, error) {
 		f.checkDefinition(d)
 	}
 
-	spec := &Spec{Interval: f.interval, Signals: f.signals}
+	spec := &Spec{Interval: f.interval, Signals: f.signals, origin: notation.From(f.parsed)}
 	ids := map[string]Position{}
 	spec.Requirements = make([]Requirement, 0, len(f.drafts))
 	for _, d := range f.drafts {

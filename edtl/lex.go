@@ -6,6 +6,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"github.com/plcmon/plcmon/internal/lang/source"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
@@ -86,56 +87,22 @@ func lex(f *faults, text string, pos Position) []token {
 func (l *lexer) take(length int) string {
 	taken := l.rest[:length]
 	l.rest = l.rest[length:]
-	for _, r := range taken {
-		l.pos.Column++
-		if r == '\n' {
-			l.pos.Line, l.pos.Column = l.pos.Line+1, 1
-		}
-	}
+	source.Advance(&l.pos, taken)
 	return taken
 }
 
-func isSpace(r rune) bool { return unicode.IsSpace(r) || r == '\uFEFF' || r == '\u200B' }
-
 func (l *lexer) skipSpace() {
 	for {
-		l.take(len(l.rest) - len(strings.TrimLeftFunc(l.rest, isSpace)))
-		switch {
-		case strings.HasPrefix(l.rest, "//"):
-			line, _, _ := strings.Cut(l.rest, "\n")
-			l.take(len(line))
-		case strings.HasPrefix(l.rest, "(*"):
-			l.skipComment("(*", "*)")
-		case strings.HasPrefix(l.rest, "/*"):
-			l.skipComment("/*", "*/")
-		default:
+		l.take(len(l.rest) - len(strings.TrimLeftFunc(l.rest, source.IsSpace)))
+		length, fault := source.Comment(l.rest)
+		if length == 0 {
 			return
 		}
-	}
-}
-
-// skipComment lets comments of one kind nest, so that one left open cannot end at the next and swallow what lies between.
-func (l *lexer) skipComment(opening, closing string) {
-	start, depth := l.pos, 0
-	remedy := "close it with " + closing
-	for l.rest != "" {
-		switch {
-		case strings.HasPrefix(l.rest, opening):
-			if depth++; depth == 2 {
-				remedy = "comments nest, so close it and each " + opening + " inside it with " + closing
-			}
-			l.take(len(opening))
-		case strings.HasPrefix(l.rest, closing):
-			l.take(len(closing))
-			if depth--; depth == 0 {
-				return
-			}
-		default:
-			_, size := utf8.DecodeRuneInString(l.rest)
-			l.take(size)
+		if fault != "" {
+			l.faults.add(l.pos, "%s", fault)
 		}
+		l.take(length)
 	}
-	l.faults.add(start, "this comment never ends; %s", remedy)
 }
 
 func (l *lexer) scan() (tokenKind, string) {
@@ -153,9 +120,9 @@ func (l *lexer) scan() (tokenKind, string) {
 			return numberToken, l.take(l.numberLength(length))
 		}
 		return wordToken, l.take(length)
-	case strings.HasPrefix(l.rest, "??"):
-		l.faults.add(l.pos, `this is a hole; fill it in, or have "plcmon learn" do so from traces of good runs`)
-		return badToken, l.take(len("??"))
+	case strings.HasPrefix(l.rest, source.Hole):
+		l.faults.add(l.pos, source.HoleFault)
+		return badToken, l.take(len(source.Hole))
 	case first == '%' && l.follows("AT") && addressPattern.MatchString(l.rest):
 		return addressToken, l.take(len(addressPattern.FindString(l.rest)))
 	}
@@ -176,21 +143,13 @@ func (l *lexer) follows(text string) bool {
 	return len(l.tokens) > 0 && l.tokens[len(l.tokens)-1].is(text)
 }
 
-// scanQuoted reads up to the closing mark on the same line. A doubled mark stands for itself.
 func (l *lexer) scanQuoted(kind tokenKind) (tokenKind, string) {
-	mark := l.rest[:1]
-	at := 1
-	for ; at < len(l.rest) && l.rest[at] != '\n'; at++ {
-		if l.rest[at] != mark[0] {
-			continue
-		}
-		if !strings.HasPrefix(l.rest[at+1:], mark) {
-			return kind, strings.ReplaceAll(l.take(at + 1)[1:at], mark+mark, mark)
-		}
-		at++
+	length, fault := source.Quoted(l.rest)
+	if fault != "" {
+		l.faults.add(l.pos, "%s", fault)
+		return badToken, l.take(length)
 	}
-	l.faults.add(l.pos, "this quote is not closed on its line; add %s, and write it twice where it is part of the text", mark)
-	return badToken, l.take(at)
+	return kind, source.Unquote(l.take(length))
 }
 
 func isDigit(r rune) bool { return r >= '0' && r <= '9' }

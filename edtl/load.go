@@ -3,12 +3,9 @@ package edtl
 import (
 	"errors"
 	"fmt"
-	"path/filepath"
-	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/lang/notation"
 	"github.com/plcmon/plcmon/internal/text/iec"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/internal/text/textfile"
@@ -16,7 +13,6 @@ import (
 
 // The limits are far above real use. They keep a wrong or runaway file from taking the machine.
 const (
-	maxFileSize     = 16 << 20
 	maxDepth        = 1000      // of a formula, after macros are expanded
 	maxFormulaParts = 100_000   // operators and operands in one formula, likewise
 	maxFileParts    = 2_000_000 // and in one file
@@ -24,14 +20,15 @@ const (
 	maxErrors       = 200
 )
 
-// Load reads one or more requirements files into one Spec. An XLSX workbook is the table form.
-// Faults in them are returned as an ErrorList.
+// Load reads one or more requirements files into one Spec. Each name selects a notation, as for Parse.
+// A file may be in gzip form, and an XLSX workbook is the table form. Faults in them are returned as an ErrorList.
 func Load(paths ...string) (*Spec, error) {
 	if len(paths) == 0 {
 		return nil, errors.New("no requirements file was named")
 	}
 	merged := &Spec{}
 	var all ErrorList
+	var files []notation.File
 	for _, path := range paths {
 		spec, err := loadFile(path)
 		if list, ok := errors.AsType[ErrorList](err); ok {
@@ -40,26 +37,26 @@ func Load(paths ...string) (*Spec, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		all = append(all, merged.merge(path, spec)...)
+		all, files = append(all, merged.merge(path, spec)...), append(files, notation.Files(spec)...)
 	}
 	if len(all) > 0 {
 		return nil, all
 	}
+	merged.origin = notation.From(files...)
 	return merged, nil
 }
 
 // Parse reads requirements from text. The name stands in error messages, and its extension selects
-// the notation: .csv and .tsv are the table form, anything else is the text form.
-// An error is an ErrorList.
+// the notation: .csv and .tsv are the table form, .ears is sentences, .mostml a model of states and modes,
+// .ccsl clock constraints, and anything else the text form. A final .gz is ignored. An error is an ErrorList.
 func Parse(name, text string) (*Spec, error) {
-	if len(text) > maxFileSize {
-		return nil, ErrorList{{Pos: Position{File: name}, Message: fmt.Sprintf("the text is larger than the limit of %d MiB; split it", maxFileSize>>20)}}
+	if len(text) > textfile.MaxSize {
+		return nil, ErrorList{{Pos: Position{File: name}, Message: fmt.Sprintf("the text is larger than the limit of %d MiB; split it", textfile.MaxSize>>20)}}
 	}
-	f := newFile(name, norm.NFC.String(textfile.Tidy(text))) // as the strings of a trace are composed
-	switch strings.ToLower(filepath.Ext(strings.TrimSuffix(name, ".gz"))) {
-	case ".csv", ".tsv":
+	f := newFile(name, notation.Of(name), text)
+	if f.parsed.Notation == notation.Table {
 		f.readTable(0)
-	default:
+	} else {
 		f.readText()
 	}
 	return f.resolve()

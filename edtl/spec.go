@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/lang/notation"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
@@ -23,7 +24,11 @@ type Spec struct {
 	// Signals are in the order of their declaration, or else of their first use.
 	Signals      []Signal
 	Requirements []Requirement
+
+	origin
 }
+
+type origin = notation.Origin
 
 // Direction says whether a PLC reads a signal or sets it.
 type Direction uint8

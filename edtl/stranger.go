@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/lang/notation"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
@@ -81,7 +82,7 @@ func tryFormula(tokens []token) *formula.Node {
 	if tokens == nil {
 		return nil
 	}
-	scratch := newFile("", "")
+	scratch := newFile("", notation.EDTL, "")
 	if n := scratch.parseFormula(tokens, nil); len(scratch.list) == 0 {
 		return n
 	}

@@ -299,3 +299,29 @@ func (r *textReader) readWording(of *Attribute) {
 		of.Text = text
 	}
 }
+
+// lexLowered returns the words and symbols of f in the text form. The last is an endToken.
+func (f *file) lexLowered() []token {
+	l := f.parsed.Lower(f.source)
+	for _, fault := range l.Faults {
+		f.add(fault.Pos, "%s", fault.Message)
+	}
+	all := []token{{pos: Position{File: f.file, Line: 1, Column: 1}}}
+	for _, piece := range l.Pieces {
+		tokens := lex(&f.faults, piece.Text, piece.Pos)
+		tokens[0].spaced = true
+		for i := 0; i < len(tokens) && !piece.Copied; i++ {
+			tokens[i].pos = piece.Pos
+		}
+		if len(all) == 1 {
+			all = tokens
+		} else {
+			all = append(all[:len(all)-1], tokens...)
+		}
+		if len(all) > 2*maxFileParts {
+			f.add(piece.Pos, "the file has more than %d words and symbols; split it", 2*maxFileParts)
+			break
+		}
+	}
+	return all
+}

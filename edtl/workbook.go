@@ -6,8 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
+	"github.com/plcmon/plcmon/internal/lang/notation"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/internal/text/textfile"
 	"github.com/plcmon/plcmon/internal/text/xlsx"
@@ -22,7 +21,7 @@ func loadFile(path string) (*Spec, error) {
 	defer file.Close()
 	content := bufio.NewReader(file)
 	if mark, _ := content.Peek(len(xlsx.Mark)); string(mark) != xlsx.Mark { // a failure comes again with the text
-		text, err := textfile.ReadAll(path, content, maxFileSize)
+		text, err := textfile.ReadAll(path, content, textfile.MaxSize)
 		if err != nil {
 			return nil, err
 		}
@@ -47,10 +46,10 @@ func parseSheets(path string, sheets []xlsx.Sheet) (*Spec, error) {
 	if len(titles) > 1 {
 		return nil, fmt.Errorf("%s: several sheets hold requirements: %s; put them on one sheet, or each sheet in a file of its own", path, names.List(titles))
 	}
-	if len(text) > maxFileSize {
-		return nil, fmt.Errorf("%s: the sheet is larger than the limit of %d MiB; split it", path, maxFileSize>>20)
+	if len(text) > textfile.MaxSize {
+		return nil, fmt.Errorf("%s: the sheet is larger than the limit of %d MiB; split it", path, textfile.MaxSize>>20)
 	}
-	f := newFile(path, norm.NFC.String(textfile.Tidy(string(text))))
+	f := newFile(path, notation.Table, string(text))
 	f.readTable('\t')
 	return f.resolve()
 }

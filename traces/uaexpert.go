@@ -9,10 +9,7 @@ import (
 	"github.com/plcmon/plcmon/internal/text/textfile"
 )
 
-const (
-	tagConfig        = "tagconfig.txt"
-	largestTagConfig = 16 << 20
-)
+const tagConfig = "tagconfig.txt"
 
 // openUaExpert recognises the log of UaExpert's data logger. Its rows give nodes by number,
 // and a file beside it names them.
@@ -26,7 +23,7 @@ func openUaExpert(t *table) (rowSource, error) {
 		return nil, t.errorf(0, "%s; give the log's path instead of piping it", needs)
 	}
 	path := filepath.Join(t.folder, tagConfig)
-	text, err := textfile.Read(path, largestTagConfig)
+	text, err := textfile.Read(path, textfile.MaxSize)
 	if err != nil {
 		return nil, t.errorf(0, "%s: %w", needs, err)
 	}

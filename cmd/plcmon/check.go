@@ -3,7 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,18 +12,16 @@ import (
 
 	"github.com/plcmon/plcmon/cmd/plcmon/internal/progress"
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check"
 	"github.com/plcmon/plcmon/internal/check/lint"
-	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 type checkCommand struct {
 	reading traceFlags
 	output  reporter
-	stdin   io.Reader
+	input   check.Input
 	bar     *progress.Bar
-
-	specPath string
 }
 
 func newCheckCommand() *cobra.Command {
@@ -39,7 +36,7 @@ A TRACE is a file (CSV, XLSX, JSON Lines, VCD or a PLC tool's export), or - for 
   plcmon check dryer.edtl tests/*.csv --strict --format html > report.html`,
 		Args: checkArguments,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			c.stdin, c.output.stdout, c.output.stderr = cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr()
+			c.input, c.output.stdout, c.output.stderr = c.reading.input(cmd), cmd.OutOrStdout(), cmd.ErrOrStderr()
 			c.bar = progress.New(c.output.stderr, barLabel(args[1:]))
 			defer c.bar.Close()
 			return interruptible(cmd.Context(), func() error { return c.run(args[0], args[1:]) })
@@ -54,9 +51,9 @@ func checkArguments(cmd *cobra.Command, args []string) error {
 	switch {
 	case len(args) < 2:
 		return usageError(cmd, errors.New("check needs a requirements file and at least one trace"))
-	case args[0] == standardInput:
+	case args[0] == check.StandardInput:
 		return usageError(cmd, errors.New("the requirements come first, and must be a file; - stands for a trace"))
-	case slices.Contains(args[slices.Index(args, standardInput)+1:], standardInput):
+	case slices.Contains(args[slices.Index(args, check.StandardInput)+1:], check.StandardInput):
 		return errors.New("standard input can be read only once; give - once")
 	}
 	return nil
@@ -67,16 +64,19 @@ func (c *checkCommand) run(specPath string, tracePaths []string) error {
 	if err != nil {
 		return explainSwap(err, specPath, tracePaths)
 	}
-	c.specPath = specPath
 	c.output.warnOnce(lint.Toothless(spec)...)
 	defer c.output.begin(specPath)()
 
-	for o := range c.outcomes(spec, tracePaths) {
-		c.output.warnOnce(o.warnings...)
-		if o.err != nil {
-			printError(c.output.stderr, o.err)
+	files := check.Files{Spec: spec, Input: c.input, Options: c.output.options(), Progress: c.bar.Set, Warn: func(w lint.Warning) {
+		c.bar.Clear()
+		c.output.warnOnce(w)
+	}}
+	for o := range files.Check(tracePaths) {
+		c.bar.Clear() // the report may go to the same terminal
+		if o.Err != nil {
+			printError(c.output.stderr, o.Err)
 		}
-		if err := c.output.add(o.path, o.report, o.err); err != nil {
+		if err := c.output.add(o.Path, o.Report, o.Err); err != nil {
 			return err
 		}
 	}
@@ -104,18 +104,9 @@ func isRegularFile(path string) bool {
 	return err == nil && info.Mode().IsRegular()
 }
 
-// check checks one trace. It may run beside others, so its warnings and its progress go where it is told.
-func (c *checkCommand) check(spec *edtl.Spec, path string, warn func(lint.Warning), advance func(done float64)) (*report.Report, error) {
-	options := c.reading.options(spec, func(message string) { warn(lint.Warning{Message: message}) })
-	options.Progress = advance
-	warnOfUnreadSignals(c.specPath, path, options)
-	file, err := openTrace(path, c.stdin, options)
-	if err != nil {
-		return nil, err
+func barLabel(paths []string) string {
+	if len(paths) == 1 {
+		return filepath.Base(paths[0])
 	}
-	defer file.Close()
-	for _, w := range lint.Timing(spec, file.Header().Interval, file.Header().Tolerance) {
-		warn(w)
-	}
-	return c.output.check(spec, file, report.Options{Source: path})
+	return fmt.Sprint(len(paths), " traces")
 }

@@ -61,7 +61,7 @@ func (c *dumpCommand) run(cmd *cobra.Command, configPath string) error {
 	write := func(w io.Writer) error {
 		reader := trace.Open(ctx)
 		defer reader.Close()
-		follow(ctx, bar, reader, trace.History)
+		reader.Follow(ctx, trace.History, bar.Setter())
 		about := dump.About{PLC: trace.PLC, Violation: c.violation}
 		if c.format == "vcd" {
 			return dump.VCD(w, reader, about)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/panics"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
@@ -43,21 +44,15 @@ func printError(w io.Writer, err error) {
 	}
 }
 
-// guarded turns a panic into an error. It is the last resort.
-func guarded(work func() error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error: %v; this is a fault in plcmon, please report it with the files that cause it", cause)
-		}
-	}()
-	return work()
+func printWarning(w io.Writer, message string) {
+	fmt.Fprintln(w, "plcmon: warning:", names.Printable(message))
 }
 
 // interruptible returns when work does, or as soon as ctx ends, even if work is blocked on a pipe.
 // It is for commands that have nothing to save: the work is abandoned, and ends with the process.
 func interruptible(ctx context.Context, work func() error) error {
 	done := make(chan error, 1)
-	go func() { done <- guarded(work) }()
+	go func() { done <- panics.Catch(work) }()
 	select {
 	case err := <-done:
 		return err

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -94,4 +95,12 @@ func (f mapFlag) Set(text string) error {
 	}
 	f[name] = column
 	return nil
+}
+
+// withTimeout applies --timeout, for which 0 means never.
+func withTimeout(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
+	if limit == 0 {
+		return ctx, func() {}
+	}
+	return context.WithTimeoutCause(ctx, limit, fmt.Errorf("the limit of %s was reached; raise --timeout", iec.FormatTime(limit)))
 }

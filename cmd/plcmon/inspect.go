@@ -11,6 +11,7 @@ import (
 
 	"github.com/plcmon/plcmon/cmd/plcmon/internal/progress"
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check"
 	"github.com/plcmon/plcmon/internal/text/iec"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/internal/text/textfile"
@@ -37,7 +38,7 @@ the time span, the period, gaps, and the signals as a VAR block. The output is v
 			defer bar.Close()
 			options.Progress, options.Warn = bar.Set, func(message string) {
 				bar.Clear()
-				fmt.Fprintln(cmd.ErrOrStderr(), "plcmon: warning:", names.Printable(message))
+				printWarning(cmd.ErrOrStderr(), message)
 			}
 			return interruptible(cmd.Context(), func() error {
 				summary, err := inspect(args[0], cmd.InOrStdin(), options)
@@ -53,8 +54,8 @@ the time span, the period, gaps, and the signals as a VAR block. The output is v
 }
 
 func inspect(path string, in io.Reader, options traces.Options) (traces.Summary, error) {
-	if path == standardInput {
-		path = standardInputName
+	if path == check.StandardInput {
+		path = check.StandardInputName
 	} else {
 		file, err := textfile.Open(path)
 		if err != nil {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -10,13 +9,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/clocks"
 	"github.com/plcmon/plcmon/internal/authoring/learn"
-	"github.com/plcmon/plcmon/internal/lang/ccsl"
-	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/lang/notation"
 	"github.com/plcmon/plcmon/internal/text/names"
-	"github.com/plcmon/plcmon/traces"
 )
 
 type learnCommand struct {
@@ -57,7 +53,7 @@ func checkBound(cmd *cobra.Command, bound int, path string) error {
 	switch {
 	case bound < 1 || bound > clocks.MaxBound:
 		return usageError(cmd, fmt.Errorf("--bound must be from 1 to %d", clocks.MaxBound))
-	case cmd.Flags().Changed("bound") && !ccsl.IsFile(path):
+	case cmd.Flags().Changed("bound") && notation.Of(path) != notation.Clocks:
 		return usageError(cmd, errors.New("--bound is only for clock constraints, in a .ccsl file"))
 	}
 	return nil
@@ -77,19 +73,10 @@ func (c *learnCommand) checkArguments(cmd *cobra.Command, args []string) error {
 }
 
 func (c *learnCommand) run(cmd *cobra.Command, specPath string, tracePaths []string) error {
-	ctx := cmd.Context()
-	if c.timeout > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeoutCause(ctx, c.timeout, fmt.Errorf("the limit of %s was reached; raise --timeout", iec.FormatTime(c.timeout)))
-		defer cancel()
-	}
-	c.options.Traces = tracePaths
-	c.options.Open = func(spec *edtl.Spec, path string) (*traces.File, error) {
-		warn := func(message string) { fmt.Fprintln(cmd.ErrOrStderr(), "plcmon: warning: "+names.Printable(message)) }
-		options := c.reading.options(spec, warn)
-		warnOfUnreadSignals(specPath, path, options)
-		return openTrace(path, cmd.InOrStdin(), options)
-	}
+	ctx, cancel := withTimeout(cmd.Context(), c.timeout)
+	defer cancel()
+	c.options.Traces, c.options.Input = tracePaths, c.reading.input(cmd)
+	c.options.Input.Warn = func(message string) { printWarning(cmd.ErrOrStderr(), message) }
 	result, err := learn.File(ctx, specPath, c.options)
 	if err != nil {
 		return err

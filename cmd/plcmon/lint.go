@@ -3,15 +3,11 @@ package main
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/check/lint"
-	"github.com/plcmon/plcmon/internal/check/report"
-	"github.com/plcmon/plcmon/internal/lang/mostml"
 )
 
 type lintCommand struct {
@@ -45,7 +41,7 @@ unlikely to mean what their author wants. It exits with 1 on warnings and 2 on e
 func (c *lintCommand) run(cmd *cobra.Command, paths []string) error {
 	status := statusFine
 	for _, path := range paths {
-		findings := c.examine(path)
+		findings := lint.File(path, c.interval)
 		if findings.Err != nil {
 			printError(cmd.ErrOrStderr(), findings.Err)
 			status = statusFailed
@@ -63,42 +59,4 @@ func (c *lintCommand) run(cmd *cobra.Command, paths []string) error {
 		}
 	}
 	return status
-}
-
-func (c *lintCommand) examine(path string) report.Findings {
-	spec, err := edtl.Load(path)
-	if err != nil {
-		return report.Findings{Source: path, Err: err}
-	}
-	if c.interval > 0 {
-		spec.Interval = c.interval
-	}
-	findings := report.Findings{Source: path, Requirements: len(spec.Requirements), Warnings: lint.Check(spec)}
-	if mostml.IsModel(path) {
-		return withModel(findings)
-	}
-	return findings
-}
-
-// withModel adds what only the model can tell. Its warnings replace those about the formulas that its author never saw.
-func withModel(f report.Findings) report.Findings {
-	model, err := mostml.Load(f.Source)
-	if err != nil {
-		return report.Findings{Source: f.Source, Err: err}
-	}
-	own := asWarnings(model.Warnings())
-	f.Warnings = append(slices.DeleteFunc(f.Warnings, func(w lint.Warning) bool {
-		return slices.ContainsFunc(own, func(o lint.Warning) bool { return o.Requirement == w.Requirement })
-	}), own...)
-	slices.SortStableFunc(f.Warnings, func(a, b lint.Warning) int { return a.Pos.Line - b.Pos.Line })
-	f.Notes = asWarnings(model.Notes())
-	return f
-}
-
-func asWarnings(notes []mostml.Note) []lint.Warning {
-	warnings := make([]lint.Warning, len(notes))
-	for i, note := range notes {
-		warnings[i] = lint.Warning{Pos: note.Pos, Requirement: note.ID, Code: note.Code, Message: note.Message}
-	}
-	return warnings
 }

@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"github.com/spf13/cobra"
+
+	"github.com/plcmon/plcmon/internal/panics"
 )
 
 func main() {
@@ -31,7 +33,7 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
-	err := guarded(func() error { return root.ExecuteContext(ctx) })
+	err := panics.Catch(func() error { return root.ExecuteContext(ctx) })
 	if status, ok := errors.AsType[exitStatus](err); ok {
 		return int(status)
 	}

@@ -14,7 +14,6 @@ import (
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/check/lint"
-	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/internal/recording/recheck"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces/influx"
@@ -95,17 +94,6 @@ func (s *selection) withInfluxDB(configPath string, stderr io.Writer, work func(
 	return redacted(config, work())
 }
 
-// follow shows on a bar how far a reader of h has come.
-func follow(ctx context.Context, bar *progress.Bar, reader *recheck.Reader, h recheck.History) {
-	if bar == nil {
-		return
-	}
-	// If the span cannot be read, reading the scans says why.
-	if span, err := h.Span(ctx); err == nil && span.To.After(span.From) {
-		reader.Progress = func(at time.Time) { bar.Set(float64(at.Sub(span.From)) / float64(span.To.Sub(span.From))) }
-	}
-}
-
 type recheckCommand struct {
 	selection
 	output    reporter
@@ -173,7 +161,9 @@ func (c *recheckCommand) recheck(ctx context.Context) (err error) {
 			if trace.Change != "" {
 				fmt.Fprintf(c.output.stderr, "plcmon: %s: %s, so a new report begins there\n", names.Printable(h.PLC), trace.Change)
 			}
-			r, err := c.check(ctx, h, trace)
+			bar := progress.New(c.output.stderr, trace.PLC)
+			r, err := h.Check(ctx, trace, recheck.Options{Override: c.override, Check: c.output.options(), Warn: c.output.warnOnce, Progress: bar.Setter()})
+			bar.Close()
 			if c.secrets != nil { // the fault goes into a report that is handed on
 				err = redacted(c.secrets, err)
 			}
@@ -190,37 +180,6 @@ func (c *recheckCommand) recheck(ctx context.Context) (err error) {
 		return errors.Join(faults...)
 	}
 	return status
-}
-
-// check checks a trace, which is a part of h.
-func (c *recheckCommand) check(ctx context.Context, h recheck.History, trace recheck.Trace) (_ *report.Report, err error) {
-	spec := c.override.Spec
-	if spec == nil {
-		h = trace.History
-		if spec, err = recheck.Requirements(h.Recordings[0]); err != nil {
-			return nil, err
-		}
-	}
-	if trace.Header.Signals, err = h.Signals(spec); err != nil {
-		return nil, err
-	}
-	if c.override != (recheck.Override{}) {
-		c.output.warnOnce(lint.Timing(spec, trace.Header.Interval, trace.Header.Tolerance)...)
-	}
-	warm, err := trace.WarmUp(ctx, spec, c.override)
-	if err != nil {
-		return nil, err
-	}
-	c.output.warnOnce(warm.Warnings...)
-	reader, bar := warm.Open(ctx), progress.New(c.output.stderr, trace.PLC)
-	defer reader.Close()
-	defer bar.Close()
-	follow(ctx, bar, reader, warm.History)
-	r, err := c.output.check(spec, reader, report.Options{Source: trace.PLC, Judged: warm.Gated()})
-	if err == nil {
-		warm.Annotate(r)
-	}
-	return r, err
 }
 
 func (c *recheckCommand) list(ctx context.Context) error {

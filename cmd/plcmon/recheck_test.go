@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check"
 	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/traces"
 	"github.com/plcmon/plcmon/traces/store"
@@ -65,7 +66,7 @@ func (a *archive) record(w *store.Writer, plc string, origin time.Time, pairs st
 	}
 	recorder := w.Record(plc, header, spec.String())
 	defer recorder.Close()
-	checker, err := report.NewChecker(spec, report.Options{Source: plc, Header: header, OnViolation: func(v *report.Violation) {
+	checker, err := check.New(spec, check.Options{Source: plc, Header: header, OnViolation: func(v *report.Violation) {
 		a.ids = append(a.ids, recorder.Violation(store.Violation{
 			Requirement: v.Requirement, Kind: string(v.Kind), Message: v.Message,
 			First:   store.Moment{Scan: v.First.Scan, Time: origin.Add(v.First.Time)},

@@ -7,12 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check"
 	"github.com/plcmon/plcmon/internal/check/lint"
 	"github.com/plcmon/plcmon/internal/check/report"
-	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/monitor/bounded"
-	"github.com/plcmon/plcmon/traces"
 )
 
 // reporter is what check and recheck share: it turns traces into a report, warnings and an exit status.
@@ -33,19 +31,16 @@ func (p *reporter) addFlags(cmd *cobra.Command) {
 	flags.BoolVar(&p.strict, "strict", false, "fail if a requirement was never triggered")
 }
 
-// check gathers what the format needs of a trace. It is safe for concurrent use.
-func (p *reporter) check(spec *edtl.Spec, trace traces.Reader, options report.Options) (*report.Report, error) {
+// options asks for what the format needs of a trace.
+func (p *reporter) options() check.Options {
+	options := check.Options{Charts: p.format == report.HTML}
 	if p.format != report.JSON {
 		options.Keep = report.Explained
 	}
-	var engine report.Engine
 	if p.engine == "bounded" {
-		engine = bounded.Check
+		options.Engine = bounded.Check
 	}
-	if p.format == report.HTML {
-		return engine.Illustrate(spec, trace, options)
-	}
-	return engine.Check(spec, trace, options)
+	return options
 }
 
 // begin starts the document, and returns what frees it.
@@ -94,6 +89,6 @@ func (p *reporter) warnOnce(warnings ...lint.Warning) {
 		if w.Requirement != "" {
 			w.Message = w.Pos.String() + ": " + w.Message
 		}
-		fmt.Fprintln(p.stderr, "plcmon: warning:", names.Printable(w.Message))
+		printWarning(p.stderr, w.Message)
 	}
 }

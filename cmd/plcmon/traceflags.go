@@ -1,31 +1,20 @@
 package main
 
 import (
-	"cmp"
 	"errors"
-	"io"
 	"strings"
 	"time"
 	_ "time/tzdata" // Windows has no zone database for --timezone
 
 	"github.com/spf13/cobra"
 
-	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check"
 	"github.com/plcmon/plcmon/internal/text/textfile"
-	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
 )
 
-const (
-	standardInput     = "-"
-	standardInputName = "standard input"
-)
-
 // traceFlags are the flags that say how a trace file is read.
-type traceFlags struct {
-	given traces.Options
-	cmd   *cobra.Command
-}
+type traceFlags struct{ given traces.Options }
 
 // add gives all of them to a command that reads traces for requirements.
 func (t *traceFlags) add(cmd *cobra.Command) {
@@ -40,7 +29,6 @@ func (t *traceFlags) add(cmd *cobra.Command) {
 
 // addFileFlags gives a command those that make sense without requirements.
 func (t *traceFlags) addFileFlags(cmd *cobra.Command) {
-	t.cmd = cmd
 	flags := cmd.Flags()
 	flags.Var(unitFlag{&t.given.TimeUnit}, "time-unit", "the unit of the time column: ns, us, ms, s, min, h or d")
 	flags.StringVar(&t.given.TimeColumn, "time-column", "", "the `heading` of the time column, or none if there is none")
@@ -85,19 +73,8 @@ func (t *traceFlags) setEncoding(name string) error {
 	return err
 }
 
-// options joins the flags with what spec needs of a trace.
-func (t *traceFlags) options(spec *edtl.Spec, warn func(string)) traces.Options {
-	options, needs := t.given, monitor.TraceOptions(spec)
-	options.Signals, options.Declared, options.NeedsTime = needs.Signals, needs.Declared, needs.NeedsTime
-	options.Interval, options.Warn = cmp.Or(options.Interval, needs.Interval), warn
-	options.ForceInterval, options.ForceTolerance = t.given.Interval > 0, t.cmd.Flags().Changed("tolerance")
-	return options
-}
-
-// openTrace opens the file at path, or stdin for "-".
-func openTrace(path string, stdin io.Reader, options traces.Options) (*traces.File, error) {
-	if path == standardInput {
-		return traces.NewFile(standardInputName, stdin, options)
-	}
-	return traces.Open(path, options)
+// input returns what the flags say.
+func (t *traceFlags) input(cmd *cobra.Command) check.Input {
+	t.given.ForceTolerance = cmd.Flags().Changed("tolerance")
+	return check.Input{Options: t.given, Stdin: cmd.InOrStdin()}
 }

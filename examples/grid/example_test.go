@@ -31,7 +31,8 @@ func TestOnlyTheDraftHasADeadlock(t *testing.T) {
 			t.Fatal(err)
 		}
 		got := ""
-		for _, f := range ears.Analyze(path, string(text)) {
+		file, _ := ears.Lower(path, string(text))
+		for _, f := range file.Analyze() {
 			got += f.Kind + " " + strings.Join(f.Requirements, " ")
 		}
 		if got != want {

@@ -10,8 +10,8 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	handdryer "github.com/plcmon/plcmon/examples/hand-dryer"
+	"github.com/plcmon/plcmon/internal/check"
 	"github.com/plcmon/plcmon/internal/check/lint"
-	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/monitor/bounded"
 	"github.com/plcmon/plcmon/traces"
@@ -30,10 +30,10 @@ func TestTraces(t *testing.T) {
 	if err != nil || len(files) != len(want) {
 		t.Fatalf("want %d traces, got %v, %v", len(want), files, err)
 	}
-	for engineName, engine := range map[string]report.Engine{"incremental": monitor.Check, "bounded": bounded.Check} {
+	for engineName, engine := range map[string]check.Engine{"incremental": monitor.Check, "bounded": bounded.Check} {
 		for name, failures := range want {
 			t.Run(engineName+"/"+name, func(t *testing.T) {
-				outcome := check(t, engine, filepath.Join("traces", name))
+				outcome := judge(t, engine, filepath.Join("traces", name))
 				got := map[string]int64{}
 				for _, v := range outcome.Violations {
 					got[v.Requirement] = v.First.Scan
@@ -60,7 +60,7 @@ func requirements(t *testing.T) *edtl.Spec {
 	return spec
 }
 
-func check(t *testing.T, engine report.Engine, path string) monitor.Report {
+func judge(t *testing.T, engine check.Engine, path string) monitor.Report {
 	t.Helper()
 	spec := requirements(t)
 	trace, err := traces.Open(path, monitor.TraceOptions(spec))

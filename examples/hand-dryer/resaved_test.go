@@ -143,7 +143,7 @@ func TestResavedTrace(t *testing.T) {
 	})
 
 	outcome := func(t *testing.T, path string) (facts []string) {
-		report := check(t, monitor.Check, path)
+		report := judge(t, monitor.Check, path)
 		for _, r := range report.Results {
 			facts = append(facts, fmt.Sprint(r.ID, r.Verdict, r.Triggers, r.Pending))
 		}

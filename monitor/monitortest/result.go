@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check"
 	"github.com/plcmon/plcmon/internal/check/report"
-	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
@@ -26,10 +26,10 @@ type Result struct {
 	asserted bool
 }
 
-func begin(t testing.TB, spec *edtl.Spec, source string, header traces.Header) (*Result, *report.Checker) {
+func begin(t testing.TB, spec *edtl.Spec, source string, header traces.Header) (*Result, *check.Checker) {
 	t.Helper()
 	r := &Result{t: t, source: source, starts: map[string][]int64{}}
-	checker, err := report.NewChecker(spec, report.Options{
+	checker, err := check.New(spec, check.Options{
 		Header: header, Keep: report.Explained,
 		OnViolationEnd: func(v monitor.Violation) { r.starts[v.Requirement] = append(r.starts[v.Requirement], v.First.Scan) },
 	})
@@ -37,7 +37,7 @@ func begin(t testing.TB, spec *edtl.Spec, source string, header traces.Header) (
 	return r, checker
 }
 
-func (r *Result) end(checker *report.Checker) *Result {
+func (r *Result) end(checker *check.Checker) *Result {
 	r.t.Helper()
 	outcome := checker.Finish()
 	defer outcome.Close()
@@ -105,7 +105,7 @@ func scanList(scans []int64) string {
 	if len(scans) > most {
 		items = append(items, fmt.Sprint(len(scans)-most, " more"))
 	}
-	return "scans " + wording.List(items)
+	return "scans " + names.Join(items)
 }
 
 // find returns the requirements that an assertion is about.

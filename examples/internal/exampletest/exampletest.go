@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check"
 	"github.com/plcmon/plcmon/internal/check/lint"
-	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/monitor/bounded"
 	"github.com/plcmon/plcmon/traces"
@@ -29,7 +29,7 @@ func Check(t *testing.T, path string, want map[string]string) {
 	if files, err := os.ReadDir("traces"); err != nil || len(files) != len(want) {
 		t.Fatalf("want %d traces, got %v, %v", len(want), files, err)
 	}
-	for engineName, engine := range map[string]report.Engine{"incremental": monitor.Check, "bounded": bounded.Check} {
+	for engineName, engine := range map[string]check.Engine{"incremental": monitor.Check, "bounded": bounded.Check} {
 		for name, violated := range want {
 			t.Run(engineName+"/"+name, func(t *testing.T) {
 				trace, err := traces.Open(filepath.Join("traces", name), monitor.TraceOptions(spec))

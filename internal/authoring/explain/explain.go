@@ -125,7 +125,7 @@ func (s *searcher) marks(o *outcome) []evidence.Mark {
 
 	var marks []evidence.Mark
 	for scan, label := range labels {
-		marks = append(marks, evidence.Mark{Scan: scan, Label: label + " at " + iec.FormatTime(time.Duration(scan)*s.interval)})
+		marks = append(marks, evidence.Mark{Moment: monitor.Moment{Scan: scan}, Label: label + " at " + iec.FormatTime(time.Duration(scan)*s.interval)})
 	}
 	slices.SortFunc(marks, func(a, b evidence.Mark) int { return cmp.Compare(a.Scan, b.Scan) })
 	return marks

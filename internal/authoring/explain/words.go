@@ -9,6 +9,7 @@ import (
 	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/lang/formula"
 	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // Sentence says what is checked for r, at scans that are an interval apart. The interval may be 0.
@@ -73,7 +74,7 @@ func deadline(r *edtl.Requirement, interval time.Duration, since string) string 
 	case delay.Is(true):
 		return [...]string{"in that same scan", "in that scan or the next"}[grace]
 	case delay.Op == formula.PassedScans && isFixed:
-		return "within " + wording.Count(delay.Args[0].Int, "scan") + [...]string{"", " plus one of grace"}[grace]
+		return "within " + names.Count(delay.Args[0].Int, "scan") + [...]string{"", " plus one of grace"}[grace]
 	case delay.Op == formula.Passed && isFixed:
 		length := time.Duration(delay.Args[0].Int)
 		text := "within " + iec.FormatTime(length) + [...]string{"", " plus one scan"}[grace]

@@ -1,4 +1,3 @@
-// Package export writes requirements in the forms that other tools read.
 package export
 
 import (

@@ -7,21 +7,20 @@ import (
 	"slices"
 	"strings"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/clocks"
+	"github.com/plcmon/plcmon/internal/check/lint"
 	"github.com/plcmon/plcmon/internal/lang/ccsl"
+	"github.com/plcmon/plcmon/internal/lang/source"
 	"github.com/plcmon/plcmon/internal/text/names"
-	"github.com/plcmon/plcmon/internal/text/textfile"
 )
 
 func (l *learner) learnClocks(ctx context.Context) error {
 	if l.Margin.String() != "" {
-		return fmt.Errorf("%s has no times to widen; leave out --margin", l.source.path)
+		return fmt.Errorf("%s has no times to widen; leave out --margin", l.original.path)
 	}
-	text := norm.NFC.String(textfile.Tidy(l.source.with(nil)))
-	file, faults := ccsl.Parse(l.source.path, text)
+	text := source.Normalize(l.original.with(nil))
+	file, faults := ccsl.Parse(l.original.path, text)
 	if len(faults) > 0 {
 		var list edtl.ErrorList
 		lines := strings.Split(text, "\n")
@@ -64,21 +63,21 @@ func (l *learner) learnClocks(ctx context.Context) error {
 				h.Pos, l.traceNames()))
 		}
 	}
-	if err := l.keepsMeaning(file, l.source.with(checked)); err != nil {
+	if err := l.keepsMeaning(file, l.original.with(checked)); err != nil {
 		return err
 	}
-	if err := l.verify(l.source.with(checked)); err != nil {
+	if err := l.verify(l.original.with(checked)); err != nil {
 		return err
 	}
 	if _, err := s.schedule.Verify(file); err != nil {
 		return err
 	}
-	return l.finish(l.source.with(fillings))
+	return l.finish(l.original.with(fillings))
 }
 
 // keepsMeaning makes sure that filling the holes turns no name into a check, nor a check into a name.
 func (l *learner) keepsMeaning(file *ccsl.File, completed string) error {
-	after, _ := ccsl.Parse(l.source.path, norm.NFC.String(textfile.Tidy(completed)))
+	after, _ := ccsl.Parse(l.original.path, source.Normalize(completed))
 	for i, line := range after.Lines {
 		if after.Defines(i) != file.Defines(i) {
 			return edtl.ErrorList{{Pos: line.Pos, Message: fmt.Sprintf(
@@ -114,11 +113,14 @@ func (l *learner) loadClocks(file *ccsl.File, text string) error {
 	spec, err := edtl.Parse("clocks", file.EDTL(ccsl.Excerpt{Watched: watched}))
 	if err != nil {
 		// The file itself has the same fault, and there it stands at the author's own line.
-		_, own := edtl.Parse(l.source.path, l.source.with(fillings))
+		_, own := edtl.Parse(l.original.path, l.original.with(fillings))
 		if own != nil {
 			return own
 		}
 		return err
+	}
+	for _, path := range l.Traces { // spec is only an excerpt, which knows nothing of the names
+		lint.HiddenColumns(file, path, l.Input.Options)
 	}
 	return l.load(spec)
 }

@@ -12,18 +12,17 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/clocks"
-	"github.com/plcmon/plcmon/internal/check/wording"
-	"github.com/plcmon/plcmon/internal/lang/ccsl"
+	"github.com/plcmon/plcmon/internal/check"
+	"github.com/plcmon/plcmon/internal/lang/notation"
 	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/monitor"
-	"github.com/plcmon/plcmon/traces"
 )
 
 // Options say what to learn from, and how.
 type Options struct {
-	Traces []string
-	// Open opens one of the Traces for these requirements. It is called once for each.
-	Open     func(spec *edtl.Spec, path string) (*traces.File, error)
+	Traces   []string
+	Input    check.Input
 	Margin   Margin
 	Schedule clocks.Options
 }
@@ -43,18 +42,18 @@ type Result struct {
 type learner struct {
 	Options
 	Result
-	source     *source
+	original   *original
 	recordings []*recording
 }
 
 // File fills the holes in the file at path.
 func File(ctx context.Context, path string, options Options) (*Result, error) {
-	source, err := readSource(path)
+	saved, err := readOriginal(path)
 	if err != nil {
 		return nil, err
 	}
-	l := &learner{Options: options, source: source}
-	if ccsl.IsFile(path) {
+	l := &learner{Options: options, original: saved}
+	if notation.Of(path) == notation.Clocks {
 		err = l.learnClocks(ctx)
 	} else {
 		err = l.learnTimes()
@@ -66,12 +65,12 @@ func File(ctx context.Context, path string, options Options) (*Result, error) {
 }
 
 func (l *learner) noHoles() error {
-	return fmt.Errorf(`%s has no hole; write ?? for what is to be learnt, or use "plcmon check"`, l.source.path)
+	return fmt.Errorf(`%s has no hole; write ?? for what is to be learnt, or use "plcmon check"`, l.original.path)
 }
 
 // verify checks each trace against the completed file, read afresh.
 func (l *learner) verify(text string) error {
-	spec, err := edtl.Parse(l.source.path, text)
+	spec, err := edtl.Parse(l.original.path, text)
 	if err != nil {
 		return err
 	}
@@ -87,7 +86,7 @@ func (l *learner) verify(text string) error {
 			case monitor.Inconclusive:
 				unseen := "any scan"
 				if result.BlindScans > 0 {
-					unseen = wording.Count(result.BlindScans, "scan")
+					unseen = names.Count(result.BlindScans, "scan")
 				}
 				l.Doubts = append(l.Doubts, fmt.Sprintf("%s: %s could not see %s of %s, so nothing was learnt or checked there", where, result.ID, unseen, r.name))
 			}
@@ -99,7 +98,7 @@ func (l *learner) verify(text string) error {
 // finish gives the result its text, unless something does not fit.
 func (l *learner) finish(text string) (err error) {
 	if len(l.Misfits) == 0 {
-		l.Text, err = l.source.encode(text)
+		l.Text, err = l.original.encode(text)
 	}
 	return err
 }

@@ -10,10 +10,6 @@ import (
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/charmap"
 	"golang.org/x/text/encoding/unicode"
-
-	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/monitor"
-	"github.com/plcmon/plcmon/traces"
 )
 
 // timeline turns "a=0110 b=0x01" into a trace whose rows are 10 ms apart.
@@ -39,15 +35,13 @@ func attempt(t *testing.T, name, text, margin string, timelines ...string) strin
 	if err := os.WriteFile(name, []byte(text), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	options, files := Options{}, map[string]string{}
+	var options Options
+	options.Input.Interval = 10 * time.Millisecond
 	for i, text := range timelines {
 		options.Traces = append(options.Traces, fmt.Sprintf("run%d.csv", i+1))
-		files[options.Traces[i]] = timeline(text)
-	}
-	options.Open = func(spec *edtl.Spec, path string) (*traces.File, error) {
-		o := monitor.TraceOptions(spec)
-		o.Interval = 10 * time.Millisecond
-		return traces.NewFile(path, strings.NewReader(files[path]), o)
+		if err := os.WriteFile(options.Traces[i], []byte(timeline(text)), 0o600); err != nil {
+			t.Fatal(err)
+		}
 	}
 	if err := options.Margin.Set(margin); err != nil {
 		t.Fatal(err)

@@ -26,7 +26,7 @@ type recording struct {
 func (l *learner) load(spec *edtl.Spec) error {
 	room := maxKeptScans
 	for _, path := range l.Traces {
-		file, err := l.Open(spec, path)
+		file, err := l.Input.Open(spec, path)
 		if err != nil {
 			return err
 		}

@@ -7,8 +7,8 @@ import (
 	"sort"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/monitor"
 )
 
@@ -179,7 +179,7 @@ func (s *scale) isOpen(trace int) bool {
 // spread words the limits that the observations would give, each alone.
 func (s *scale) spread(observations int) string {
 	easiest, middle, hardest := s.value(s.firstWith(observations-1)), s.value(s.firstWith(observations/2)), s.value(s.firstWith(0))
-	text := wording.Count(int64(observations), "observation")
+	text := names.Count(int64(observations), "observation")
 	if easiest == hardest {
 		return text + " of " + spell(hardest)
 	}

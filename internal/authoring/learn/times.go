@@ -10,8 +10,8 @@ import (
 )
 
 func (l *learner) learnTimes() error {
-	if l.source.marks() > maxMarks {
-		return fmt.Errorf("%s has more than %d holes; split it", l.source.path, maxMarks)
+	if l.original.marks() > maxMarks {
+		return fmt.Errorf("%s has more than %d holes; split it", l.original.path, maxMarks)
 	}
 	values, err := l.standIns()
 	if err != nil {
@@ -46,7 +46,7 @@ func (l *learner) learnTimes() error {
 		if value >= 0 {
 			values[h.mark], fillings[h.mark] = value, filling{spell(value), comment}
 		}
-		if l.source.isTable() && value >= 0 {
+		if l.original.isTable() && value >= 0 {
 			l.Remarks = append(l.Remarks, fmt.Sprintf("%s: %s", h.pos, comment))
 		}
 	}
@@ -57,10 +57,10 @@ func (l *learner) learnTimes() error {
 	for mark, f := range checked {
 		checked[mark] = filling{f.text, fillings[mark].comment}
 	}
-	if err := l.verify(l.source.with(checked)); err != nil {
+	if err := l.verify(l.original.with(checked)); err != nil {
 		return err
 	}
-	return l.finish(l.source.with(fillings))
+	return l.finish(l.original.with(fillings))
 }
 
 // step returns the finest difference in time that the traces can show.

@@ -30,12 +30,6 @@ type Row struct {
 // AtFailure returns the signal's value at the failing scan.
 func (r Row) AtFailure() traces.Value { return r.Values[len(r.Values)-1] }
 
-// Mark names a scan that matters.
-type Mark struct {
-	Scan  int64
-	Label string
-}
-
 // A window is a few scans on each side of a mark.
 const (
 	scansBefore = 4

@@ -8,8 +8,11 @@ import (
 	"testing"
 
 	"github.com/plcmon/plcmon/internal/text/width"
+	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
 )
+
+func mark(scan int64, label string) Mark { return Mark{monitor.Moment{Scan: scan}, label} }
 
 // cut records a signal for each function, up to the last mark.
 func cut(signals []traces.Signal, marks []Mark, values ...func(scan int64) traces.Value) Evidence {
@@ -17,7 +20,7 @@ func cut(signals []traces.Signal, marks []Mark, values ...func(scan int64) trace
 	for i := range all {
 		all[i] = i
 	}
-	r, scan := NewRecorder(signals, all), traces.NewScan(len(signals))
+	r, scan := NewRecorder(signals, all, false), traces.NewScan(len(signals))
 	for number := range marks[len(marks)-1].Scan + 1 {
 		for i, value := range values {
 			scan.Set(i, value(number))
@@ -29,7 +32,7 @@ func cut(signals []traces.Signal, marks []Mark, values ...func(scan int64) trace
 
 func TestDiagram(t *testing.T) {
 	signals := []traces.Signal{{Name: "run", Type: traces.Bool}, {Name: "level", Type: traces.Int}, {Name: "状態", Type: traces.String}}
-	got := cut(signals, []Mark{{10, "trigger"}, {1000, "deadline"}},
+	got := cut(signals, []Mark{mark(10, "trigger"), mark(1000, "deadline")},
 		func(scan int64) traces.Value {
 			if scan == 7 {
 				return traces.Value{}
@@ -59,7 +62,7 @@ func TestDiagramFitsThePage(t *testing.T) {
 	}
 	extremes := []float64{-math.MaxFloat64, math.MaxFloat64, math.Inf(1), math.Inf(-1), math.SmallestNonzeroFloat64, 0, 0}
 	for step := range int64(30) {
-		diagram := cut(signals, []Mark{{9, "trigger"}, {10 + step, "final"}, {11 + 2*step, "deadline"}},
+		diagram := cut(signals, []Mark{mark(9, "trigger"), mark(10+step, "final"), mark(11 + 2*step, "deadline")},
 			func(scan int64) traces.Value { return traces.RealValue(extremes[scan%int64(len(extremes))]) },
 			func(scan int64) traces.Value { return traces.StringValue(strings.Repeat("長", int(scan))) },
 		).Diagram()
@@ -75,7 +78,7 @@ func TestEveryValueShownIsTrue(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	shown, forgotten := 0, 0
 	for range 300 {
-		r, scan := NewRecorder([]traces.Signal{{Name: "a", Type: traces.Bool}}, []int{0}), traces.NewScan(1)
+		r, scan := NewRecorder([]traces.Signal{{Name: "a", Type: traces.Bool}}, []int{0}, false), traces.NewScan(1)
 		truth := []traces.Value{{}}
 		for range 2 + random.IntN(300) {
 			truth = append(truth, slices.Repeat(truth[len(truth)-1:], random.IntN(3))...) // held scans
@@ -88,7 +91,7 @@ func TestEveryValueShownIsTrue(t *testing.T) {
 			truth = append(truth, value)
 		}
 		failure := int64(len(truth) - 1 - random.IntN(2))
-		e := r.Cut([]int{0}, []Mark{{random.Int64N(failure), "trigger"}, {failure, "failure"}})
+		e := r.Cut([]int{0}, []Mark{mark(random.Int64N(failure), "trigger"), mark(failure, "failure")})
 		row := e.Rows[0]
 		if row.Forgotten == len(e.Scans) || !slices.IsSorted(e.Scans) || e.Scans[len(e.Scans)-1] != failure {
 			t.Fatalf("the failure at %d is not shown last: %+v", failure, e)

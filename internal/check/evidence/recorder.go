@@ -1,16 +1,19 @@
 package evidence
 
 import (
+	"iter"
 	"slices"
+	"time"
 
 	"github.com/plcmon/plcmon/traces"
 )
 
 // How many changes of a signal are remembered. Measurements may change at every scan, so they get more.
-// Both are powers of two.
+// A chart has room for more than a line of text. All are powers of two.
 const (
 	booleanChanges = 64
 	otherChanges   = 256
+	timedChanges   = 2048
 )
 
 // Recorder remembers the last changes of some signals, in a fixed amount of memory.
@@ -28,8 +31,9 @@ type history struct {
 	// ring holds the scan of each change, times four. A Boolean's value is in the two low bits, and any other in values.
 	ring    []int64
 	values  []traces.Value
-	changes int   // so far, forgotten ones included
-	lostAt  int64 // the last scan, outside a gap, at which it turned out to be unknown
+	times   []time.Duration // nil unless the Recorder is timed
+	changes int             // so far, forgotten ones included
+	lostAt  int64           // the last scan, outside a gap, at which it turned out to be unknown
 
 	known        bool
 	unknownSince int64
@@ -42,7 +46,7 @@ func (h *history) scanOf(change int) int64 { return h.ring[change&(len(h.ring)-1
 
 func (h *history) valueOf(change int) traces.Value {
 	switch at := change & (len(h.ring) - 1); {
-	case h.values != nil:
+	case len(h.values) > 0:
 		return h.values[at]
 	case h.ring[at]&isKnown != 0:
 		return traces.BoolValue(h.ring[at]&isTrue != 0)
@@ -50,8 +54,20 @@ func (h *history) valueOf(change int) traces.Value {
 	return traces.Value{}
 }
 
+// kept returns the number of the oldest change that is remembered.
+func (h *history) kept() int { return max(0, h.changes-len(h.ring)) }
+
+// keepTime notes the time of the next change. A ring that has never wrapped round can still grow.
+func (h *history) keepTime(t time.Duration) {
+	if n := len(h.ring); h.changes == n && n < timedChanges {
+		h.ring, h.values, h.times = slices.Repeat(h.ring, 2), slices.Repeat(h.values, 2), slices.Repeat(h.times, 2)
+	}
+	h.times[h.changes&(len(h.ring)-1)] = t
+}
+
 // NewRecorder returns a Recorder for scans of these signals, which remembers the watched ones.
-func NewRecorder(signals []traces.Signal, watched []int) *Recorder {
+// A timed one also serves charts: it remembers more changes, and when each came.
+func NewRecorder(signals []traces.Signal, watched []int, timed bool) *Recorder {
 	r := &Recorder{
 		signals:   signals,
 		histories: make([]history, len(signals)),
@@ -60,12 +76,17 @@ func NewRecorder(signals []traces.Signal, watched []int) *Recorder {
 		changed:   make([]int, 0, len(signals)),
 	}
 	for _, signal := range watched {
-		switch h := &r.histories[signal]; {
+		h := &r.histories[signal]
+		switch {
 		case h.ring != nil:
+			continue
 		case signals[signal].Type == traces.Bool:
 			h.ring = make([]int64, booleanChanges)
 		default:
 			h.ring, h.values = make([]int64, otherChanges), make([]traces.Value, otherChanges)
+		}
+		if timed {
+			h.times = make([]time.Duration, len(h.ring))
 		}
 	}
 	return r
@@ -73,7 +94,7 @@ func NewRecorder(signals []traces.Signal, watched []int) *Recorder {
 
 // Record notes the scan with this number. Scans that are skipped repeat the one before.
 func (r *Recorder) Record(number int64, scan *traces.Scan) {
-	blind := scan.Blind
+	blind, now := scan.Blind, scan.Time
 	if blind {
 		scan, r.lastGap = r.nothing, number
 	}
@@ -83,11 +104,14 @@ func (r *Recorder) Record(number int64, scan *traces.Scan) {
 		if h.ring == nil {
 			continue
 		}
+		if h.times != nil {
+			h.keepTime(now)
+		}
 		value, at := scan.Value(signal), h.changes&(len(h.ring)-1)
 		if h.ring[at] = number << 2; value.Known() {
 			h.ring[at] |= isKnown | value.Int()&1*isTrue
 		}
-		if h.values != nil {
+		if len(h.values) > 0 {
 			h.values[at] = value
 		}
 		h.changes++
@@ -111,6 +135,36 @@ func (r *Recorder) Record(number int64, scan *traces.Scan) {
 		}
 	}
 	r.inGap = blind
+}
+
+// Latest returns a copy of the values recorded last, all unknown if that scan was blind.
+func (r *Recorder) Latest() *traces.Scan {
+	latest := r.current.Clone()
+	latest.Blind = r.inGap
+	return latest
+}
+
+// Value returns the value of a signal as recorded last.
+func (r *Recorder) Value(signal int) traces.Value { return r.current.Value(signal) }
+
+// Changes yields the changes of a watched signal that a timed Recorder remembers, oldest first.
+func (r *Recorder) Changes(signal int) iter.Seq2[time.Duration, traces.Value] {
+	return func(yield func(time.Duration, traces.Value) bool) {
+		h := &r.histories[signal]
+		for at := h.kept(); at < h.changes && yield(h.times[at&(len(h.ring)-1)], h.valueOf(at)); {
+			at++
+		}
+	}
+}
+
+// Remembered returns the time, no earlier than start, since which a timed Recorder has every change of the watched signals.
+func (r *Recorder) Remembered(signals []int, start time.Duration) time.Duration {
+	for _, signal := range signals {
+		if h := &r.histories[signal]; h.kept() > 0 {
+			start = max(start, h.times[h.kept()&(len(h.ring)-1)])
+		}
+	}
+	return start
 }
 
 // Seen reports whether a watched signal has ever had a value.
@@ -140,7 +194,7 @@ func (r *Recorder) LastChange(signals []int, upTo int64) int64 {
 	last := int64(0)
 	for _, signal := range signals {
 		h := &r.histories[signal]
-		for at := h.changes - 1; at >= max(0, h.changes-len(h.ring)); at-- {
+		for at := h.changes - 1; at >= h.kept(); at-- {
 			if scan := h.scanOf(at); scan <= upTo {
 				last = max(last, scan)
 				break
@@ -162,7 +216,7 @@ func (r *Recorder) Cut(signals []int, marks []Mark) Evidence {
 
 func (h *history) row(scans []int64) Row {
 	row := Row{Values: make([]traces.Value, len(scans))}
-	at, oldest := h.changes-1, max(0, h.changes-len(h.ring))
+	at, oldest := h.changes-1, h.kept()
 	for column, scan := range slices.Backward(scans) {
 		for at >= oldest && h.scanOf(at) > scan {
 			at--

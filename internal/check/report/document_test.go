@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check"
 	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/monitor/bounded"
 	"github.com/plcmon/plcmon/traces"
@@ -19,9 +20,9 @@ import (
 const awkward = "<script>]]>&\x00\x1b\xff\uffff"
 
 // document writes a report, and an unreadable trace after it.
-func document(t *testing.T, format string, engine report.Engine, spec *edtl.Spec, trace string) string {
+func document(t *testing.T, format string, engine check.Engine, spec *edtl.Spec, trace string) string {
 	t.Helper()
-	r, err := engine.Illustrate(spec, open(t, spec, trace, traces.Options{}), report.Options{Source: awkward})
+	r, err := check.Trace(spec, open(t, spec, trace, traces.Options{}), check.Options{Engine: engine, Charts: true, Source: awkward})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -91,7 +92,7 @@ func TestEnginesDrawTheSame(t *testing.T) {
 func TestChartsOwnUpToWhatIsForgotten(t *testing.T) {
 	spec := parse(t, declarations+"REQ R TRIGGER := RE a; DELAY := passed(30s); REACTION := a AND b AND NOT b; END_REQ")
 	page := document(t, report.HTML, nil, spec, "a,b\n0,0\n"+strings.Repeat("1,0\n1,1\n", 2000))
-	if !strings.Contains(page, "not recorded") || !strings.Contains(page, "The last 19.51s of the trace") {
+	if !strings.Contains(page, "not recorded") || !strings.Contains(page, "The last 20.47s of the trace") {
 		t.Errorf("got %s", regexp.MustCompile(`<path[^>]*>`).ReplaceAllString(page, ""))
 	}
 }
@@ -112,8 +113,35 @@ func TestSlowestReactionAndItsLimit(t *testing.T) {
 		{"DELAY := FE a;", 0, "30ms"},
 	} {
 		spec := parse(t, declarations+"REQ R TRIGGER := RE a; REACTION := b; "+c.attributes+" END_REQ")
-		if got := written(t, check(t, spec, open(t, spec, trace, traces.Options{Tolerance: c.tolerance})).WriteText); !strings.Contains(got, "  "+c.want+"\n") {
+		if got := written(t, checked(t, spec, open(t, spec, trace, traces.Options{Tolerance: c.tolerance})).WriteText); !strings.Contains(got, "  "+c.want+"\n") {
 			t.Errorf("%s: want %q in\n%s", c.attributes, c.want, got)
+		}
+	}
+}
+
+func TestTheDeadlineIsWhenTheReactionWasDue(t *testing.T) {
+	const ms = time.Millisecond
+	for _, c := range []struct {
+		attributes string
+		tolerance  time.Duration
+		want       string
+	}{
+		{"DELAY := passed(50ms);", 0, "trigger at 10ms, deadline at 70ms"},
+		{"DELAY := passed(50ms);", 40 * ms, "trigger at 10ms, deadline at 70ms, failure at 120ms"},
+		{"DELAY := TRUE;", 40 * ms, "trigger at 10ms, deadline at 20ms, failure at 70ms"},
+		{"DELAY := passed(50ms); SEMANTICS := LTL;", 0, "trigger at 10ms, deadline at 60ms"},
+		{"DELAY := TRUE; SEMANTICS := LTL;", 0, "deadline at 10ms"},
+	} {
+		spec := parse(t, declarations+"REQ R TRIGGER := RE a; REACTION := b; "+c.attributes+" END_REQ")
+		r := checked(t, spec, open(t, spec, "time (ms),a,b\n0,0,0\n10,1,0\n500,1,0\n", traces.Options{Tolerance: c.tolerance}))
+		var got []string
+		for _, mark := range r.Requirements[0].First[0].Evidence.Marks {
+			if got = append(got, mark.Label+" at "+mark.Time.String()); mark.Time != time.Duration(mark.Scan)*10*ms {
+				t.Errorf("%s: the scan and the time of %+v differ", c.attributes, mark)
+			}
+		}
+		if strings.Join(got, ", ") != c.want {
+			t.Errorf("%s with a tolerance of %s: got %q, want %q", c.attributes, c.tolerance, got, c.want)
 		}
 	}
 }

@@ -70,7 +70,7 @@ func (r *Report) grade() grade {
 
 func newPage(cover Cover) *page {
 	return &page{Cover: cover, template: template.Must(template.New("").Funcs(template.FuncMap{
-		"text": names.Printable, "count": wording.Count, "attributes": attributes,
+		"text": names.Printable, "count": names.Count, "attributes": attributes,
 		"length": func(d time.Duration) string {
 			if d == 0 {
 				return "none"
@@ -114,12 +114,12 @@ type violationView struct {
 }
 
 func (p *page) report(w io.Writer, r *Report) error {
-	view := traceView{Entry: p.enter(r.Source, r.summary(), r.grade()), Report: r, Overview: svg(r.overview.chart), Caption: r.overview.caption}
+	view := traceView{Entry: p.enter(r.Source, r.summary(), r.grade()), Report: r, Overview: svg(r.Overview.Chart), Caption: r.Overview.Caption}
 	for _, q := range r.Requirements {
 		row := rowView{Requirement: q, Text: p.define(q.Definition), More: q.Violations - int64(len(q.First))}
 		row.Slowest, row.Limit = r.reactionWords(q)
 		for _, v := range q.First {
-			row.Explained = append(row.Explained, violationView{v.Message, v.Last.Scan - v.First.Scan + 1, svg(v.chart), v.Evidence.Diagram()})
+			row.Explained = append(row.Explained, violationView{v.Message, v.Last.Scan - v.First.Scan + 1, svg(v.Chart), v.Evidence.Diagram()})
 		}
 		view.Rows = append(view.Rows, row)
 	}

@@ -44,7 +44,7 @@ func (q *Requirement) follow(old Requirement) {
 	q.Dropped += old.Dropped
 	q.Reactions += old.Reactions
 	q.SlowestReaction = max(q.SlowestReaction, old.SlowestReaction)
-	q.late = q.late || old.late
+	q.Late = q.Late || old.Late
 	q.lists = slices.Concat(old.lists, q.lists)
 	q.First = slices.Concat(old.First, q.First)
 	q.First = q.First[:min(len(q.First), Explained)]

@@ -7,7 +7,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/text/iec"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/monitor"
@@ -94,7 +93,7 @@ func (j *junit) report(w io.Writer, r *Report) error {
 
 // figures says what the text report's table does.
 func (r *Report) figures(q Requirement) string {
-	text := "Triggered " + wording.Count(q.Triggers, "time") + "."
+	text := "Triggered " + names.Count(q.Triggers, "time") + "."
 	if reaction := r.reaction(q); reaction != "" {
 		text += " Slowest reaction: " + reaction + "."
 	}

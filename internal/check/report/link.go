@@ -4,8 +4,8 @@ import (
 	"encoding/json"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // Link says how well a live PLC could be seen.
@@ -30,10 +30,10 @@ func (l *Link) text() string {
 	if l == nil {
 		return ""
 	}
-	text := "Link: " + wording.Count(l.Samples, "sample") + ", " + wording.Count(l.Outages, "outage") +
+	text := "Link: " + names.Count(l.Samples, "sample") + ", " + names.Count(l.Outages, "outage") +
 		", blind for " + iec.FormatTime(l.BlindTime.Round(time.Millisecond))
 	if l.MissedScans != nil {
-		text += ", " + wording.Count(*l.MissedScans, "missed scan")
+		text += ", " + names.Count(*l.MissedScans, "missed scan")
 	}
 	return text + ".\n"
 }

@@ -5,8 +5,8 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/lang/formula"
-	"github.com/plcmon/plcmon/internal/text/iec"
 )
 
 // reactionLimit returns how long after its final a reaction may come, if the delay is TRUE or a constant time.
@@ -39,8 +39,8 @@ func reactionTimes[Text ~string](r *Report, q Requirement, write func(time.Durat
 
 // reactionWords is reactionTimes for people, to whom the slowest of those in time would hide a late one.
 func (r *Report) reactionWords(q Requirement) (slowest, limit string) {
-	slowest, limit = reactionTimes(r, q, briefly)
-	if q.late {
+	slowest, limit = reactionTimes(r, q, wording.Briefly)
+	if q.Late {
 		slowest = "too late"
 	}
 	return slowest, limit
@@ -53,12 +53,4 @@ func (r *Report) reaction(q Requirement) string {
 		return slowest
 	}
 	return cmp.Or(slowest, "none") + ", limit " + limit
-}
-
-// briefly leaves out the digits that only a live clock's jitter fills.
-func briefly(d time.Duration) string {
-	if d >= 10*time.Millisecond {
-		d = d.Round(100 * time.Microsecond)
-	}
-	return iec.FormatTime(d.Round(time.Microsecond))
 }

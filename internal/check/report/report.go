@@ -1,4 +1,4 @@
-// Package report checks scans against requirements and explains the outcome, as text, JSON, JUnit XML or HTML.
+// Package report holds the outcome of a check, and writes it as text, JSON, JUnit XML or HTML.
 package report
 
 import (
@@ -8,6 +8,7 @@ import (
 	"github.com/plcmon/plcmon/internal/check/chart"
 	"github.com/plcmon/plcmon/internal/check/evidence"
 	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/traces"
 )
 
 // Explained is how many violations of each requirement a Report holds in full.
@@ -32,9 +33,35 @@ type Report struct {
 	Link *Link
 	// Strict makes an untriggered requirement fail.
 	Strict bool
+	// Overview shows the whole trace, if it was checked with charts.
+	Overview Figure
 
-	overview figure // of the whole trace, if it was illustrated
-	spools   []*spool
+	spools []*spool
+}
+
+// New returns a Report without results. Its caller keeps violations in it as they end, and fills in the rest.
+func New(spec *edtl.Spec, source string, header traces.Header) *Report {
+	s := newSpool(len(spec.Requirements))
+	r := &Report{Source: source, Interval: header.Interval, Tolerance: header.Tolerance, spools: []*spool{s}}
+	r.Requirements = make([]Requirement, len(spec.Requirements))
+	for i := range r.Requirements {
+		r.Requirements[i] = Requirement{Definition: &spec.Requirements[i], lists: []*list{&s.lists[i]}}
+	}
+	return r
+}
+
+// Keep lists a violation of the requirement with this index.
+func (r *Report) Keep(requirement int, v *Violation) {
+	if q := &r.Requirements[requirement]; len(q.First) < Explained {
+		q.First = append(q.First, v)
+	}
+	r.spools[0].add(requirement, v.json())
+}
+
+// Figure is a chart with its caption.
+type Figure struct {
+	Chart   *chart.Chart
+	Caption string
 }
 
 // Span says in words when the scans began and ended. It is zero if they have no times.
@@ -52,8 +79,9 @@ type Requirement struct {
 	Remark string
 	// First holds the first violations, Explained of them at most.
 	First []*Violation
+	// Late says that a reaction missed its deadline.
+	Late bool
 
-	late  bool    // a reaction missed its deadline
 	lists []*list // each kept violation, as JSON
 }
 
@@ -69,8 +97,8 @@ type Violation struct {
 	// Message is one sentence that says what went wrong.
 	Message  string
 	Evidence evidence.Evidence
-
-	chart *chart.Chart // nil unless the trace was illustrated
+	// Chart is nil unless the trace was checked with charts.
+	Chart *chart.Chart
 }
 
 // Status returns the exit status for r.

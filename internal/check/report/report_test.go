@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check"
 	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/monitor/bounded"
@@ -41,9 +42,9 @@ func open(t *testing.T, spec *edtl.Spec, text string, reading traces.Options) tr
 	return file
 }
 
-func check(t *testing.T, spec *edtl.Spec, trace traces.Reader) *report.Report {
+func checked(t *testing.T, spec *edtl.Spec, trace traces.Reader) *report.Report {
 	t.Helper()
-	r, err := report.Check(spec, trace, report.Options{Source: "test.csv"})
+	r, err := check.Trace(spec, trace, check.Options{Source: "test.csv"})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -83,7 +84,7 @@ func blinking(t *testing.T, scans int) (*edtl.Spec, traces.Reader) {
 func TestJSONKeepsValuesExact(t *testing.T) {
 	spec := parse(t, declarations+"REQ R INVARIANT := a AND n < 0 AND x < 0 AND s = 'x' AND d < 1s; END_REQ")
 	trace := "time (ns),a,n,x,s,d\n9007199254740993,1,9223372036854775807,-inf,\"a\"\"b\",T#1.5s\n"
-	got := written(t, check(t, spec, open(t, spec, trace, traces.Options{})).WriteJSON)
+	got := written(t, checked(t, spec, open(t, spec, trace, traces.Options{})).WriteJSON)
 	for _, want := range []string{`"time":9007199.254740993,`, `"values":{"a":true,"d":"T#1.5s","n":9223372036854775807,"s":"a\"b","x":"-Inf"}`} {
 		if !json.Valid([]byte(got)) || !strings.Contains(got, want) {
 			t.Errorf("want valid JSON with %s, got %s", want, got)
@@ -97,7 +98,7 @@ func TestJSONHasEveryViolationInOrder(t *testing.T) {
 	temporary := t.TempDir()
 	t.Setenv("TMPDIR", temporary)
 	spec, trace := blinking(t, enoughToSpill)
-	r := check(t, spec, trace)
+	r := checked(t, spec, trace)
 	for i, requirement := range decode(t, r) {
 		if len(requirement.Violations) != enoughToSpill/2 {
 			t.Fatalf("got %d violations, want %d", len(requirement.Violations), enoughToSpill/2)
@@ -120,7 +121,7 @@ func TestJSONIsRefusedRatherThanIncomplete(t *testing.T) {
 	t.Setenv("TMP", missing)
 	spec, trace := blinking(t, enoughToSpill)
 	var out strings.Builder
-	if err := check(t, spec, trace).WriteJSON(&out); err == nil || out.Len() > 0 {
+	if err := checked(t, spec, trace).WriteJSON(&out); err == nil || out.Len() > 0 {
 		t.Errorf("wrote %d bytes, with error %v", out.Len(), err)
 	}
 }
@@ -128,7 +129,7 @@ func TestJSONIsRefusedRatherThanIncomplete(t *testing.T) {
 func TestViolationsBeyondKeepAreAnnouncedAndCounted(t *testing.T) {
 	spec, trace := blinking(t, 20)
 	var live []*report.Violation
-	r, err := report.Check(spec, trace, report.Options{Keep: 5, OnViolation: func(v *report.Violation) { live = append(live, v) }})
+	r, err := check.Trace(spec, trace, check.Options{Keep: 5, OnViolation: func(v *report.Violation) { live = append(live, v) }})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -147,7 +148,7 @@ func TestViolationsBeyondKeepAreAnnouncedAndCounted(t *testing.T) {
 
 func TestBackstopShowsWhereTheQuietBegan(t *testing.T) {
 	spec := parse(t, declarations+"REQ R INVARIANT := NOT TON(a, 2s); END_REQ")
-	r := check(t, spec, open(t, spec, "time (s),a\n0,0\n1,1\n4,0\n", traces.Options{}))
+	r := checked(t, spec, open(t, spec, "time (s),a\n0,0\n1,1\n4,0\n", traces.Options{}))
 	want := `R violated at 3s (after line 3): a had been on for 2s.
     a  ▁▁▁▁▔▔▔▔ … ▔▔▔▔▔
            ^          ^ last change, failure
@@ -173,7 +174,7 @@ func TestRemarks(t *testing.T) {
 	} {
 		spec := parse(t, declarations+"REQ R "+c.attributes+" END_REQ")
 		trace := "time (ms),a,n\n" + strings.ReplaceAll(c.rows, " ", "\n")
-		r := check(t, spec, open(t, spec, trace, traces.Options{MaxGap: time.Second}))
+		r := checked(t, spec, open(t, spec, trace, traces.Options{MaxGap: time.Second}))
 		if got := r.Requirements[0].Remark; got != c.want || r.Status() != c.status {
 			t.Errorf("%s on %s: got %q and status %d, want %q and %d", c.attributes, c.rows, got, r.Status(), c.want, c.status)
 		}
@@ -194,8 +195,8 @@ func TestEnginesGiveTheSameReport(t *testing.T) {
 			trace += fmt.Sprintf("%d,%d,%c,%d\n", at, random.IntN(2), "00001111X"[random.IntN(9)], random.IntN(10))
 		}
 		reading := traces.Options{MaxGap: time.Second, Tolerance: time.Duration(random.IntN(2)) * 20 * time.Millisecond}
-		want := check(t, spec, open(t, spec, trace, reading))
-		got, err := report.Engine(bounded.Check).Check(spec, open(t, spec, trace, reading), report.Options{Source: "test.csv"})
+		want := checked(t, spec, open(t, spec, trace, reading))
+		got, err := check.Trace(spec, open(t, spec, trace, reading), check.Options{Engine: bounded.Check, Source: "test.csv"})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -215,7 +216,7 @@ func TestEnginesGiveTheSameReport(t *testing.T) {
 func quietStepper(t testing.TB) func() {
 	spec := parse(t, declarations+"REQ R TRIGGER := RE a; DELAY := TRUE; REACTION := n > 0; END_REQ")
 	header := traces.Header{Signals: monitor.TraceOptions(spec).Signals, Interval: spec.Interval}
-	c, err := report.NewChecker(spec, report.Options{Header: header})
+	c, err := check.New(spec, check.Options{Header: header})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -58,7 +58,7 @@ func TestSentences(t *testing.T) {
 				heading = "time,a,b,n\n"
 			}
 			spec := parse(t, c.top+declarations+"REQ R "+c.attributes+" END_REQ")
-			first := check(t, spec, open(t, spec, heading+strings.ReplaceAll(c.rows, " ", "\n"), c.reading)).Requirements[0].First
+			first := checked(t, spec, open(t, spec, heading+strings.ReplaceAll(c.rows, " ", "\n"), c.reading)).Requirements[0].First
 			if len(first) == 0 {
 				t.Fatal("no violation")
 			}

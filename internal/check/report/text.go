@@ -6,7 +6,6 @@ import (
 	"io"
 	"strings"
 
-	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/text/iec"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/internal/text/width"
@@ -22,7 +21,7 @@ func (v *Violation) WriteText(w io.Writer) error {
 func (v *Violation) text() string {
 	text := v.Message + "\n" + v.Evidence.Diagram()
 	if v.Last.Scan > v.First.Scan {
-		text += "    It failed for " + wording.Count(v.Last.Scan-v.First.Scan+1, "scan") + " in a row.\n"
+		text += "    It failed for " + names.Count(v.Last.Scan-v.First.Scan+1, "scan") + " in a row.\n"
 	}
 	if v.ID != "" {
 		text += "    It is recorded as " + v.ID + ".\n"
@@ -48,7 +47,7 @@ func (r *Report) WriteText(w io.Writer) error {
 }
 
 func (r *Report) heading() string {
-	text := names.Printable(r.Source) + ": " + wording.Count(r.Scans, "scan")
+	text := names.Printable(r.Source) + ": " + names.Count(r.Scans, "scan")
 	if r.Span != (Span{}) {
 		text += " " + r.Span.String()
 	}
@@ -106,7 +105,7 @@ func (q Requirement) explanations() []string {
 		paragraphs[0] = id + ": " + names.Printable(q.Definition.Description) + "\n" + paragraphs[0]
 	}
 	if rest := q.Violations - int64(len(q.First)); rest > 0 {
-		paragraphs = append(paragraphs, id+" has "+wording.Count(rest, "more violation")+".\n")
+		paragraphs = append(paragraphs, id+" has "+names.Count(rest, "more violation")+".\n")
 	}
 	return paragraphs
 }
@@ -129,5 +128,5 @@ func (r *Report) summary() string {
 			parts = append(parts, fmt.Sprintf("%d %s", n, word))
 		}
 	}
-	return wording.Count(int64(len(r.Requirements)), "requirement") + ": " + strings.Join(parts, ", ") + "."
+	return names.Count(int64(len(r.Requirements)), "requirement") + ": " + strings.Join(parts, ", ") + "."
 }

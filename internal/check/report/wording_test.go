@@ -33,7 +33,7 @@ func TestReportsSayWhatIsTrue(t *testing.T) {
 		{"INVARIANT := a;", "time,tag,value " + winter + ",a,0 " + summer + ",a,1", "violated at 02:00:00.000+01:00"},
 	} {
 		spec := parse(t, "REQ R "+c.attributes+" END_REQ")
-		r := check(t, spec, open(t, spec, strings.ReplaceAll(c.rows, " ", "\n"), traces.Options{}))
+		r := checked(t, spec, open(t, spec, strings.ReplaceAll(c.rows, " ", "\n"), traces.Options{}))
 		if got := written(t, r.WriteText); !strings.Contains(got, c.want) {
 			t.Errorf("%s on %s: want %q in\n%s", c.attributes, c.rows, c.want, got)
 		}

@@ -62,3 +62,11 @@ func (c Clock) Length(d time.Duration) string {
 	}
 	return iec.FormatTime(d)
 }
+
+// Briefly words a length of time, and leaves out the digits that only a live clock's jitter fills.
+func Briefly(d time.Duration) string {
+	if d >= 10*time.Millisecond {
+		d = d.Round(100 * time.Microsecond)
+	}
+	return iec.FormatTime(d.Round(time.Microsecond))
+}

@@ -66,9 +66,9 @@ func tell(a edtl.Attribute, value bool) account {
 		}
 	}
 	if len(events) == 0 {
-		return account{main: List(states), hasFormula: hasFormula}
+		return account{main: names.Join(states), hasFormula: hasFormula}
 	}
-	return account{main: List(events), meanwhile: List(states), hasFormula: hasFormula}
+	return account{main: names.Join(events), meanwhile: names.Join(states), hasFormula: hasFormula}
 }
 
 // facts returns what follows for certain from n having a value. It never guesses which side of an OR held.
@@ -226,12 +226,4 @@ func either(condition bool, yes, no string) string {
 		return yes
 	}
 	return no
-}
-
-// List joins items as "a, b and c".
-func List(items []string) string {
-	if len(items) < 2 {
-		return strings.Join(items, "")
-	}
-	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
 }

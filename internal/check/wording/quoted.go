@@ -105,5 +105,5 @@ func values(rows []evidence.Row, keys []string, back int) string {
 		}
 		all = append(all, names.Printable(row.Signal.Name)+" was "+shown)
 	}
-	return List(all)
+	return names.Join(all)
 }

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/check"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
 )
@@ -29,7 +29,7 @@ func TestAQuotedRequirementIsToldWithoutFormulas(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		checked, err := report.Check(spec, trace, report.Options{})
+		checked, err := check.Trace(spec, trace, check.Options{})
 		if err != nil {
 			t.Fatal(err)
 		}

@@ -178,8 +178,3 @@ func Trigger(r *edtl.Requirement) string {
 	}
 	return written(r.Trigger.Node)
 }
-
-// Count returns "1 scan" or "2 scans".
-func Count(n int64, noun string) string {
-	return fmt.Sprintf("%d %s%s", n, noun, either(n == 1, "", "s"))
-}

@@ -4,24 +4,16 @@ package ccsl
 
 import (
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strings"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/plcmon/plcmon/internal/lang/formula"
 	"github.com/plcmon/plcmon/internal/lang/source"
 	"github.com/plcmon/plcmon/internal/text/names"
-	"github.com/plcmon/plcmon/internal/text/textfile"
 )
-
-// Extension ends the name of a file of clock constraints.
-const Extension = ".ccsl"
 
 // The limits are far above real use. They keep a wrong or runaway file from taking the machine.
 const (
-	maxFileSize    = 16 << 20
 	maxLines       = 5000
 	maxLineTokens  = 1000
 	maxFormulaSize = 10_000
@@ -30,24 +22,6 @@ const (
 	maxAhead       = 16
 	maxFaults      = 200
 )
-
-// IsFile reports whether path names a file of clock constraints.
-func IsFile(path string) bool {
-	return strings.EqualFold(filepath.Ext(strings.TrimSuffix(path, ".gz")), Extension)
-}
-
-// Load reads a file, and returns only the first of its faults. Package edtl gives them all.
-func Load(path string) (*File, error) {
-	text, err := textfile.Read(path, maxFileSize)
-	if err != nil {
-		return nil, err
-	}
-	f, faults := Parse(path, norm.NFC.String(textfile.Tidy(text)))
-	if len(faults) > 0 {
-		return nil, fmt.Errorf("%s: %s", faults[0].Pos, faults[0].Message)
-	}
-	return f, nil
-}
 
 // Op is what a Line says of its clocks.
 type Op uint8

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/lang/source"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
@@ -38,7 +39,7 @@ func (t token) isName() bool {
 
 func (t token) name() string {
 	if t.isQuoted() {
-		return strings.ReplaceAll(t.text[1:len(t.text)-1], `""`, `"`)
+		return source.Unquote(t.text)
 	}
 	return t.text
 }
@@ -59,37 +60,17 @@ func (l *lexer) take(length int) token {
 	t := l.at
 	t.text = l.text[t.offset : t.offset+length]
 	l.at.offset += length
-	for _, r := range t.text {
-		if l.at.pos.Column++; r == '\n' {
-			l.at.pos.Line, l.at.pos.Column = l.at.pos.Line+1, 1
-		}
-	}
+	source.Advance(&l.at.pos, t.text)
 	return t
 }
 
-func isBlank(r rune) bool { return r != '\n' && unicode.IsSpace(r) || r == '\uFEFF' || r == '\u200B' }
-
-// commentLength lets comments of one kind nest, as in EDTL.
-func commentLength(text, opening, closing string) (length int, closed bool) {
-	for depth := 0; length < len(text); {
-		switch {
-		case strings.HasPrefix(text[length:], opening):
-			length, depth = length+len(opening), depth+1
-		case strings.HasPrefix(text[length:], closing):
-			if length, depth = length+len(closing), depth-1; depth == 0 {
-				return length, true
-			}
-		default:
-			length++
-		}
-	}
-	return length, false
-}
+func isBlank(r rune) bool { return r != '\n' && source.IsSpace(r) }
 
 // nextLine returns the tokens of the next line that has any, or none at the end of the text.
 func (p *parser) nextLine() (tokens []token) {
 	for p.at.offset < len(p.text) {
 		rest := p.text[p.at.offset:]
+		comment, fault := source.Comment(rest)
 		switch blanks := len(rest) - len(strings.TrimLeftFunc(rest, isBlank)); {
 		case blanks > 0:
 			p.take(blanks)
@@ -97,16 +78,11 @@ func (p *parser) nextLine() (tokens []token) {
 			if p.take(1); len(tokens) > 0 {
 				return tokens
 			}
-		case strings.HasPrefix(rest, "//"):
-			comment, _, _ := strings.Cut(rest, "\n")
-			p.take(len(comment))
-		case strings.HasPrefix(rest, "(*"), strings.HasPrefix(rest, "/*"):
-			closing := map[byte]string{'(': "*)", '/': "*/"}[rest[0]]
-			length, closed := commentLength(rest, rest[:2], closing)
-			if !closed {
-				p.fault(p.at, "this comment never ends; close it with %s", closing)
+		case comment > 0:
+			if fault != "" {
+				p.fault(p.at, "%s", fault)
 			}
-			p.take(length)
+			p.take(comment)
 		default:
 			tokens = append(tokens, p.take(len(tokenPattern().FindString(rest))))
 		}

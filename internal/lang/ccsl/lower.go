@@ -9,19 +9,19 @@ import (
 	"github.com/plcmon/plcmon/internal/lang/source"
 )
 
-// Lower returns the text form of a file of clock constraints, and all the faults in it. A hole is one.
-func Lower(name, text string) *source.Lowering {
+// Lower returns a file of clock constraints, and its text form with all the faults in it. A hole is one.
+func Lower(name, text string) (*File, *source.Lowering) {
 	f, faults := Parse(name, text)
 	out := &source.Lowering{Faults: faults}
 	for _, h := range f.Holes {
-		out.Fault(h.Pos, `this is a hole; fill it in, or have "plcmon learn" do so from traces of good runs`)
+		out.Fault(h.Pos, source.HoleFault)
 	}
 	if len(out.Faults) == 0 && len(f.Constraints()) == 0 {
 		out.Fault(formula.Position{File: name}, `there is no constraint in this file; add one such as "a < b", or write "clock c" to have "c = a + b" check a signal c`)
 	}
 	out.Pieces = slices.Clone(f.declarations)
 	if len(out.Faults) > 0 {
-		return out
+		return f, out
 	}
 	for i, line := range f.Lines {
 		f.lower(out, i, false)
@@ -30,7 +30,7 @@ func Lower(name, text string) *source.Lowering {
 			out.Write(line.Pos, "REQ %s TRIGGER := %s; FINAL := TRUE; END_REQ", formula.Quote(line.ID, '"'), f.name(line.Target))
 		}
 	}
-	return out
+	return f, out
 }
 
 // Excerpt says which part of a file to lower. It has no holes.

@@ -29,10 +29,10 @@ type Finding struct {
 
 // Analyze finds responses that cannot fit in their period, and cycles of responses that need no time.
 // It passes over sentences with faults, which Lower reports.
-func Analyze(name, text string) []Finding {
+func (f *File) Analyze() []Finding {
 	var findings []Finding
 	visited := map[*sentence]bool{}
-	for _, s := range read(name, text).sentences {
+	for _, s := range f.sentences {
 		if s.duty == nil || s.duty.negated {
 			continue
 		}

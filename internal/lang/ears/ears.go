@@ -29,11 +29,11 @@ const (
 	maxFaults         = 200
 )
 
-// Lower returns the text form of a file of sentences, and all the faults in it.
-func Lower(name, text string) *source.Lowering {
+// Lower returns a file of sentences, and its text form with all the faults in it.
+func Lower(name, text string) (*File, *source.Lowering) {
 	f := read(name, text)
 	if f.size > maxLoweredSize {
-		return f.out
+		return f, f.out
 	}
 	if len(f.ids) == 0 && !f.hasREQ && len(f.out.Faults) == 0 {
 		f.out.Fault(formula.Position{File: name, Line: 1, Column: 1},
@@ -43,11 +43,11 @@ func Lower(name, text string) *source.Lowering {
 	for _, s := range f.sentences {
 		f.lower(s)
 	}
-	return f.out
+	return f, f.out
 }
 
-// file is a file of sentences on its way to the text form.
-type file struct {
+// File is a file of sentences.
+type File struct {
 	text     string
 	out      *source.Lowering
 	interval time.Duration
@@ -62,8 +62,8 @@ type file struct {
 }
 
 // read lowers the declarations and the glossary, and parses the sentences.
-func read(name, text string) *file {
-	f := &file{
+func read(name, text string) *File {
+	f := &File{
 		text: text, out: &source.Lowering{}, glossary: glossary{byKey: map[string]*entry{}, events: map[string]bool{}},
 		byID: map[string]*sentence{}, isID: map[string]bool{},
 	}
@@ -98,14 +98,14 @@ func read(name, text string) *file {
 	return f
 }
 
-func (f *file) fault(at token, format string, args ...any) {
-	if !f.full() && at.text != hole { // the lexer has reported that
+func (f *File) fault(at token, format string, args ...any) {
+	if !f.full() && at.text != source.Hole { // the lexer has reported that
 		f.out.Fault(at.pos, format, args...)
 	}
 }
 
 // fits counts a rule towards the limit, since one sentence about many agents makes a great deal of text.
-func (f *file) fits(s *sentence, text string) bool {
+func (f *File) fits(s *sentence, text string) bool {
 	wasWithin := f.size <= maxLoweredSize
 	if f.size += len(text); wasWithin && f.size > maxLoweredSize {
 		f.fault(s.id, "the sentences up to here make more than %d MiB of requirements; split the file", maxLoweredSize>>20)
@@ -113,9 +113,9 @@ func (f *file) fits(s *sentence, text string) bool {
 	return f.size <= maxLoweredSize
 }
 
-func (f *file) full() bool { return len(f.out.Faults) >= maxFaults }
+func (f *File) full() bool { return len(f.out.Faults) >= maxFaults }
 
-func (f *file) stray(t token) {
+func (f *File) stray(t token) {
 	remedy := names.Hint(t.text, []string{"INTERVAL", "VAR", "VAR_INPUT", "VAR_OUTPUT"}, `start a sentence with an id and a colon, as in "S1: when …"`)
 	switch {
 	case t.is("SEMANTICS"):
@@ -160,7 +160,7 @@ func untilStatement(tokens []token) int {
 	return len(tokens)
 }
 
-func (f *file) statementLength(tokens []token) int {
+func (f *File) statementLength(tokens []token) int {
 	length := untilStatement(tokens)
 	if last := tokens[length-1]; last.kind != stopToken {
 		f.fault(endAfter(last), "expected a full stop after %s; end each sentence and each entry of the glossary with one", last)
@@ -181,7 +181,7 @@ func endAfter(t token) token {
 }
 
 // copyDeclaration leaves a declaration to package edtl, which also says if it is not closed.
-func (f *file) copyDeclaration(tokens []token) (length int) {
+func (f *File) copyDeclaration(tokens []token) (length int) {
 	end := closing(tokens[0])
 	for length = 1; length < len(tokens) && !tokens[length-1].is(end); length++ {
 		next := tokens[length]
@@ -209,6 +209,6 @@ func abbreviated(block []token) []token {
 	return slices.DeleteFunc(slices.Clone(block[2:]), func(t token) bool { return t.is(":=", ";", "END_ABBR") })
 }
 
-func (f *file) copy(tokens []token) {
+func (f *File) copy(tokens []token) {
 	f.out.Copy(tokens[0].pos, f.text[tokens[0].offset:tokens[len(tokens)-1].end()])
 }

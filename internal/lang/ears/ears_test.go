@@ -143,7 +143,8 @@ func TestAnalyze(t *testing.T) {
 		"A: upon A, x shall ask.": "zero-time-cycle[A]",
 	} {
 		got := ""
-		for _, f := range ears.Analyze("t.ears", glossary+text) {
+		file, _ := ears.Lower("t.ears", glossary+text)
+		for _, f := range file.Analyze() {
 			got += fmt.Sprint(f.Kind, f.Requirements)
 		}
 		if list := faults(t, glossary+text); got != want || list != nil {
@@ -157,7 +158,8 @@ func FuzzParse(f *testing.F) {
 		f.Add(sentences)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		ears.Analyze("t.ears", glossary+text)
+		file, _ := ears.Lower("t.ears", glossary+text)
+		file.Analyze()
 		spec, err := edtl.Parse("t.ears", glossary+text)
 		if err != nil {
 			return

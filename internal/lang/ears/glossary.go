@@ -69,7 +69,7 @@ func (g *glossary) hint(phrase string) string {
 }
 
 // readEntry reads `"a" or "b" means formula`, or `"agent" holds formula and books formula, formula`.
-func (f *file) readEntry(tokens []token) {
+func (f *File) readEntry(tokens []token) {
 	e := &entry{phrase: tokens[0].unquoted(), line: tokens[0].pos.Line}
 	at := 0
 	for f.define(tokens[0], e); at+2 < len(tokens) && tokens[at+1].is("or", ",") && tokens[at+2].kind == quotedToken; at += 2 {
@@ -88,7 +88,7 @@ func (f *file) readEntry(tokens []token) {
 	}
 }
 
-func (f *file) define(phrase token, e *entry) {
+func (f *File) define(phrase token, e *entry) {
 	words := phraseTokens(phrase.unquoted())
 	switch earlier := f.glossary.byKey[key(words)]; {
 	case len(words) == 0:
@@ -105,7 +105,7 @@ func (f *file) define(phrase token, e *entry) {
 	}
 }
 
-func (f *file) readAgent(e *entry, tokens []token) {
+func (f *File) readAgent(e *entry, tokens []token) {
 	e.isAgent = true
 	books := 1
 	for books+1 < len(tokens) && (!tokens[books].is("and") || !tokens[books+1].is("books")) {
@@ -133,7 +133,7 @@ func (f *file) readAgent(e *entry, tokens []token) {
 }
 
 // abbreviate gives a formula a name that no signal is likely to have, so that its faults are found once, used or not.
-func (f *file) abbreviate(before token, body []token) term {
+func (f *File) abbreviate(before token, body []token) term {
 	if len(body) == 0 {
 		f.fault(endAfter(before), "expected a formula after %s, such as RE start", before)
 		return term{text: "TRUE"}

@@ -21,9 +21,6 @@ const (
 	otherToken                   // a sign, or a 'string'
 )
 
-// hole stands for a time that "plcmon learn" is to find.
-const hole = "??"
-
 type token struct {
 	kind tokenKind
 	text string // as written, marks included
@@ -43,7 +40,7 @@ func (t token) unquoted() string {
 	if t.kind != quotedToken {
 		return t.text
 	}
-	return strings.ReplaceAll(t.text[1:len(t.text)-1], `""`, `"`)
+	return source.Unquote(t.text)
 }
 
 func (t token) String() string {
@@ -71,11 +68,7 @@ func lex(out *source.Lowering, name, text string) []token {
 			tokens = append(tokens, token{kind: kind, text: taken, pos: pos, offset: offset, startsLine: pos.Line > line})
 			line = pos.Line
 		}
-		for _, r := range taken {
-			if pos.Column++; r == '\n' {
-				pos.Line, pos.Column = pos.Line+1, 1
-			}
-		}
+		source.Advance(&pos, taken)
 		offset += length
 	}
 	return tokens
@@ -83,61 +76,28 @@ func lex(out *source.Lowering, name, text string) []token {
 
 // scan measures what text starts with. Space and comments have the kind endToken.
 func scan(text string) (kind tokenKind, length int, fault string) {
-	first, size := utf8.DecodeRuneInString(text)
-	switch {
-	case unicode.IsSpace(first) || first == '\uFEFF' || first == '\u200B':
+	if length, fault = source.Comment(text); length > 0 {
+		return endToken, length, fault
+	}
+	switch first, size := utf8.DecodeRuneInString(text); {
+	case source.IsSpace(first):
 		return endToken, size, ""
-	case strings.HasPrefix(text, "//"):
-		line, _, _ := strings.Cut(text, "\n")
-		return endToken, len(line), ""
-	case strings.HasPrefix(text, "(*"):
-		return scanComment(text, "(*", "*)")
-	case strings.HasPrefix(text, "/*"):
-		return scanComment(text, "/*", "*/")
-	case first == '"':
-		return scanQuoted(text, quotedToken)
-	case first == '\'':
-		return scanQuoted(text, otherToken)
+	case first == '"' || first == '\'':
+		if length, fault = source.Quoted(text); first == '"' && fault == "" {
+			return quotedToken, length, ""
+		}
+		return otherToken, length, fault
 	case startsWord(text):
 		return wordToken, wordLength(text), ""
 	case first == '.' && !startsWord(text[1:]):
 		return stopToken, 1, ""
-	case strings.HasPrefix(text, hole):
-		return otherToken, len(hole), `this is a hole; fill it in, or have "plcmon learn" do so from traces of good runs`
+	case strings.HasPrefix(text, source.Hole):
+		return otherToken, len(source.Hole), source.HoleFault
 	case strings.HasPrefix(text, ":="):
 		return otherToken, len(":="), ""
+	default:
+		return otherToken, size, ""
 	}
-	return otherToken, size, ""
-}
-
-// scanComment lets comments of one kind nest, as the text form does.
-func scanComment(text, opening, closing string) (kind tokenKind, length int, fault string) {
-	for at, depth := 0, 0; at < len(text); {
-		switch {
-		case strings.HasPrefix(text[at:], opening):
-			at, depth = at+len(opening), depth+1
-		case strings.HasPrefix(text[at:], closing):
-			if at, depth = at+len(closing), depth-1; depth == 0 {
-				return endToken, at, ""
-			}
-		default:
-			at++
-		}
-	}
-	return endToken, len(text), "this comment never ends; close it with " + closing
-}
-
-func scanQuoted(text string, closed tokenKind) (kind tokenKind, length int, fault string) {
-	mark, at := text[:1], 1
-	for ; at < len(text) && text[at] != '\n'; at++ {
-		if text[at] != mark[0] {
-			continue
-		}
-		if at++; !strings.HasPrefix(text[at:], mark) {
-			return closed, at, ""
-		}
-	}
-	return otherToken, at, "this quote is not closed on its line; add " + mark
 }
 
 func startsWord(text string) bool {

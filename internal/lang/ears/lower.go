@@ -23,7 +23,7 @@ type rule struct {
 	reactionWording                                     string
 }
 
-func (f *file) lower(s *sentence) {
+func (f *File) lower(s *sentence) {
 	rules := s.rules
 	if s.duty != nil {
 		rules = f.dutyRules(s)
@@ -57,7 +57,7 @@ func (r rule) text(s *sentence) string {
 	return b.String() + " END_REQ"
 }
 
-func (f *file) dutyRules(s *sentence) []rule {
+func (f *File) dutyRules(s *sentence) []rule {
 	d := s.duty
 	switch {
 	case d.negated && d.hasTrigger() && d.bounded:
@@ -137,7 +137,7 @@ func (d *duty) keep(state, release term) rule {
 
 // forbid rules something out from least until most after an event. The event's own scan is free,
 // since the order within it is unknown. That grace is a time, so that a tolerance stretches it.
-func (f *file) forbid(event, forbidden term, least, most time.Duration) rule {
+func (f *File) forbid(event, forbidden term, least, most time.Duration) rule {
 	from := cmp.Or(least, max(f.interval, time.Nanosecond))
 	return rule{trigger: event, release: passed(most), invariant: not(and(forbidden, passed(from)))}
 }

@@ -11,7 +11,7 @@ import (
 
 // parser reads one sentence, up to its first fault.
 type parser struct {
-	*file
+	*File
 	rest []token
 	end  token
 	// tried is what could have stood at this place.

@@ -40,10 +40,10 @@ type link struct {
 	parent   *sentence
 }
 
-func (f *file) readSentence(tokens []token) {
+func (f *File) readSentence(tokens []token) {
 	id, body := tokens[0], withoutStop(tokens)[2:]
 	s := &sentence{id: id, source: spell(tokens[2:])}
-	p := &parser{file: f, rest: body, end: endAfter(tokens[len(body)+1])}
+	p := &parser{File: f, rest: body, end: endAfter(tokens[len(body)+1])}
 	if _, taken := f.byID[names.Key(id.text)]; taken {
 		f.fault(id, "there is already a sentence %s; give this one another id", id)
 		return
@@ -214,7 +214,7 @@ func (p *parser) checkSense(d *duty, first, within, returns token) {
 func (d *duty) hasTrigger() bool { return d.when.given() || d.upon != nil }
 
 // link finds the sentence that each "upon" names. A sentence whose link is broken is dropped.
-func (f *file) link() {
+func (f *File) link() {
 	responders := map[*entry][]*sentence{}
 	for _, s := range f.sentences {
 		if s.duty != nil && !s.duty.negated {

@@ -37,13 +37,25 @@ func (l *lowering) advance() string {
 }
 
 // MissedSteps is the wording of the release that blinds a requirement when the step counter jumps.
-// A report knows that release by it, since a recording has only the lowered text.
 const MissedSteps = "the step counter jumped or went back"
 
 // missed never holds. After more than one step it divides by zero, which makes the scan blind:
 // steps that nobody saw can be neither accused nor passed.
 func (l *lowering) missed() string {
 	return fmt.Sprintf("%s > 1 AND 1 / (1 / %[1]s) = 0", l.advance())
+}
+
+// WatchesSteps reports whether a release is the one that missed makes. It goes by the formula, since a recording holds no model.
+func WatchesSteps(release *formula.Node) bool {
+	isReciprocal := func(n *formula.Node) bool {
+		return n.Op == formula.Divide && n.Args[0].Op == formula.Literal && n.Args[0].Int == 1
+	}
+	for part := range release.All() {
+		if isReciprocal(part) && isReciprocal(part.Args[1]) && part.Args[1].Args[1].Op == formula.BitAnd {
+			return true
+		}
+	}
+	return false
 }
 
 func (l *lowering) quiet() string { return "(" + l.isNone(l.before(l.Signal)) + ")" }

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/lang/source"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
@@ -121,21 +122,18 @@ func (r *reader) lex(file, text string) phrase {
 		if !skip {
 			words = append(words, word{text: norm.NFC.String(text[:length]), pos: pos, spaced: spaced})
 		}
-		for _, c := range text[:length] {
-			if pos.Column++; c == '\n' {
-				pos.Line, pos.Column = pos.Line+1, 1
-			}
-		}
+		source.Advance(&pos, text[:length])
 		text, spaced = text[length:], skip
 	}
 	return words
 }
 
 // measure returns the length of the first word, space or comment. It is negative for a comment without an end.
+// MoSt has no (* comments, and its /* comments do not nest.
 func measure(text string) (length int, skip bool) {
 	first, size := utf8.DecodeRuneInString(text)
 	switch {
-	case isBlank(first):
+	case source.IsSpace(first):
 		return size, true
 	case strings.HasPrefix(text, "//"):
 		line, _, _ := strings.Cut(text, "\n")
@@ -155,14 +153,12 @@ func measure(text string) (length int, skip bool) {
 	for at, c := range text {
 		// The point of 1.5 stays in its word, or the number would read as 1 and a full stop.
 		inNumber := c == '.' && at > 0 && isDigit(text[at-1]) && at+1 < len(text) && isDigit(text[at+1])
-		if isBlank(c) || strings.ContainsRune(punctuation, c) && !inNumber {
+		if source.IsSpace(c) || strings.ContainsRune(punctuation, c) && !inNumber {
 			return at, false
 		}
 	}
 	return len(text), false
 }
-
-func isBlank(c rune) bool { return unicode.IsSpace(c) || c == '\u200b' || c == '\ufeff' }
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 

@@ -11,15 +11,15 @@ import (
 // maxLowered bounds the text, in which each rule names those that would win over it.
 const maxLowered = 16 << 20
 
-// Lower returns a model's monitor as EDTL text.
+// Lower returns a model, or nil if it has faults, and its monitor as EDTL text.
 //
 // Every requirement about a step looks back from the scan that shows its effect. Its trigger needs two
 // scans, so it asks nothing at the start of a trace or after a blind scan, and nothing is left pending.
-func Lower(file, text string) *source.Lowering {
+func Lower(file, text string) (*Model, *source.Lowering) {
 	m, faults := Parse(file, text)
 	l := &lowering{Model: m, out: &source.Lowering{Faults: faults}}
 	if m == nil {
-		return l.out
+		return m, l.out
 	}
 	held := m.Variables
 	if m.Signal != nil {
@@ -34,7 +34,7 @@ func Lower(file, text string) *source.Lowering {
 	for _, rule := range m.Rules {
 		if l.rule(rule); l.size > maxLowered {
 			l.out.Fault(rule.Pos, "[%s] too many rules overlap to monitor them; make their conditions exclude each other", rule.ID)
-			return l.out
+			return m, l.out
 		}
 	}
 	for _, v := range m.Variables {
@@ -46,7 +46,7 @@ func Lower(file, text string) *source.Lowering {
 	for _, p := range m.Properties {
 		l.property(p)
 	}
-	return l.out
+	return m, l.out
 }
 
 type lowering struct {

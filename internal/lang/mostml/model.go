@@ -4,19 +4,12 @@
 package mostml
 
 import (
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/plcmon/plcmon/internal/lang/formula"
 )
-
-// Extension is that of a model's file.
-const Extension = ".mostml"
-
-// IsModel reports whether a file's name says that it holds a model.
-func IsModel(path string) bool { return strings.EqualFold(filepath.Ext(path), Extension) }
 
 // Model is a file whose names are resolved and whose checks have passed.
 type Model struct {

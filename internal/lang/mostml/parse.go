@@ -8,12 +8,10 @@ import (
 	"github.com/plcmon/plcmon/internal/lang/formula"
 	"github.com/plcmon/plcmon/internal/lang/source"
 	"github.com/plcmon/plcmon/internal/text/names"
-	"github.com/plcmon/plcmon/internal/text/textfile"
 )
 
 // The limits are far above real use. Rules are compared in pairs, so they keep a runaway file from taking the machine.
 const (
-	maxFileSize     = 16 << 20
 	maxRequirements = 5000
 	maxConditions   = 100
 )
@@ -43,19 +41,6 @@ type draft struct {
 	isProperty   bool
 	outer, inner Operator
 	conclusion   [][]clause
-}
-
-// Load reads a model's file. Its error is only the first fault; edtl.Load shows them all.
-func Load(path string) (*Model, error) {
-	text, err := textfile.Read(path, maxFileSize)
-	if err != nil {
-		return nil, err
-	}
-	m, faults := Parse(path, textfile.Tidy(text))
-	if m == nil {
-		return nil, fmt.Errorf("%s: %s", faults[0].Pos, faults[0].Message)
-	}
-	return m, nil
 }
 
 // Parse reads a model, whose lines end in \n. It returns either the model or all of its faults.

@@ -1,4 +1,4 @@
-// Package source is how another notation hands its requirements to package edtl.
+// Package source holds what the notations share: the parts of a lexer, and the way to hand requirements to package edtl.
 //
 // A notation lowers a file to the text form of EDTL, in pieces that each know where in that file they come from.
 // So one parser and one type checker serve all notations, and their errors still point at the user's own line.

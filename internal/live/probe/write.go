@@ -9,7 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/text/iec"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/internal/text/width"
@@ -43,7 +42,7 @@ func (r Result) WriteText(w io.Writer) error {
 	}
 
 	var b strings.Builder
-	fmt.Fprintf(&b, "%s: %s\n\n", names.Printable(r.PLC), wording.Count(int64(len(r.Signals)), "signal"))
+	fmt.Fprintf(&b, "%s: %s\n\n", names.Printable(r.PLC), names.Count(int64(len(r.Signals)), "signal"))
 	for i, row := range rows {
 		for column, cells := range widths {
 			b.WriteString(width.Pad(row[column], cells) + "  ")
@@ -69,7 +68,7 @@ func (s Signal) notes() (text string) {
 }
 
 func (p Pace) text() string {
-	text := wording.Count(int64(p.Samples), "sample")
+	text := names.Count(int64(p.Samples), "sample")
 	if p.Period > 0 {
 		text += fmt.Sprintf(", one every %s (%.1f a second)", roughly(p.Period), 1/p.Period.Seconds())
 	}
@@ -93,7 +92,7 @@ func (p Pace) warnings() []string {
 		warnings = append(warnings, "the tolerance is below two of the slowest round trips; raise it")
 	}
 	if p.Late > 0 {
-		warnings = append(warnings, wording.Count(int64(p.Late), "sample")+" came too late, and would make a blind scan; raise the tolerance")
+		warnings = append(warnings, names.Count(int64(p.Late), "sample")+" came too late, and would make a blind scan; raise the tolerance")
 	}
 	return warnings
 }

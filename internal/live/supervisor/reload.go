@@ -1,6 +1,10 @@
 package supervisor
 
-import "context"
+import (
+	"context"
+
+	"github.com/plcmon/plcmon/internal/panics"
+)
 
 // reloadOnRequest reads and compiles the requirements away from the scan loop, and sends on those that are new and fit to run.
 func (w *watch) reloadOnRequest(ctx context.Context, inForce string, reloaded chan<- *stint) {
@@ -11,7 +15,7 @@ func (w *watch) reloadOnRequest(ctx context.Context, inForce string, reloaded ch
 		case <-w.reload:
 		}
 		var next *stint
-		err := guarded(func() error {
+		err := panics.Catch(func() error {
 			station, err := load(w.plc)
 			if err == nil {
 				next, err = w.newStint(station)

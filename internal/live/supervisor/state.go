@@ -49,7 +49,7 @@ func (w *watch) state() State {
 	s := w.stint
 	state := State{
 		Name: w.plc.Name, Poll: w.plc.Poll, Link: w.link.status(), Stopped: w.stopped, ReloadProblem: w.reloadProblem,
-		Header: s.plan.header, Scans: s.checker.Scans(), Latest: s.latest.Clone(),
+		Header: s.plan.header, Scans: s.checker.Scans(), Latest: s.checker.Latest(),
 	}
 	for i, result := range s.checker.Results() {
 		_, failing := s.failing[result.ID]

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check"
 	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
@@ -17,26 +18,24 @@ import (
 type stint struct {
 	*Station
 	watch    *watch
-	checker  *report.Checker
+	checker  *check.Checker
 	recorder *store.Recorder // nil without a store, and until the stint begins
 
 	requirements map[string]*edtl.Requirement // by id
 	failing      map[string]store.Violation   // likewise
-	latest       *traces.Scan
-	changed      []int
 }
 
 func (w *watch) newStint(station *Station) (*stint, error) {
 	header := station.plan.header
 	s := &stint{
-		Station: station, watch: w, latest: traces.NewScan(len(header.Signals)),
+		Station: station, watch: w,
 		requirements: map[string]*edtl.Requirement{}, failing: map[string]store.Violation{},
 	}
 	for i, r := range station.spec.Requirements {
 		s.requirements[r.ID] = &station.spec.Requirements[i]
 	}
 	var err error
-	s.checker, err = report.NewChecker(station.spec, report.Options{
+	s.checker, err = check.New(station.spec, check.Options{
 		Source: station.plc.Name, Header: header, Keep: w.options.Keep, OnViolation: s.violationBegan, OnViolationEnd: s.violationEnded,
 	})
 	return s, err
@@ -57,8 +56,6 @@ func (s *stint) begin() {
 }
 
 func (s *stint) step(scan *traces.Scan) error {
-	s.changed = s.latest.Update(scan, s.changed[:0])
-	s.latest.Time, s.latest.Origin, s.latest.Blind = scan.Time, scan.Origin, scan.Blind
 	if s.recorder != nil {
 		s.recorder.Scan(scan)
 	}
@@ -99,7 +96,7 @@ func (s *stint) violationEnded(v monitor.Violation) {
 func (s *stint) moment(m monitor.Moment) store.Moment {
 	var at time.Time
 	if m != monitor.Never() {
-		at = s.latest.Origin.Add(m.Time)
+		at = s.checker.Origin().Add(m.Time)
 	}
 	return store.Moment{Scan: m.Scan, Time: at}
 }

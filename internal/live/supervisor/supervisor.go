@@ -15,6 +15,7 @@ import (
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/panics"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces/store"
 )
@@ -85,11 +86,11 @@ func (s *Service) Run(ctx context.Context) ([]*report.Report, error) {
 	for i, w := range s.watches {
 		w.stint.begin()
 		running.Go(func() {
-			err := guarded(func() error { return w.run(ctx) })
+			err := panics.Catch(func() error { return w.run(ctx) })
 			if err != nil {
-				_ = guarded(w.markHole) // The rest of the run goes unseen. If this fails too, err says why.
+				_ = panics.Catch(w.markHole) // The rest of the run goes unseen. If this fails too, err says why.
 			}
-			err = errors.Join(err, guarded(func() error { reports[i] = w.finish(err); return nil }))
+			err = errors.Join(err, panics.Catch(func() error { reports[i] = w.finish(err); return nil }))
 			if err != nil {
 				w.log.Error("monitoring has stopped", "error", err)
 				faults[i] = fmt.Errorf("PLC %s was not monitored to the end: %w", names.Quote(w.plc.Name), err)
@@ -116,14 +117,4 @@ func relay(ctx context.Context, requests <-chan os.Signal, watches []*watch) {
 			}
 		}
 	}
-}
-
-// guarded keeps a panic in one PLC's work from ending the others.
-func guarded(work func() error) (err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			err = fmt.Errorf("internal error: %v; this is a fault in plcmon, please report it", cause)
-		}
-	}()
-	return work()
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/panics"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -64,7 +65,7 @@ func (w *watch) follow(ctx context.Context, reloaded <-chan *stint) (_ *stint, e
 	stopped := make(chan struct{})
 	go func() {
 		defer close(stopped)
-		pollErr = guarded(func() error { return poller.Run(ctx, w.step) })
+		pollErr = panics.Catch(func() error { return poller.Run(ctx, w.step) })
 	}()
 	defer func() {
 		stop()
@@ -94,7 +95,7 @@ func (w *watch) step(scan *traces.Scan) error {
 
 // markHole makes a blind scan of the time since the poller stopped.
 func (w *watch) markHole() error {
-	latest := w.stint.latest
+	latest := w.stint.checker.Latest()
 	if latest.Origin.IsZero() {
 		return nil
 	}

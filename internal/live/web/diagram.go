@@ -10,6 +10,7 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/check/chart"
+	"github.com/plcmon/plcmon/internal/check/evidence"
 	"github.com/plcmon/plcmon/internal/lang/formula"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/monitor"
@@ -29,30 +30,17 @@ type mark struct {
 	Time  time.Time `json:"time"`
 }
 
-// marks returns the moments that matter, in order. The failure is last.
+// marks returns the moments that the requirement's author would look for, in order. The failure is last.
 func (in incident) marks() (marks []mark) {
-	r := in.requirement
-	if !r.Trigger.Omitted {
-		marks = append(marks, mark{"trigger", in.Trigger.Time})
-	}
-	if !r.Final.Omitted && in.Final.Scan >= 0 {
-		marks = append(marks, mark{"final", in.Final.Time})
-	}
-	if in.Kind == string(monitor.Reaction) && in.Delay.Scan >= 0 {
-		due := in.Delay.Time
-		if r.Semantics == edtl.Scan {
-			due = due.Add(in.recording.Header.Interval) // outputs answer one scan later
+	r, failed := in.requirement, in.First.Time
+	since := func(m store.Moment) monitor.Moment { return monitor.Moment{Scan: m.Scan, Time: m.Time.Sub(failed)} }
+	v := monitor.Violation{Kind: monitor.Kind(in.Kind), First: since(in.First), Trigger: since(in.Trigger), Final: since(in.Final), Delay: since(in.Delay)}
+	for _, m := range evidence.Marks(r, v, in.recording.Header.Interval) {
+		if omitted := m.Label == evidence.Trigger && r.Trigger.Omitted || m.Label == evidence.Final && r.Final.Omitted; !omitted {
+			marks = append(marks, mark{m.Label, failed.Add(m.Time)})
 		}
-		marks = append(marks, mark{"deadline", earlier(due, in.First.Time)})
 	}
-	return append(marks, mark{"failure", in.First.Time})
-}
-
-func earlier(a, b time.Time) time.Time {
-	if b.Before(a) {
-		return b
-	}
-	return a
+	return marks
 }
 
 // frame counts time from the failure.
@@ -60,7 +48,7 @@ func (in incident) frame() chart.Frame {
 	frame := chart.Frame{Title: in.Requirement + ": " + in.Message, Origin: in.First.Time.Local()}
 	for _, m := range in.marks() {
 		if at := m.Time.Sub(frame.Origin); at >= -longestDiagram {
-			frame.Marks = append(frame.Marks, chart.Mark{Time: at, Label: m.Label, Failure: m.Label == "failure"})
+			frame.Marks = append(frame.Marks, chart.Mark{Time: at, Label: m.Label, Failure: m.Label == evidence.Failure})
 			frame.From = min(frame.From, at)
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check"
 	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
@@ -36,7 +37,7 @@ func BenchmarkRecheckDryer(b *testing.B) {
 						peak, measured = max(peak, stats.Sys-stats.HeapReleased), time.Now()
 					}
 				}
-				r, err := report.Check(spec, reader, report.Options{Keep: report.Explained})
+				r, err := check.Trace(spec, reader, check.Options{Keep: report.Explained})
 				must(b, err)
 				if r.Scans != scans || r.Status() != report.StatusFine {
 					b.Fatalf("%d scans, status %d", r.Scans, r.Status())

@@ -45,6 +45,17 @@ func (t Trace) Open(ctx context.Context) *Reader {
 	return &Reader{ctx: ctx, trace: t, rest: t.Recordings, picked: traces.NewScan(len(t.Header.Signals))}
 }
 
+// Follow tells show, unless it is nil, what part of h has been read.
+func (r *Reader) Follow(ctx context.Context, h History, show func(done float64)) {
+	if show == nil {
+		return
+	}
+	// If the span cannot be read, reading the scans says why.
+	if span, err := h.Span(ctx); err == nil && span.To.After(span.From) {
+		r.Progress = func(at time.Time) { show(float64(at.Sub(span.From)) / float64(span.To.Sub(span.From))) }
+	}
+}
+
 // Header returns that of the Trace.
 func (r *Reader) Header() traces.Header { return r.trace.Header }
 

@@ -10,7 +10,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces/store"
 )
@@ -97,7 +96,7 @@ func ListText(w io.Writer, violations []store.Violation) error {
 	for _, v := range violations {
 		fmt.Fprintln(out, names.Printable(fmt.Sprintf("%s  %s  %s: %s", v.ID, v.First.Time.Local().Format(time.DateTime), v.PLC, v.Message)))
 	}
-	fmt.Fprintf(out, "%s recorded.\n", wording.Count(int64(len(violations)), "violation"))
+	fmt.Fprintf(out, "%s recorded.\n", names.Count(int64(len(violations)), "violation"))
 	return out.Flush()
 }
 

@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/text/iec"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/monitor"
@@ -45,7 +44,7 @@ func (h History) Split(override Override) []Trace {
 				changes = append(changes, "the requirements changed")
 			}
 			if len(changes) > 0 {
-				next.Change = wording.List(changes) + " at " + stamp(r.Started)
+				next.Change = names.Join(changes) + " at " + stamp(r.Started)
 			}
 		}
 		if len(all) == 0 || next.Change != "" {

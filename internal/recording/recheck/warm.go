@@ -11,7 +11,6 @@ import (
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/check/lint"
 	"github.com/plcmon/plcmon/internal/check/report"
-	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/lang/formula"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/monitor"
@@ -169,6 +168,6 @@ func (w Warm) Gated() *edtl.Spec {
 // Annotate says in a report of w that it counts a warm-up too.
 func (w Warm) Annotate(r *report.Report) {
 	if w.scans > 0 && r.Span != (report.Span{}) {
-		r.Span.To += " (with a warm-up of " + wording.Count(w.scans, "scan") + " before --from)"
+		r.Span.To += " (with a warm-up of " + names.Count(w.scans, "scan") + " before --from)"
 	}
 }

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/check"
 	"github.com/plcmon/plcmon/monitor/bounded"
 	"github.com/plcmon/plcmon/traces"
 	"github.com/plcmon/plcmon/traces/store"
@@ -55,7 +55,7 @@ func TestWarmUp(t *testing.T) {
 		{"INVARIANT := NOT TON(High, 48h);", 500, "", ""}, // It reaches the recording's start.
 		{"TRIGGER := RE Pump; FINAL := High; INVARIANT := Pump;", 900, "", "no timer ends"},
 	} {
-		for _, engine := range []report.Engine{nil, bounded.Check} {
+		for _, engine := range []check.Engine{nil, bounded.Check} {
 			spec := parse(t, "REQ R "+c.attributes+" END_REQ")
 			histories, err := Select(t.Context(), source, "", store.Window{From: scanTime(c.from)})
 			must(t, err)
@@ -64,7 +64,7 @@ func TestWarmUp(t *testing.T) {
 			must(t, err)
 			w, err := trace.WarmUp(t.Context(), spec, Override{Spec: spec})
 			must(t, err)
-			r, err := engine.Check(spec, w.Open(t.Context()), report.Options{Judged: w.Gated()})
+			r, err := check.Trace(spec, w.Open(t.Context()), check.Options{Engine: engine, Judged: w.Gated()})
 			must(t, err)
 			w.Annotate(r)
 			var got string

@@ -1,4 +1,4 @@
-// Package names compares the names that users type, and finds the one they meant.
+// Package names compares the names that users type, finds the one they meant, and puts names and counts into messages.
 package names
 
 import (
@@ -109,4 +109,20 @@ func Printable(text string) string {
 		}
 		return '\uFFFD'
 	}, text)
+}
+
+// Join joins items as "a, b and c".
+func Join(items []string) string {
+	if len(items) < 2 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
+}
+
+// Count returns "1 scan" or "2 scans".
+func Count(n int64, noun string) string {
+	if n != 1 {
+		noun += "s"
+	}
+	return strconv.FormatInt(n, 10) + " " + noun
 }

@@ -21,6 +21,9 @@ import (
 	"golang.org/x/text/encoding/unicode/utf32"
 )
 
+// MaxSize bounds a file that people write, and that is read whole: requirements, a configuration or a list of tags.
+const MaxSize = 16 << 20
+
 // sampleSize is how much of a file decides its encoding.
 const sampleSize = 64 << 10
 

@@ -15,11 +15,12 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/internal/text/textfile"
 )
 
 // A workbook is read in memory, so its size is limited.
 const (
-	largestFile     = 16 << 20
+	largestFile     = textfile.MaxSize
 	largestUnpacked = 128 << 20
 	largestText     = 64 << 20
 )

@@ -72,6 +72,14 @@ func (b *Bar) Set(done float64) {
 	}
 }
 
+// Setter returns Set, or nil for a nil Bar. It is for jobs that pay to know how far they have come.
+func (b *Bar) Setter() func(done float64) {
+	if b == nil {
+		return nil
+	}
+	return b.Set
+}
+
 // Clear takes the bar off the terminal, to make room for other text. A later Set brings it back.
 func (b *Bar) Clear() {
 	if b == nil {

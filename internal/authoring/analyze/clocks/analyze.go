@@ -10,7 +10,6 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/finding"
-	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/lang/ccsl"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/monitor"
@@ -24,7 +23,7 @@ const Unschedulable finding.Kind = "unschedulable"
 func Analyze(ctx context.Context, f *ccsl.File, options Options) (*finding.Result, error) {
 	result, all := &finding.Result{}, f.Constraints()
 	bound := cmp.Or(options.Bound, DefaultBound)
-	steps := wording.Count(int64(bound), "step")
+	steps := names.Count(int64(bound), "step")
 	var free []string
 	for _, line := range f.Lines {
 		if line.Op == ccsl.Formula && line.Body == nil {
@@ -46,7 +45,7 @@ func Analyze(ctx context.Context, f *ccsl.File, options Options) (*finding.Resul
 	default:
 		result.AllClear = "There is a schedule of " + steps + ", with a tick at each."
 		if rests := len(found.Steps) - bound; rests > 0 {
-			result.AllClear += " For the sake of edges, it also has " + wording.Count(int64(rests), "scan") + " without a tick."
+			result.AllClear += " For the sake of edges, it also has " + names.Count(int64(rests), "scan") + " without a tick."
 		}
 		if idle := found.idle(f); len(idle) > 0 {
 			result.AllClear += " These never tick in it: " + names.List(idle) + "."

@@ -22,7 +22,7 @@ func (r *Result) WriteText(w io.Writer) error {
 		p.line("assumed: %s", assumption)
 	}
 	if r.States > 0 {
-		p.line("%s", count(r.States, "reachable state"))
+		p.line("%s", names.Count(r.States, "reachable state"))
 	}
 	for _, property := range r.Properties {
 		p.line("%s %s", property.ID, property.verdict())
@@ -58,7 +58,7 @@ func (p Property) verdict() string {
 }
 
 func (r *Result) summary() string {
-	findings, open := count(int64(len(r.Findings)), "finding"), count(int64(len(r.Undecided)), "question")
+	findings, open := names.Count(int64(len(r.Findings)), "finding"), names.Count(int64(len(r.Undecided)), "question")
 	switch {
 	case len(r.Undecided) > 0 && len(r.Findings) > 0:
 		return findings + ", and " + open + " undecided"
@@ -72,13 +72,6 @@ func (r *Result) summary() string {
 
 func heading(word string, ids []string) string {
 	return strings.TrimSpace(word + " " + strings.Join(ids, ", "))
-}
-
-func count(n int64, noun string) string {
-	if n == 1 {
-		return "1 " + noun
-	}
-	return fmt.Sprintf("%d %ss", n, noun)
 }
 
 // page is text that is safe for a terminal.

@@ -208,10 +208,7 @@ func TestStatesWiderThanAWord(t *testing.T) {
 func TestInterruption(t *testing.T) {
 	ctx, cancel := context.WithCancelCause(t.Context())
 	defer cancel(nil)
-	m, err := mostml.Load(kiln)
-	if err != nil {
-		t.Fatal(err)
-	}
+	m := load(t, kiln)
 	result, err := states.Analyze(ctx, m, states.Options{Progress: func(done float64) {
 		if done > 0.001 {
 			cancel(errors.New("enough"))

@@ -5,7 +5,9 @@ import (
 	"runtime"
 	"testing"
 
+	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/lang/mostml"
+	"github.com/plcmon/plcmon/internal/lang/notation"
 )
 
 const kiln = "testdata/kiln.mostml"
@@ -13,10 +15,7 @@ const kiln = "testdata/kiln.mostml"
 var benchmarked = flag.String("model", kiln, "the model that BenchmarkAnalyze searches")
 
 func BenchmarkAnalyze(b *testing.B) {
-	m, err := mostml.Load(*benchmarked)
-	if err != nil {
-		b.Fatal(err)
-	}
+	m := load(b, *benchmarked)
 	var states int64
 	for b.Loop() {
 		result := analyze(b, m, 0)
@@ -28,4 +27,13 @@ func BenchmarkAnalyze(b *testing.B) {
 	runtime.ReadMemStats(&memory)
 	b.ReportMetric(float64(states), "states")
 	b.ReportMetric(float64(memory.Sys)/1e6, "peak-MB") // what the runtime has taken never shrinks
+}
+
+func load(t testing.TB, path string) *mostml.Model {
+	t.Helper()
+	spec, err := edtl.Load(path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return notation.Files(spec)[0].Model
 }

@@ -1,4 +1,4 @@
-package report
+package check
 
 import (
 	"slices"
@@ -15,24 +15,24 @@ import (
 const cannotCompute = "a formula could not be computed (a division by zero or an overflow)"
 
 // remark says why a requirement was not checked, or not throughout.
-func (w *witness) remark(d *dossier, result monitor.Result) string {
-	text := w.verdictRemark(d, result)
+func (e *explainer) remark(s *requirementState, result monitor.Result) string {
+	text := e.verdictRemark(s, result)
 	if sighted := result.FirstSighted; sighted.Scan > 1 {
-		text += " " + names.Printable(result.ID) + " was not checked before " + w.clock(w.first).At(sighted) +
-			": it could not see the first " + wording.Count(sighted.Scan, "scan") + "."
+		text += " " + names.Printable(result.ID) + " was not checked before " + e.clock(e.first).At(sighted) +
+			": it could not see the first " + names.Count(sighted.Scan, "scan") + "."
 	}
 	return strings.TrimPrefix(text, " ")
 }
 
-func (w *witness) verdictRemark(d *dossier, result monitor.Result) string {
+func (e *explainer) verdictRemark(s *requirementState, result monitor.Result) string {
 	id := names.Printable(result.ID)
 	switch {
-	case result.Verdict == monitor.Untriggered && d.requirement.Source != "":
-		return id + " is untriggered: it never applied, so nothing was checked. " + wording.Reads(d.requirement)
+	case result.Verdict == monitor.Untriggered && s.requirement.Source != "":
+		return id + " is untriggered: it never applied, so nothing was checked. " + wording.Reads(s.requirement)
 	case result.Verdict == monitor.Untriggered:
-		return id + " is untriggered: " + wording.Trigger(d.requirement) + " never held, so nothing was checked."
+		return id + " is untriggered: " + wording.Trigger(s.requirement) + " never held, so nothing was checked."
 	case result.Verdict == monitor.Inconclusive && result.BlindScans == 0:
-		return id + " is inconclusive: " + w.whyNeverSighted(d) + "."
+		return id + " is inconclusive: " + e.whyNeverSighted(s) + "."
 	case result.BlindScans == 0:
 		return ""
 	}
@@ -40,47 +40,47 @@ func (w *witness) verdictRemark(d *dossier, result monitor.Result) string {
 	if result.Verdict == monitor.Violated {
 		text = id + " may have more violations: "
 	}
-	text += "it could not see " + wording.Count(result.BlindScans, "scan") + ", as " + w.whyBlind(d, result) + "." + countRemark(d.requirement)
+	text += "it could not see " + names.Count(result.BlindScans, "scan") + ", as " + e.whyBlind(s, result) + "." + countRemark(s.requirement)
 	if result.Dropped > 0 {
-		text += " It dropped " + wording.Count(result.Dropped, "open obligation") + ", which may hide a fault."
+		text += " It dropped " + names.Count(result.Dropped, "open obligation") + ", which may hide a fault."
 	}
 	return text
 }
 
-func (w *witness) whyNeverSighted(d *dossier) string {
-	if w.latest.Scan < 0 {
+func (e *explainer) whyNeverSighted(s *requirementState) string {
+	if e.latest.Scan < 0 {
 		return "there were no scans"
 	}
-	if unseen := w.signalsThat(d, func(signal int) bool { return !w.recorder.Seen(signal) }); len(unseen) > 0 {
+	if unseen := e.signalsThat(s, func(signal int) bool { return !e.recorder.Seen(signal) }); len(unseen) > 0 {
 		return names.List(unseen) + " never had a value"
 	}
-	if !canFault(d.requirement) {
+	if !canFault(s.requirement) {
 		return "at every scan a signal was unknown"
 	}
-	return "at every scan a signal was unknown, or " + whyFaulted(d.requirement)
+	return "at every scan a signal was unknown, or " + whyFaulted(s.requirement)
 }
 
 // whyBlind names the causes that are certain. What came before the first sighted scan is none.
-func (w *witness) whyBlind(d *dossier, result monitor.Result) string {
+func (e *explainer) whyBlind(s *requirementState, result monitor.Result) string {
 	sighted := result.FirstSighted.Scan
 	var causes []string
-	if lost := w.signalsThat(d, func(signal int) bool { return w.recorder.LostAfter(signal, sighted) }); len(lost) > 0 {
+	if lost := e.signalsThat(s, func(signal int) bool { return e.recorder.LostAfter(signal, sighted) }); len(lost) > 0 {
 		causes = append(causes, names.List(lost)+" became unknown")
 	}
-	if w.recorder.GapAfter(sighted) {
+	if e.recorder.GapAfter(sighted) {
 		causes = append(causes, "the data has a gap")
 	}
-	unexplained := result.BlindScans > w.recorder.UnknownScans(d.signals, w.latest.Scan+1)
-	if len(causes) == 0 || unexplained && len(d.signals) > 0 && countRemark(d.requirement) == "" {
-		causes = append(causes, whyFaulted(d.requirement))
+	unexplained := result.BlindScans > e.recorder.UnknownScans(s.signals, e.latest.Scan+1)
+	if len(causes) == 0 || unexplained && len(s.signals) > 0 && countRemark(s.requirement) == "" {
+		causes = append(causes, whyFaulted(s.requirement))
 	}
-	return wording.List(causes)
+	return names.Join(causes)
 }
 
 // whyFaulted words a fault in r's formulas. The monitor of a model faults on purpose when steps are missed.
 func whyFaulted(r *edtl.Requirement) string {
 	switch {
-	case r.Release.Text != mostml.MissedSteps:
+	case !mostml.WatchesSteps(r.Release.Node):
 		return cannotCompute
 	case r.Invariant.Find(formula.Divide, formula.Modulo, formula.Multiply) != nil:
 		return mostml.MissedSteps + ", or " + cannotCompute
@@ -110,11 +110,11 @@ func canFault(r *edtl.Requirement) bool {
 }
 
 // signalsThat names the requirement's signals that pass a test.
-func (w *witness) signalsThat(d *dossier, test func(signal int) bool) []string {
+func (e *explainer) signalsThat(s *requirementState, test func(signal int) bool) []string {
 	var found []string
-	for _, signal := range d.signals {
+	for _, signal := range s.signals {
 		if test(signal) {
-			found = append(found, w.options.Header.Signals[signal].Name)
+			found = append(found, e.options.Header.Signals[signal].Name)
 		}
 	}
 	return found

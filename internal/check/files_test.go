@@ -1,4 +1,4 @@
-package main
+package check
 
 import (
 	"slices"
@@ -17,7 +17,7 @@ func TestWorkIsParallelBoundedAndInOrder(t *testing.T) {
 			paths = append(paths, strconv.Itoa(i))
 		}
 		var begun, running, idled atomic.Int64
-		work := func(path string) outcome {
+		work := func(path string) Outcome {
 			begun.Add(1)
 			defer running.Add(-1)
 			if running.Add(1) > workers {
@@ -30,10 +30,10 @@ func TestWorkIsParallelBoundedAndInOrder(t *testing.T) {
 					t.Errorf("%d began while the first was running", n)
 				}
 			}
-			return outcome{path: path}
+			return Outcome{Path: path}
 		}
 		for o := range inOrder(paths, workers, work, func() { idled.Add(1) }) {
-			got = append(got, o.path)
+			got = append(got, o.Path)
 		}
 		if !slices.Equal(got, paths) || idled.Load() == 0 {
 			t.Errorf("got %v, and idle was called %d times", got, idled.Load())

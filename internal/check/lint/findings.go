@@ -1,14 +1,18 @@
-package report
+package lint
 
 import (
+	"cmp"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/check/lint"
-	"github.com/plcmon/plcmon/internal/check/wording"
+	"github.com/plcmon/plcmon/internal/lang/mostml"
+	"github.com/plcmon/plcmon/internal/lang/notation"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
@@ -18,9 +22,37 @@ type Findings struct {
 	// Err says why the file could not be loaded. If it is set, the rest is empty.
 	Err          error
 	Requirements int
-	Warnings     []lint.Warning
+	Warnings     []Warning
 	// Notes say what is left unchecked. They are no fault of the file.
-	Notes []lint.Warning
+	Notes []Warning
+}
+
+// File loads and checks the file at path. An interval above 0 replaces its INTERVAL.
+func File(path string, interval time.Duration) Findings {
+	spec, err := edtl.Load(path)
+	if err != nil {
+		return Findings{Source: path, Err: err}
+	}
+	spec.Interval = cmp.Or(interval, spec.Interval)
+	f := Findings{Source: path, Requirements: len(spec.Requirements), Warnings: Check(spec)}
+	if model := notation.Files(spec)[0].Model; model != nil {
+		// A model's own warnings replace those about the formulas that its author never saw.
+		own := asWarnings(model.Warnings())
+		f.Warnings = append(slices.DeleteFunc(f.Warnings, func(w Warning) bool {
+			return slices.ContainsFunc(own, func(o Warning) bool { return o.Requirement == w.Requirement })
+		}), own...)
+		slices.SortStableFunc(f.Warnings, func(a, b Warning) int { return a.Pos.Line - b.Pos.Line })
+		f.Notes = asWarnings(model.Notes())
+	}
+	return f
+}
+
+func asWarnings(notes []mostml.Note) []Warning {
+	warnings := make([]Warning, len(notes))
+	for i, note := range notes {
+		warnings[i] = Warning{Pos: note.Pos, Requirement: note.ID, Code: note.Code, Message: note.Message}
+	}
+	return warnings
 }
 
 // WriteText writes a line for each note and each warning, then a count. It is for a file without Err.
@@ -34,9 +66,9 @@ func (f Findings) WriteText(w io.Writer) error {
 	}
 	warnings := "no warnings"
 	if len(f.Warnings) > 0 {
-		warnings = wording.Count(int64(len(f.Warnings)), "warning")
+		warnings = names.Count(int64(len(f.Warnings)), "warning")
 	}
-	fmt.Fprintf(&b, "%s: %s, %s.\n", names.Printable(f.Source), wording.Count(int64(f.Requirements), "requirement"), warnings)
+	fmt.Fprintf(&b, "%s: %s, %s.\n", names.Printable(f.Source), names.Count(int64(f.Requirements), "requirement"), warnings)
 	_, err := io.WriteString(w, b.String())
 	return err
 }
@@ -66,15 +98,12 @@ func (f Findings) WriteJSON(w io.Writer) error {
 	} else if f.Err != nil {
 		out.Errors = append(out.Errors, findingJSON{Message: f.Err.Error()})
 	}
-	text, err := marshal(out)
-	if err != nil {
-		return err
-	}
-	_, err = w.Write(append(text, '\n'))
-	return err
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false) // formulas are full of < and >
+	return encoder.Encode(out)
 }
 
-func warningsJSON(warnings []lint.Warning) []findingJSON {
+func warningsJSON(warnings []Warning) []findingJSON {
 	all := make([]findingJSON, len(warnings))
 	for i, w := range warnings {
 		all[i] = findingJSON{Line: w.Pos.Line, Column: w.Pos.Column, Requirement: w.Requirement, Code: w.Code, Message: w.Message}

@@ -1,11 +1,12 @@
-package report
+// Package check judges scans against requirements, and explains each violation.
+package check
 
 import (
 	"cmp"
-	"errors"
-	"io"
+	"time"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
 )
@@ -18,33 +19,37 @@ type Options struct {
 	// Judged, if set, is what the engine checks: the same requirements, with something added that a report should not show.
 	Judged *edtl.Spec
 	// OnViolation is called inside Step when a violation begins. It may set its ID, and keep it.
-	OnViolation func(*Violation)
+	OnViolation func(*report.Violation)
 	// OnViolationEnd is called inside Step or Finish, once its last scan is known.
 	OnViolationEnd func(monitor.Violation)
 	// Keep caps the violations kept for each requirement; the rest are only counted. 0 keeps all.
 	Keep int
+	// Charts has the first violations and the whole trace drawn, as HTML shows them.
+	Charts bool
+	// Engine, if set, gives Trace its verdicts in place of the monitor.
+	Engine Engine
 }
 
 // Checker is a monitor that gathers the evidence to explain its violations.
 // A scan without a violation costs it no allocation.
 type Checker struct {
-	monitor *monitor.Monitor
-	witness *witness
+	monitor   *monitor.Monitor
+	explainer *explainer
 }
 
-// NewChecker returns a Checker for scans with the header in options.
-func NewChecker(spec *edtl.Spec, options Options) (*Checker, error) {
+// New returns a Checker for scans with the header in options.
+func New(spec *edtl.Spec, options Options) (*Checker, error) {
 	c := &Checker{}
 	var err error
 	c.monitor, err = monitor.New(cmp.Or(options.Judged, spec), monitor.Options{
 		Header:         options.Header,
-		OnViolation:    func(v monitor.Violation) { c.witness.begin(v) },
-		OnViolationEnd: func(v monitor.Violation) { c.witness.end(v) },
+		OnViolation:    func(v monitor.Violation) { c.explainer.begin(v) },
+		OnViolationEnd: func(v monitor.Violation) { c.explainer.end(v) },
 	})
 	if err != nil {
 		return nil, err
 	}
-	if c.witness, err = newWitness(spec, options); err != nil {
+	if c.explainer, err = newExplainer(spec, options); err != nil {
 		return nil, err
 	}
 	return c, nil
@@ -52,7 +57,7 @@ func NewChecker(spec *edtl.Spec, options Options) (*Checker, error) {
 
 // Step checks the next scan. After an error, only Finish may be called.
 func (c *Checker) Step(scan *traces.Scan) error {
-	if err := c.witness.see(scan); err != nil {
+	if err := c.explainer.see(scan); err != nil {
 		return err
 	}
 	return c.monitor.Step(scan)
@@ -61,32 +66,21 @@ func (c *Checker) Step(scan *traces.Scan) error {
 // Scans returns the number of scans so far.
 func (c *Checker) Scans() int64 { return c.monitor.Scans() }
 
+// Latest returns a copy of the latest scan. All its values are unknown if it was blind, or if there was none.
+func (c *Checker) Latest() *traces.Scan {
+	scan := c.explainer.recorder.Latest()
+	scan.Time, scan.Origin = c.explainer.latest.Time, c.Origin()
+	return scan
+}
+
+// Origin returns that of the latest scan. Unlike other methods, it may be called while Step reports a violation.
+func (c *Checker) Origin() time.Time { return c.explainer.latest.origin }
+
 // Results returns the state of each requirement so far.
 func (c *Checker) Results() []monitor.Result { return c.monitor.Results() }
 
 // Finish ends the check and returns its report.
-func (c *Checker) Finish() *Report {
+func (c *Checker) Finish() *report.Report {
 	c.monitor.Finish()
-	return c.witness.report(c.monitor.Scans(), c.monitor.Results())
-}
-
-// Check checks a whole trace as it is read. The header is the trace's own.
-func Check(spec *edtl.Spec, trace traces.Reader, options Options) (*Report, error) {
-	options.Header = trace.Header()
-	c, err := NewChecker(spec, options)
-	if err != nil {
-		return nil, err
-	}
-	for {
-		scan, err := trace.Read()
-		if err == nil {
-			err = c.Step(scan)
-		} else if errors.Is(err, io.EOF) {
-			return c.Finish(), nil
-		}
-		if err != nil {
-			c.Finish().Close()
-			return nil, err
-		}
-	}
+	return c.explainer.finish(c.monitor.Scans(), c.monitor.Results())
 }

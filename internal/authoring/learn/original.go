@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
-	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -15,17 +14,16 @@ import (
 	wide "golang.org/x/text/encoding/unicode"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/lang/notation"
+	"github.com/plcmon/plcmon/internal/lang/source"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/internal/text/textfile"
 )
 
-const (
-	mark        = "??"
-	maxFileSize = 16 << 20 // as in package edtl
-)
+const mark = source.Hole
 
-// A source is a file as its author saved it, cut at each mark. Not every mark is a hole: one may stand in a comment.
-type source struct {
+// An original is a file as its author saved it, cut at each mark. Not every mark is a hole: one may stand in a comment.
+type original struct {
 	path     string
 	parts    []string
 	encoding encoding.Encoding
@@ -34,7 +32,7 @@ type source struct {
 // A filling is what becomes of a mark. Without a text the mark stays.
 type filling struct{ text, comment string }
 
-func readSource(path string) (*source, error) {
+func readOriginal(path string) (*original, error) {
 	if strings.EqualFold(filepath.Ext(path), ".xlsx") {
 		return nil, fmt.Errorf("%s: learn cannot write a workbook; save the table as CSV", path)
 	}
@@ -44,7 +42,7 @@ func readSource(path string) (*source, error) {
 	}
 	defer file.Close()
 	var saved bytes.Buffer
-	if _, err := textfile.ReadAll(path, io.TeeReader(file, &saved), maxFileSize); err != nil {
+	if _, err := textfile.ReadAll(path, io.TeeReader(file, &saved), textfile.MaxSize); err != nil {
 		return nil, err
 	}
 	// That has judged the file, but it has also tidied the line ends, which must stay.
@@ -57,7 +55,7 @@ func readSource(path string) (*source, error) {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}
 	text := string(untidy)
-	s := &source{path: path, parts: strings.Split(text, mark)}
+	s := &original{path: path, parts: strings.Split(text, mark)}
 	for _, s.encoding = range []encoding.Encoding{
 		wide.UTF8BOM, charmap.Windows1252,
 		wide.UTF16(wide.LittleEndian, wide.UseBOM), wide.UTF16(wide.LittleEndian, wide.IgnoreBOM),
@@ -71,25 +69,23 @@ func readSource(path string) (*source, error) {
 	return s, nil
 }
 
-func (s *source) encode(text string) ([]byte, error) {
+func (s *original) encode(text string) ([]byte, error) {
 	return encoding.ReplaceUnsupported(s.encoding.NewEncoder()).Bytes([]byte(text))
 }
 
-func (s *source) marks() int { return len(s.parts) - 1 }
+func (s *original) marks() int { return len(s.parts) - 1 }
 
-func (s *source) position(index int) edtl.Position {
+func (s *original) position(index int) edtl.Position {
 	before := textfile.Tidy(strings.Join(s.parts[:index+1], mark))
 	column := utf8.RuneCountInString(before[strings.LastIndexByte(before, '\n')+1:])
 	return edtl.Position{File: s.path, Line: 1 + strings.Count(before, "\n"), Column: 1 + column}
 }
 
 // isTable reports whether the file is of a form that has no comments.
-func (s *source) isTable() bool {
-	return slices.Contains([]string{".csv", ".tsv"}, strings.ToLower(filepath.Ext(strings.TrimSuffix(s.path, ".gz"))))
-}
+func (s *original) isTable() bool { return notation.Of(s.path) == notation.Table }
 
 // with returns the text with some marks filled, and their comments at the ends of their lines.
-func (s *source) with(fillings map[int]filling) string {
+func (s *original) with(fillings map[int]filling) string {
 	var b strings.Builder
 	var comments []string
 	for i, part := range s.parts {

@@ -1,13 +1,14 @@
-package supervisor
+package lint_test
 
 import (
-	"os"
-	"path/filepath"
+	"log/slog"
 	"strings"
 	"testing"
+	"time"
 
-	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check/lint"
+	"github.com/plcmon/plcmon/traces"
 )
 
 func TestWarningsAboutClockConstraints(t *testing.T) {
@@ -21,15 +22,13 @@ func TestWarningsAboutClockConstraints(t *testing.T) {
 		"c = a + b\nd sub c":          unread,
 		"clock c\nc = a + b\nd sub c": "",
 	} {
-		path := filepath.Join(t.TempDir(), "line.ccsl")
-		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-			t.Fatal(err)
-		}
-		spec, err := edtl.Load(path)
+		spec, err := edtl.Parse("line.ccsl", text)
 		if err != nil {
 			t.Fatal(err)
 		}
-		got := warningsOf(&Station{spec: spec, plc: configs.PLC{Requirements: []string{path}, Signals: []configs.Signal{{Name: "C"}}}})
+		var log strings.Builder
+		lint.Live(spec, lint.Polling{Poll: time.Millisecond, Header: traces.Header{Signals: []traces.Signal{{Name: "C"}}}}, slog.New(slog.NewTextHandler(&log, nil)))
+		got := log.String()
 		for _, warning := range []string{counts, ahead, unread} {
 			if strings.Contains(got, warning) != (warning == want) {
 				t.Errorf("%q: want only %q, got %s", text, want, got)

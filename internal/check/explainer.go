@@ -1,0 +1,217 @@
+package check
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check/evidence"
+	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/check/wording"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// An explainer sees each scan just before an engine does, and explains the violations that the engine then finds.
+type explainer struct {
+	options  Options
+	recorder *evidence.Recorder
+	report   *report.Report
+	charts   *charts // nil unless they are asked for
+	states   []requirementState
+	indexOf  map[string]int // of a requirementState, by its requirement's id
+
+	first, previous, latest row
+	heldRows                bool // the scans between the last two were rows too
+	zones                   []wording.Zone
+}
+
+// row is a scan that was read, as opposed to a held one.
+type row struct {
+	monitor.Moment
+	origin time.Time
+	line   int
+}
+
+// requirementState is what is gathered on one requirement.
+type requirementState struct {
+	requirement *edtl.Requirement
+	signals     []int
+	teller      *wording.Teller // nil until it is needed
+	kept        int
+	open        *report.Violation // kept, and not yet ended
+}
+
+func newExplainer(spec *edtl.Spec, options Options) (*explainer, error) {
+	e := &explainer{options: options, report: report.New(spec, options.Source, options.Header), indexOf: map[string]int{}}
+	e.latest.Scan, e.states = -1, make([]requirementState, 0, len(spec.Requirements))
+	numbers := map[string]int{}
+	for number, signal := range options.Header.Signals {
+		numbers[names.Key(signal.Name)] = number
+	}
+	var watched []int
+	for i := range spec.Requirements {
+		s := requirementState{requirement: &spec.Requirements[i]}
+		for _, name := range s.requirement.Mentions() {
+			number, ok := numbers[names.Key(name)]
+			if !ok {
+				return nil, fmt.Errorf("the scans have no signal %s", names.Quote(name))
+			}
+			s.signals = append(s.signals, number)
+		}
+		watched = append(watched, s.signals...)
+		e.states, e.indexOf[s.requirement.ID] = append(e.states, s), i
+	}
+	if options.Charts {
+		watched = append(watched, overviewSignals(options.Header)...)
+	}
+	if e.recorder = evidence.NewRecorder(options.Header.Signals, watched, options.Charts); options.Charts {
+		e.charts = &charts{header: options.Header, recorder: e.recorder, first: &e.first, latest: &e.latest}
+	}
+	return e, nil
+}
+
+func (e *explainer) see(scan *traces.Scan) error {
+	if want := len(e.options.Header.Signals); scan.Len() != want {
+		return fmt.Errorf("a scan has %d signals, but its header has %d", scan.Len(), want)
+	}
+	// Field by field, since this is done at every scan and copying the whole would wait on the stores before.
+	latest, previous := &e.latest, &e.previous
+	previous.Scan, previous.Time, previous.line, previous.origin = latest.Scan, latest.Time, latest.line, latest.origin
+	latest.Scan, latest.Time, latest.line, latest.origin = latest.Scan+scan.Held+1, scan.Time, scan.Line, scan.Origin
+	e.heldRows = scan.HeldRows
+	if previous.Scan < 0 {
+		e.first = *latest
+	}
+	if previous.Scan < 0 || latest.origin.Location() != previous.origin.Location() {
+		e.noteZone()
+	}
+	if e.recorder.Record(e.latest.Scan, scan); e.charts != nil {
+		e.charts.advance()
+	}
+	return nil
+}
+
+// noteZone remembers the last few changes of the offset from UTC.
+func (e *explainer) noteZone() {
+	const mostZones = 64
+	origin := e.latest.origin
+	if n := len(e.zones); n > 0 {
+		last := e.zones[n-1].Location
+		if last == origin.Location() || offset(origin.In(last)) == offset(origin) {
+			return
+		}
+	}
+	e.zones = append(e.zones[max(0, len(e.zones)-mostZones):], wording.Zone{From: e.latest.Scan, Location: origin.Location()})
+}
+
+func offset(t time.Time) int {
+	_, seconds := t.Zone()
+	return seconds
+}
+
+func (e *explainer) begin(v monitor.Violation) {
+	index := e.indexOf[v.Requirement]
+	s := &e.states[index]
+	if v.Kind == monitor.Reaction {
+		e.report.Requirements[index].Late = true
+	}
+	keep := e.options.Keep <= 0 || s.kept < e.options.Keep
+	if !keep && e.options.OnViolation == nil {
+		return
+	}
+	explained := e.explain(s, v)
+	if e.charts != nil && keep && s.kept < report.Explained {
+		explained.Chart = e.charts.violation(explained, s.signals)
+	}
+	if e.options.OnViolation != nil {
+		e.options.OnViolation(explained)
+	}
+	if keep {
+		own := *explained // end changes it, while a listener may still read the other
+		s.open = &own
+		s.kept++
+	}
+}
+
+func (e *explainer) explain(s *requirementState, v monitor.Violation) *report.Violation {
+	source, held := e.latest, v.First.Scan < e.latest.Scan
+	if held {
+		source = e.previous
+	}
+	if held && e.heldRows {
+		source.line, held = e.latest.line-int(e.latest.Scan-v.First.Scan), false
+	}
+	if s.teller == nil {
+		s.teller = wording.NewTeller(s.requirement, e.options.Header.Tolerance)
+	}
+	cut := e.recorder.Cut(s.signals, e.marks(s, v))
+	message := s.teller.Tell(v, wording.Place{Line: source.line, Held: held}, e.clock(source), cut.Rows)
+	return &report.Violation{Violation: v, Origin: source.origin, Line: source.line, Message: message, Evidence: cut}
+}
+
+// marks returns the scans that a diagram of v points to, with one label each.
+func (e *explainer) marks(s *requirementState, v monitor.Violation) (marks []evidence.Mark) {
+	all := evidence.Marks(s.requirement, v, e.options.Header.Interval)
+	if !s.teller.StartMatters() {
+		// A TON runs out while nothing moves, so show where the quiet began.
+		quiet := monitor.Moment{Scan: e.recorder.LastChange(s.signals, v.First.Scan)}
+		all = []evidence.Mark{{Moment: quiet, Label: evidence.LastChange}, all[len(all)-1]}
+	}
+	// Of two marks at one scan, the one that is earlier here says more.
+	rank := []string{evidence.Deadline, evidence.Failure, evidence.Trigger, evidence.Final, evidence.LastChange}
+	for _, mark := range all {
+		switch last := len(marks) - 1; {
+		case last < 0 || marks[last].Scan < mark.Scan:
+			marks = append(marks, mark)
+		case slices.Index(rank, mark.Label) < slices.Index(rank, marks[last].Label):
+			marks[last] = mark
+		}
+	}
+	return marks
+}
+
+// clock words times by the wall clock as it stood at a row.
+func (e *explainer) clock(at row) wording.Clock {
+	return wording.Clock{
+		Origin: at.origin, Interval: e.options.Header.Interval, Today: e.first.origin.Add(e.first.Time),
+		Timed: e.first.Time != e.latest.Time, Zones: e.zones,
+	}
+}
+
+func (e *explainer) end(v monitor.Violation) {
+	if e.options.OnViolationEnd != nil {
+		e.options.OnViolationEnd(v)
+	}
+	index := e.indexOf[v.Requirement]
+	s := &e.states[index]
+	if s.open == nil {
+		return
+	}
+	s.open.Last = v.Last
+	e.report.Keep(index, s.open)
+	s.open = nil
+}
+
+func (e *explainer) finish(scans int64, results []monitor.Result) *report.Report {
+	r := e.report
+	r.Scans, r.Span = scans, e.span()
+	for i, result := range results {
+		r.Requirements[i].Result, r.Requirements[i].Remark = result, e.remark(&e.states[i], result)
+	}
+	if e.charts != nil {
+		r.Overview = e.charts.overview()
+	}
+	return r
+}
+
+func (e *explainer) span() report.Span {
+	if e.first.Time == e.latest.Time {
+		return report.Span{}
+	}
+	dated := e.clock(e.first)
+	dated.Today = time.Time{}
+	return report.Span{From: dated.At(e.first.Moment), To: e.clock(e.latest).At(e.latest.Moment)}
+}

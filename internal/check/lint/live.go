@@ -1,0 +1,103 @@
+package lint
+
+import (
+	"log/slog"
+	"slices"
+	"time"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/lang/ccsl"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/lang/mostml"
+	"github.com/plcmon/plcmon/internal/lang/notation"
+	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// Polling says how a live PLC is read.
+type Polling struct {
+	Header traces.Header
+	// Cycle is that of the scan counter, or 0 without one.
+	Poll, Cycle time.Duration
+}
+
+// Live logs what of spec cannot be checked by such polling, or could accuse a correct PLC.
+func Live(spec *edtl.Spec, p Polling, log *slog.Logger) {
+	for _, warning := range slices.Concat(Timing(spec, p.Poll, p.Header.Tolerance), Toothless(spec)) {
+		log.Warn(warning.Message)
+	}
+	for _, file := range notation.Files(spec) {
+		switch {
+		case file.Clocks != nil:
+			p.warnOfClocks(file.Clocks, log)
+		case file.Model != nil && file.Model.Counter == "":
+			log.Warn("the model has no step counter, so a poll that repeats or misses a scan can accuse a correct PLC; let the PLC count its steps, and "+mostml.AddCounter,
+				"model", file.Name)
+		}
+	}
+	for i := range spec.Requirements {
+		p.warnOfTimers(&spec.Requirements[i], log)
+	}
+}
+
+func (p Polling) warnOfClocks(file *ccsl.File, log *slog.Logger) {
+	hiddenSignals(file, "the PLC", func(name string) bool {
+		return slices.ContainsFunc(p.Header.Signals, func(s traces.Signal) bool { return names.Key(s.Name) == names.Key(name) })
+	}, func(message string) { log.Warn(message) })
+	for _, i := range file.Constraints() {
+		line := file.Lines[i]
+		if file.Counts(i) {
+			log.Warn("the constraint counts from 0 at the first poll, so it can accuse a machine that is already at work, and it sees nothing after a blind scan; start plcmon while the machine is empty",
+				"requirement", line.ID)
+		}
+		if line.LooksAhead() && p.Poll > p.Cycle {
+			log.Warn("X means the next poll here, not the PLC's next scan, so it can accuse a correct PLC; add a scan_counter and poll within its cycle, or write a time in EDTL",
+				"requirement", line.ID, "poll", p.Poll)
+		}
+	}
+}
+
+func (p Polling) warnOfTimers(r *edtl.Requirement, log *slog.Logger) {
+	t := timersOf(r, p.Header.Interval)
+	if t.shortest > 0 && t.shortest < 2*p.Poll {
+		log.Warn("the requirement has a time below two polls, which is too short to see; poll faster, or lengthen it",
+			"requirement", r.ID, "timer", t.shortest, "poll", p.Poll)
+	}
+	switch {
+	case !t.countsScans:
+	case p.Cycle == 0:
+		log.Warn("the requirement counts scans, but without a scan_counter a scan is a poll; add one, or write a time",
+			"requirement", r.ID, "poll", p.Poll)
+	case p.Poll > p.Cycle:
+		log.Warn("the requirement counts scans, but the poll is too slow to see each one; poll faster, or write a time",
+			"requirement", r.ID, "poll", p.Poll, "cycle", p.Cycle)
+	}
+}
+
+// timers sums up how a requirement measures time.
+type timers struct {
+	shortest    time.Duration // of its fixed timers, or 0
+	countsScans bool
+}
+
+// timersOf leaves out a DELAY within the interval, which is only the grace that every reaction has.
+func timersOf(r *edtl.Requirement, interval time.Duration) (t timers) {
+	for _, f := range r.Formulas() {
+		for node := range f.All() {
+			switch length := node.TimerLength(); {
+			case node.Op == formula.PassedScans:
+				t.countsScans = true
+			case node.Op == formula.Count:
+				// An edge is counted once at any pace, but a level once for each scan.
+				counted := node.Args[0]
+				t.countsScans = t.countsScans || counted.Find(formula.Rise, formula.Fall, formula.Changes, formula.Increases, formula.Decreases) == nil
+			case length != nil && length.Op == formula.Literal && length.Int > 0:
+				d := time.Duration(length.Int)
+				if isGrace := f == r.Delay.Node && d <= interval; !isGrace && (t.shortest == 0 || d < t.shortest) {
+					t.shortest = d
+				}
+			}
+		}
+	}
+	return t
+}

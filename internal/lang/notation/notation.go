@@ -1,0 +1,77 @@
+// Package notation lists the ways to write requirements, and tells from its name which one a file uses.
+//
+// There is one loader, edtl.Load. It reads and parses each file once, and the Spec that it returns
+// remembers the result. Files gives that to the commands that need more than formulas.
+package notation
+
+import (
+	"path/filepath"
+	"strings"
+
+	"github.com/plcmon/plcmon/internal/lang/ccsl"
+	"github.com/plcmon/plcmon/internal/lang/ears"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/lang/mostml"
+	"github.com/plcmon/plcmon/internal/lang/source"
+)
+
+// Notation is a way to write requirements. Its value is the usual extension of its files.
+type Notation string
+
+// The notations.
+const (
+	EDTL      Notation = ".edtl"
+	Table     Notation = ".csv"
+	Sentences Notation = ".ears"
+	Model     Notation = ".mostml"
+	Clocks    Notation = ".ccsl"
+)
+
+// Of returns the notation of a file. Letter case and a final .gz do not count, and an unknown extension means EDTL.
+func Of(name string) Notation {
+	switch n := Notation(filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))); n {
+	case Table, ".tsv":
+		return Table
+	case Sentences, Model, Clocks:
+		return n
+	}
+	return EDTL
+}
+
+// File is a requirements file as its own notation sees it. Only the field of that notation is set.
+type File struct {
+	Name     string
+	Notation Notation
+
+	Sentences *ears.File
+	Model     *mostml.Model
+	Clocks    *ccsl.File
+}
+
+// Lower parses the text of a file that is not a Table, and returns it in the text form of EDTL.
+func (f *File) Lower(text string) (lowered *source.Lowering) {
+	switch f.Notation {
+	case Sentences:
+		f.Sentences, lowered = ears.Lower(f.Name, text)
+	case Model:
+		f.Model, lowered = mostml.Lower(f.Name, text)
+	case Clocks:
+		f.Clocks, lowered = ccsl.Lower(f.Name, text)
+	default:
+		lowered = &source.Lowering{}
+		lowered.Copy(formula.Position{File: f.Name, Line: 1, Column: 1}, text)
+	}
+	return lowered
+}
+
+// Origin is the files behind an edtl.Spec, which embeds it.
+// It has no exported member, so that programs outside this module cannot come to depend on them.
+type Origin struct{ files []File }
+
+// From returns the Origin of a Spec that is made from these files.
+func From(files ...File) Origin { return Origin{files} }
+
+func (o *Origin) loaded() []File { return o.files }
+
+// Files returns the files of an *edtl.Spec, in the order in which they were loaded.
+func Files(spec interface{ loaded() []File }) []File { return spec.loaded() }
