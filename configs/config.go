@@ -1,4 +1,6 @@
 // Package configs loads and validates plcmon's configuration. The keys are described in docs/configuration.md.
+//
+// [PLC.Poller] turns a configured PLC into a stream of scans.
 package configs
 
 import (
@@ -52,10 +54,10 @@ type PLC struct {
 	Place string
 }
 
-// IsOPCUA reports whether p speaks OPC UA. If not, it speaks Modbus.
-func (p PLC) IsOPCUA() bool {
-	return strings.HasPrefix(strings.ToLower(strings.TrimSpace(p.URL)), "opc.")
-}
+// IsOPCUA reports whether p speaks OPC UA.
+//
+// Deprecated: A PLC that does not may speak any other protocol. Use [PLC.Poller] to reach it.
+func (p PLC) IsOPCUA() bool { return opcuaProtocol.speaks(p.URL) }
 
 // Modbus holds the settings of a Modbus device. They are those of modbus.Options.
 type Modbus struct {

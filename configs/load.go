@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"log/slog"
-	"path/filepath"
 	"time"
 
 	"github.com/plcmon/plcmon/internal/text/iec"
@@ -134,15 +133,7 @@ func (l *loader) plc(entry plcEntry, data string) PLC {
 		plc.Requirements = append(plc.Requirements, l.beside(file.Text))
 	}
 
-	var p protocol
-	switch {
-	case plc.IsOPCUA():
-		plc.OPCUA, p = l.opcua(entry, filepath.Join(data, "opcua")), opcuaSignals{l}
-	case l.isModbus(entry.URL):
-		plc.Modbus, p = l.modbus(entry)
-	default:
-		p = unknownProtocol{}
-	}
+	p := l.protocol(entry, &plc, data)
 	taken := map[string]position{}
 	for _, signal := range entry.Signals {
 		l.name(signal.At, signal.Name, "signal", taken)
@@ -154,19 +145,6 @@ func (l *loader) plc(entry plcEntry, data string) PLC {
 	}
 	return plc
 }
-
-// A protocol adds to a signal what depends on it.
-type protocol interface {
-	signal(entry signalEntry, common Signal) Signal
-	// counterBits returns the width of a scan counter.
-	counterBits(entry counterEntry, signal Signal) int
-}
-
-// unknownProtocol stands in when the URL is wrong, so that its signals do not seem wrong too.
-type unknownProtocol struct{}
-
-func (unknownProtocol) signal(_ signalEntry, common Signal) Signal { return common }
-func (unknownProtocol) counterBits(counterEntry, Signal) int       { return 0 }
 
 func (l *loader) signal(entry signalEntry) Signal {
 	signal := Signal{
@@ -180,7 +158,7 @@ func (l *loader) signal(entry signalEntry) Signal {
 	return signal
 }
 
-func (l *loader) counter(entry counterEntry, p protocol) *ScanCounter {
+func (l *loader) counter(entry counterEntry, p signalLoader) *ScanCounter {
 	l.require(entry.At, entry.Address.given(), `the scan counter has no "address"; add one, such as "holding:0"`)
 	asSignal := signalEntry{At: entry.At, Name: scalar{Text: "scan_counter"}, Address: entry.Address, Type: entry.Type}
 	counter := &ScanCounter{Cycle: l.duration(entry.Cycle)}

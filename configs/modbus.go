@@ -1,12 +1,21 @@
 package configs
 
 import (
+	"cmp"
+	"log/slog"
 	"path/filepath"
-	"strings"
+	"time"
 
+	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/adapters/modbus"
 	"github.com/plcmon/plcmon/traces"
 )
+
+var modbusProtocol = protocol{
+	prefix: "modbus", schemes: []string{"modbus+tcp://", "modbus+rtu://"},
+	key: "modbus", title: "a Modbus", settings: func(e plcEntry) position { return e.Modbus.At },
+	load: (*loader).modbus, typeOf: modbusType, needsGroups: true, device: newModbusDevice, warn: warnOfSharedLink,
+}
 
 type modbusEntry struct {
 	At           position
@@ -23,36 +32,22 @@ const (
 	mostBits      = 2000
 )
 
-// isModbus is asked of a URL that is not one of OPC UA.
-func (l *loader) isModbus(url scalar) bool {
-	if strings.HasPrefix(strings.ToLower(strings.TrimSpace(url.Text)), "modbus") {
-		return true
-	}
-	if url.given() {
-		l.fault(url.At, "this URL has no protocol that plcmon speaks; start it with modbus+tcp://, modbus+rtu:// or opc.tcp://")
-	}
-	return false
-}
-
-func (l *loader) modbus(plc plcEntry) (Modbus, protocol) {
+func (l *loader) modbus(plc plcEntry, loaded *PLC, _ string) signalLoader {
 	if endpoint, ok := parsed(l, plc.URL, modbus.ParseURL); ok && endpoint.SerialPort() != "" {
 		l.claimPort(endpoint.SerialPort(), plc.URL.At)
 	}
-	if plc.OPCUA.At.given() {
-		l.fault(plc.OPCUA.At, `"opcua" does not apply to a Modbus PLC; remove it, or change the URL`)
-	}
 	entry := plc.Modbus
-	settings := Modbus{
+	loaded.Modbus = Modbus{
 		Unit:         1,
 		MaxGap:       l.whole(entry.MaxGap, 0, mostRegisters),
 		MaxRegisters: l.whole(entry.MaxRegisters, 1, mostRegisters),
 		MaxBits:      l.whole(entry.MaxBits, 1, mostBits),
 	}
 	if unit := l.unit(entry.Unit); unit != nil {
-		settings.Unit = *unit
+		loaded.Modbus.Unit = *unit
 	}
 	order, _ := parsed(l, entry.Order, modbus.ParseOrder)
-	return settings, modbusSignals{l, order}
+	return modbusSignals{l, order}
 }
 
 // claimPort keeps two pollers from talking at once on one line.
@@ -81,17 +76,14 @@ type modbusSignals struct {
 
 func (m modbusSignals) signal(entry signalEntry, s Signal) Signal {
 	before := m.found
-	address, hasAddress := parsed(m.loader, entry.Address, modbus.ParseAddress)
+	_, hasAddress := parsed(m.loader, entry.Address, modbus.ParseAddress)
 	s.Format, _ = parsed(m.loader, entry.Type, modbus.ParseFormat)
 	s.Order, _ = parsed(m.loader, entry.Order, modbus.ParseOrder)
 	s.Unit = m.unit(entry.Unit)
 	if !hasAddress || m.found > before {
 		return s
 	}
-	_, err := modbus.Signal{
-		Name: s.Name, Address: address, Unit: s.Unit, Format: s.Format, Order: s.Order,
-		Scale: s.Scale, Offset: s.Offset, TimeUnit: s.TimeUnit,
-	}.Check()
+	_, err := modbusType(s)
 	switch {
 	case err != nil && entry.isExpanded():
 		m.fault(entry.At, "the keys of this signal do not go together once they are filled in from the environment; check what they are set to")
@@ -114,4 +106,54 @@ func (m modbusSignals) counterBits(entry counterEntry, s Signal) int {
 func (e signalEntry) isExpanded() bool {
 	return e.Address.isExpanded() || e.Type.isExpanded() || e.Order.isExpanded() ||
 		e.Scale.isExpanded() || e.Offset.isExpanded() || e.Unit.isExpanded() || e.TimeUnit.isExpanded()
+}
+
+func modbusType(s Signal) (traces.Type, error) {
+	signal, err := signalRequest{Signal: s}.modbus()
+	if err != nil {
+		return 0, err
+	}
+	return signal.Check()
+}
+
+func (r signalRequest) modbus() (modbus.Signal, error) {
+	address, err := modbus.ParseAddress(r.Address)
+	return modbus.Signal{
+		Name: r.Name, Address: address, Unit: r.Unit, Format: r.Format, Order: r.Order,
+		Scale: r.Scale, Offset: r.Offset, Type: r.As, TimeUnit: r.TimeUnit, Group: r.Group,
+	}, err
+}
+
+func newModbusDevice(plc PLC, signals []signalRequest, _ *slog.Logger) (adapters.Device, error) {
+	endpoint, err := modbus.ParseURL(plc.URL)
+	if err != nil {
+		return nil, err
+	}
+	options := modbus.Options{
+		Endpoint: endpoint, Unit: plc.Modbus.Unit, Timeout: modbusTimeout(plc),
+		MaxGap: plc.Modbus.MaxGap, MaxRegisters: plc.Modbus.MaxRegisters, MaxBits: plc.Modbus.MaxBits,
+	}
+	for _, request := range signals {
+		signal, err := request.modbus()
+		if err != nil {
+			return nil, err
+		}
+		options.Signals = append(options.Signals, signal)
+	}
+	return modbus.New(options)
+}
+
+func modbusTimeout(plc PLC) time.Duration {
+	return cmp.Or(plc.Timeout, max(time.Second, plc.Tolerance))
+}
+
+func warnOfSharedLink(plc PLC, signals []signalRequest, log *slog.Logger) {
+	units := map[uint8]bool{}
+	for _, signal := range signals {
+		units[*cmp.Or(signal.Unit, &plc.Modbus.Unit)] = true
+	}
+	if timeout := modbusTimeout(plc); timeout > plc.Tolerance && len(units) > 1 {
+		log.Warn("several units share the link, so each try of a silent one makes a blind scan for all; set the timeout below the tolerance",
+			"timeout", timeout, "tolerance", plc.Tolerance)
+	}
 }

@@ -1,12 +1,21 @@
 package configs
 
 import (
+	"context"
+	"log/slog"
+	"path/filepath"
 	"strings"
 
+	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/adapters/opcua"
-	"github.com/plcmon/plcmon/internal/text/textfile"
 	"github.com/plcmon/plcmon/traces"
 )
+
+var opcuaProtocol = protocol{
+	prefix: "opc.", schemes: []string{"opc.tcp://"},
+	key: "opcua", title: "an OPC UA", settings: func(e plcEntry) position { return e.OPCUA.At },
+	load: (*loader).opcua, typeOf: opcuaType, device: newOPCUADevice, browser: opcuaBrowser,
+}
 
 type opcuaEntry struct {
 	At                position
@@ -21,17 +30,14 @@ type opcuaEntry struct {
 	Key               scalar `mapstructure:"key"`
 }
 
-func (l *loader) opcua(plc plcEntry, folder string) OPCUA {
+func (l *loader) opcua(plc plcEntry, loaded *PLC, data string) signalLoader {
 	parsed(l, plc.URL, opcua.ParseURL)
-	if plc.Modbus.At.given() {
-		l.fault(plc.Modbus.At, `"modbus" does not apply to an OPC UA PLC; remove it, or change the URL`)
-	}
 	entry := plc.OPCUA
 	settings := OPCUA{
 		Subscribe: l.choice(entry.Mode, "poll", "subscribe") == "subscribe",
 		User:      entry.User.Text, Password: l.secret(entry.Password, entry.PasswordFile, "password"),
 		ServerFingerprint: entry.ServerFingerprint.Text, ServerCertificate: l.file(entry.ServerCertificate),
-		Certificate: l.file(entry.Certificate), Key: l.file(entry.Key), Folder: folder,
+		Certificate: l.file(entry.Certificate), Key: l.file(entry.Key), Folder: filepath.Join(data, "opcua"),
 	}
 	settings.Security, _ = parsed(l, entry.Security, opcua.ParseSecurity)
 
@@ -42,30 +48,8 @@ func (l *loader) opcua(plc plcEntry, folder string) OPCUA {
 	if settings.Subscribe && plc.ScanCounter.At.given() {
 		l.fault(plc.ScanCounter.At, `a scan counter needs polled reads; remove it, or set the mode to "poll"`)
 	}
-	return settings
-}
-
-// secret reads a key that names a variable of the environment, or else its twin that names a file.
-func (l *loader) secret(value, file scalar, key string) Secret {
-	const maxSize = 1 << 20
-	switch {
-	case value.given() && file.given():
-		l.fault(file.At, `there is both a "%s" and a "%[1]s_file"; keep one of them`, key)
-	case value.given() && (reference.FindString(value.Written) != value.Written || !value.isExpanded()):
-		l.fault(value.At, `a %s must not stand in this file; write "${NAME}" to take it from the environment, or use "%[1]s_file"`, key)
-	case value.given():
-		if ordinary().MatchString(value.Text) {
-			delete(l.expanded, value.Text)
-		}
-		return Secret{&value.Text}
-	case l.file(file) != "":
-		text, err := textfile.Read(l.beside(file.Text), maxSize)
-		if text = strings.TrimRight(text, "\r\n"); err == nil && text != "" {
-			return Secret{&text}
-		}
-		l.fault(file.At, "the file %s is empty or cannot be read; put the %s there as text, and let plcmon's user read it", file.quoted(), key)
-	}
-	return Secret{}
+	loaded.OPCUA = settings
+	return opcuaSignals{l}
 }
 
 type opcuaSignals struct{ *loader }
@@ -114,4 +98,53 @@ func typeNamed(name string) (typ traces.Type, bits int) {
 		return traces.String, 0
 	}
 	return 0, 0
+}
+
+func opcuaType(s Signal) (traces.Type, error) {
+	switch {
+	case s.TimeUnit != 0:
+		return traces.Time, nil
+	case s.Type == traces.Int && (s.Scale != 0 || s.Offset != 0):
+		return traces.Real, nil
+	}
+	return s.Type, nil
+}
+
+// opcuaOptions returns what it takes to reach plc, without any signal.
+func opcuaOptions(plc PLC, log *slog.Logger) (opcua.Options, error) {
+	endpoint, err := opcua.ParseURL(plc.URL)
+	ua := plc.OPCUA
+	return opcua.Options{
+		Endpoint: endpoint, Timeout: plc.Timeout, Interval: plc.Poll, Tolerance: plc.Tolerance, Subscribe: ua.Subscribe,
+		Security: ua.Security, User: ua.User, Password: ua.Password.Reveal(),
+		ServerFingerprint: ua.ServerFingerprint, ServerCertificate: ua.ServerCertificate,
+		Certificate: ua.Certificate, Key: ua.Key, Folder: ua.Folder, Log: log,
+	}, err
+}
+
+func newOPCUADevice(plc PLC, signals []signalRequest, log *slog.Logger) (adapters.Device, error) {
+	options, err := opcuaOptions(plc, log)
+	if err != nil {
+		return nil, err
+	}
+	for _, r := range signals {
+		address, err := opcua.ParseAddress(r.Address)
+		if err != nil {
+			return nil, err
+		}
+		options.Signals = append(options.Signals, opcua.Signal{
+			Name: r.Name, Address: address, Type: r.As, Scale: r.Scale, Offset: r.Offset, TimeUnit: r.TimeUnit,
+		})
+	}
+	return opcua.New(options)
+}
+
+func opcuaBrowser(plc PLC, log *slog.Logger) BrowseFunc {
+	return func(ctx context.Context, root string, visit func(opcua.Variable) error) error {
+		options, err := opcuaOptions(plc, log)
+		if err != nil {
+			return err
+		}
+		return opcua.Browse(ctx, options, root, visit)
+	}
 }

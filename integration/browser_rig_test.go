@@ -20,6 +20,7 @@ import (
 
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/internal/live/alarm"
+	"github.com/plcmon/plcmon/internal/live/health"
 	"github.com/plcmon/plcmon/internal/live/supervisor"
 	"github.com/plcmon/plcmon/internal/live/web"
 	"github.com/plcmon/plcmon/internal/simulator"
@@ -83,18 +84,18 @@ func newPageRig(t *testing.T, settings, requirements string, texts ...string) *p
 	})
 	t.Cleanup(running.Wait)
 
-	health := func() alarm.Health {
+	look := func() health.State {
 		state := withTexts(monitors.States()[0], texts)
 		state.Latest.Blind = r.inSTOP.Load()
-		return alarm.Health{PLCs: []supervisor.State{state}}
+		return health.State{PLCs: []health.PLC{state}}
 	}
-	r.sources = web.Sources{Config: config, Health: health, Alarms: board, Recorder: writer, Log: log}
+	r.sources = web.Sources{Config: config, Health: look, Alarms: board, Recorder: writer, Log: log}
 	r.serve(t)
 	t.Cleanup(func() { r.server.Close() })
 	return r
 }
 
-func withTexts(state supervisor.State, texts []string) supervisor.State {
+func withTexts(state health.PLC, texts []string) health.PLC {
 	var signals []traces.Signal
 	scan := traces.NewScan(len(state.Header.Signals) + len(texts))
 	for i, signal := range state.Header.Signals {

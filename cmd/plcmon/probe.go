@@ -6,13 +6,10 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/plcmon/plcmon/adapters/opcua"
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/internal/live/probe"
 	"github.com/plcmon/plcmon/internal/text/names"
@@ -46,7 +43,7 @@ With --browse it lists the variables of an OPC UA server as "signals:" lines. A 
 			return nil
 		},
 		RunE: func(cmd *cobra.Command, args []string) error {
-			config, err := c.load(args[0])
+			config, err := probe.Load(args[0], c.plc, c.browse)
 			if err != nil {
 				return err
 			}
@@ -60,36 +57,6 @@ With --browse it lists the variables of an OPC UA server as "signals:" lines. A 
 	flags.StringVar(&c.root, "root", "", "browse only below this `node`")
 	flags.Var(oneOf(&c.format, "text", "json"), "format", "the form of the report")
 	return cmd
-}
-
-// load returns a configuration with just the PLCs to probe.
-func (c *probeCommand) load(source string) (*configs.Config, error) {
-	if strings.Contains(source, "://") {
-		plc := configs.PLC{URL: source}
-		if !c.browse || !plc.IsOPCUA() {
-			return nil, errors.New("a URL can stand for the configuration only in probe opc.tcp://HOST --browse; name a file that lists the signals")
-		}
-		endpoint, err := opcua.ParseURL(source)
-		plc.Name = endpoint.String()
-		return &configs.Config{PLCs: []configs.PLC{plc}}, err
-	}
-	config, err := configs.LoadDraft(source)
-	if err != nil {
-		return nil, err
-	}
-	var all []string
-	for _, plc := range config.PLCs {
-		all = append(all, plc.Name)
-	}
-	config.PLCs = slices.DeleteFunc(config.PLCs, func(plc configs.PLC) bool { return c.plc != "" && names.Key(plc.Name) != names.Key(c.plc) })
-	if len(config.PLCs) == 0 {
-		return nil, fmt.Errorf("%s has no PLC %s; %s", source, names.Quote(c.plc), names.Hint(c.plc, all, "it has "+names.List(all)))
-	}
-	config.PLCs = slices.DeleteFunc(config.PLCs, func(plc configs.PLC) bool { return c.browse && !plc.IsOPCUA() })
-	if len(config.PLCs) == 0 {
-		return nil, errors.New("only an OPC UA server can be browsed; take a Modbus device's addresses from its manual")
-	}
-	return config, nil
 }
 
 // answer is what a PLC has said.

@@ -118,7 +118,7 @@ func (e *explainer) begin(v monitor.Violation) {
 	if v.Kind == monitor.Reaction {
 		e.report.Requirements[index].Late = true
 	}
-	keep := e.options.Keep <= 0 || s.kept < e.options.Keep
+	keep := e.options.Keep == 0 || s.kept < e.options.Keep
 	if !keep && e.options.OnViolation == nil {
 		return
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/internal/live/alarm"
 	"github.com/plcmon/plcmon/internal/live/alarm/receivers"
+	"github.com/plcmon/plcmon/internal/live/health"
 	"github.com/plcmon/plcmon/internal/live/supervisor"
 )
 
@@ -33,18 +34,18 @@ func openAlarms(config *configs.Config, log *slog.Logger) (*alarms, error) {
 }
 
 // healthOf returns what both the alarms and the page look at.
-func healthOf(monitors *supervisor.Service, storage *storage) func() alarm.Health {
-	return func() alarm.Health {
-		health := alarm.Health{PLCs: monitors.States(), Store: storage.writer.Problem()}
+func healthOf(monitors *supervisor.Service, storage *storage) func() health.State {
+	return func() health.State {
+		state := health.State{PLCs: monitors.States(), Store: storage.writer.Problem()}
 		if storage.influx != nil {
-			health.InfluxDB = storage.influx.Problem()
+			state.InfluxDB = storage.influx.Problem()
 		}
-		return health
+		return state
 	}
 }
 
 // observe shows the board the health of the run, until ctx ends or the returned function is called.
-func (a *alarms) observe(ctx context.Context, health func() alarm.Health) (stop func()) {
+func (a *alarms) observe(ctx context.Context, look func() health.State) (stop func()) {
 	finished := make(chan struct{})
 	var observing sync.WaitGroup
 	observing.Go(func() {
@@ -55,10 +56,10 @@ func (a *alarms) observe(ctx context.Context, health func() alarm.Health) (stop 
 			case <-ctx.Done():
 				return
 			case <-finished:
-				a.board.Observe(health()) // The run has ended by itself, since no PLC could be monitored any more.
+				a.board.Observe(look()) // The run has ended by itself, since no PLC could be monitored any more.
 				return
 			case <-ticks.C:
-				a.board.Observe(health())
+				a.board.Observe(look())
 			}
 		}
 	})

@@ -62,7 +62,7 @@ func TestDiagramFitsThePage(t *testing.T) {
 	}
 	extremes := []float64{-math.MaxFloat64, math.MaxFloat64, math.Inf(1), math.Inf(-1), math.SmallestNonzeroFloat64, 0, 0}
 	for step := range int64(30) {
-		diagram := cut(signals, []Mark{mark(9, "trigger"), mark(10+step, "final"), mark(11 + 2*step, "deadline")},
+		diagram := cut(signals, []Mark{mark(9, "trigger"), mark(10+step, "final"), mark(11+2*step, "deadline")},
 			func(scan int64) traces.Value { return traces.RealValue(extremes[scan%int64(len(extremes))]) },
 			func(scan int64) traces.Value { return traces.StringValue(strings.Repeat("長", int(scan))) },
 		).Diagram()

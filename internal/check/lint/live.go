@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/lang/ccsl"
 	"github.com/plcmon/plcmon/internal/lang/formula"
@@ -14,63 +15,68 @@ import (
 	"github.com/plcmon/plcmon/traces"
 )
 
-// Polling says how a live PLC is read.
-type Polling struct {
-	Header traces.Header
-	// Cycle is that of the scan counter, or 0 without one.
-	Poll, Cycle time.Duration
+// polling is how a live PLC is read.
+type polling struct {
+	traces.Header
+	// cycle is that of the scan counter, or 0 without one.
+	poll, cycle time.Duration
+	log         *slog.Logger
 }
 
-// Live logs what of spec cannot be checked by such polling, or could accuse a correct PLC.
-func Live(spec *edtl.Spec, p Polling, log *slog.Logger) {
-	for _, warning := range slices.Concat(Timing(spec, p.Poll, p.Header.Tolerance), Toothless(spec)) {
+// Live logs what poller cannot check of spec, and what could accuse a correct PLC. The header is the one that the monitor has.
+func Live(spec *edtl.Spec, poller adapters.Poller, header traces.Header, log *slog.Logger) {
+	p := polling{Header: header, poll: poller.Header.Interval, log: log}
+	if poller.Counter != nil {
+		p.cycle = poller.Counter.Cycle
+	}
+	for _, warning := range slices.Concat(Timing(spec, p.poll, p.Tolerance), Toothless(spec)) {
 		log.Warn(warning.Message)
 	}
 	for _, file := range notation.Files(spec) {
 		switch {
 		case file.Clocks != nil:
-			p.warnOfClocks(file.Clocks, log)
+			p.warnOfClocks(file.Clocks)
 		case file.Model != nil && file.Model.Counter == "":
 			log.Warn("the model has no step counter, so a poll that repeats or misses a scan can accuse a correct PLC; let the PLC count its steps, and "+mostml.AddCounter,
 				"model", file.Name)
 		}
 	}
 	for i := range spec.Requirements {
-		p.warnOfTimers(&spec.Requirements[i], log)
+		p.warnOfTimers(&spec.Requirements[i])
 	}
 }
 
-func (p Polling) warnOfClocks(file *ccsl.File, log *slog.Logger) {
+func (p polling) warnOfClocks(file *ccsl.File) {
 	hiddenSignals(file, "the PLC", func(name string) bool {
-		return slices.ContainsFunc(p.Header.Signals, func(s traces.Signal) bool { return names.Key(s.Name) == names.Key(name) })
-	}, func(message string) { log.Warn(message) })
+		return slices.ContainsFunc(p.Signals, func(s traces.Signal) bool { return names.Key(s.Name) == names.Key(name) })
+	}, func(message string) { p.log.Warn(message) })
 	for _, i := range file.Constraints() {
 		line := file.Lines[i]
 		if file.Counts(i) {
-			log.Warn("the constraint counts from 0 at the first poll, so it can accuse a machine that is already at work, and it sees nothing after a blind scan; start plcmon while the machine is empty",
+			p.log.Warn("the constraint counts from 0 at the first poll, so it can accuse a machine that is already at work, and it sees nothing after a blind scan; start plcmon while the machine is empty",
 				"requirement", line.ID)
 		}
-		if line.LooksAhead() && p.Poll > p.Cycle {
-			log.Warn("X means the next poll here, not the PLC's next scan, so it can accuse a correct PLC; add a scan_counter and poll within its cycle, or write a time in EDTL",
-				"requirement", line.ID, "poll", p.Poll)
+		if line.LooksAhead() && p.poll > p.cycle {
+			p.log.Warn("X means the next poll here, not the PLC's next scan, so it can accuse a correct PLC; add a scan_counter and poll within its cycle, or write a time in EDTL",
+				"requirement", line.ID, "poll", p.poll)
 		}
 	}
 }
 
-func (p Polling) warnOfTimers(r *edtl.Requirement, log *slog.Logger) {
-	t := timersOf(r, p.Header.Interval)
-	if t.shortest > 0 && t.shortest < 2*p.Poll {
-		log.Warn("the requirement has a time below two polls, which is too short to see; poll faster, or lengthen it",
-			"requirement", r.ID, "timer", t.shortest, "poll", p.Poll)
+func (p polling) warnOfTimers(r *edtl.Requirement) {
+	t := timersOf(r, p.Interval)
+	if t.shortest > 0 && t.shortest < 2*p.poll {
+		p.log.Warn("the requirement has a time below two polls, which is too short to see; poll faster, or lengthen it",
+			"requirement", r.ID, "timer", t.shortest, "poll", p.poll)
 	}
 	switch {
 	case !t.countsScans:
-	case p.Cycle == 0:
-		log.Warn("the requirement counts scans, but without a scan_counter a scan is a poll; add one, or write a time",
-			"requirement", r.ID, "poll", p.Poll)
-	case p.Poll > p.Cycle:
-		log.Warn("the requirement counts scans, but the poll is too slow to see each one; poll faster, or write a time",
-			"requirement", r.ID, "poll", p.Poll, "cycle", p.Cycle)
+	case p.cycle == 0:
+		p.log.Warn("the requirement counts scans, but without a scan_counter a scan is a poll; add one, or write a time",
+			"requirement", r.ID, "poll", p.poll)
+	case p.poll > p.cycle:
+		p.log.Warn("the requirement counts scans, but the poll is too slow to see each one; poll faster, or write a time",
+			"requirement", r.ID, "poll", p.poll, "cycle", p.cycle)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/check/lint"
 	"github.com/plcmon/plcmon/traces"
@@ -27,7 +28,8 @@ func TestWarningsAboutClockConstraints(t *testing.T) {
 			t.Fatal(err)
 		}
 		var log strings.Builder
-		lint.Live(spec, lint.Polling{Poll: time.Millisecond, Header: traces.Header{Signals: []traces.Signal{{Name: "C"}}}}, slog.New(slog.NewTextHandler(&log, nil)))
+		header := traces.Header{Signals: []traces.Signal{{Name: "C"}}, Interval: time.Millisecond}
+		lint.Live(spec, adapters.Poller{Header: header}, header, slog.New(slog.NewTextHandler(&log, nil)))
 		got := log.String()
 		for _, warning := range []string{counts, ahead, unread} {
 			if strings.Contains(got, warning) != (warning == want) {

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"github.com/plcmon/plcmon/internal/live/health"
 )
 
 // LongestShelf is the longest that an alarm can be shelved for.
@@ -50,6 +52,7 @@ type Board struct {
 	records map[string]*record
 	queues  []*queue
 	watch   watch
+	health  *health.Judge
 	// serial is the latest number given to an event or a notification.
 	serial int64
 	// released is the serial up to which a save has been tried, so that notifications may go.
@@ -70,7 +73,7 @@ func Open(folder string, options Options) (*Board, error) {
 	}
 	b := &Board{
 		options: options, file: newFile(folder), wake: make(chan struct{}, 1), progress: make(chan struct{}, 1),
-		records: map[string]*record{}, unsaved: map[string]bool{}, watch: newWatch(),
+		records: map[string]*record{}, unsaved: map[string]bool{}, watch: newWatch(), health: health.NewJudge(options.Redact),
 	}
 	for _, receiver := range options.Receivers {
 		b.queues = append(b.queues, newQueue(receiver))

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/live/health"
 )
 
 const (
@@ -117,7 +118,7 @@ func TestOtherProblems(t *testing.T) {
 		r.wantNews("store active, signal active, influxdb active")
 		r.wantList("store, influxdb, signal")
 		r.want("message", r.List()[2].Message, `Blind: "A", "B". Signals without a good value: "Door".`)
-		r.health = Health{}
+		r.health = health.State{}
 		r.pass(time.Minute)
 		r.wantList("store cleared, influxdb cleared, signal cleared")
 	})
@@ -155,7 +156,7 @@ func TestAlarmsOfWhatIsGoneClear(t *testing.T) {
 		r.begin("Kept", low)
 		r.Requirements("press", &edtl.Spec{Requirements: []edtl.Requirement{{ID: "Kept"}, {ID: "Demoted", Priority: edtl.PriorityLog}}})
 		r.wantList("Kept, Gone cleared, Demoted cleared")
-		r.Observe(Health{})
+		r.Observe(health.State{})
 		if a := r.List(); a[0].Active || a[1].Active || a[2].Active {
 			t.Errorf("without the PLC: %+v", a)
 		}

@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/live/supervisor"
+	"github.com/plcmon/plcmon/internal/live/health"
 	"github.com/plcmon/plcmon/traces"
 	"github.com/plcmon/plcmon/traces/store"
 )
@@ -83,15 +83,15 @@ type rig struct {
 	t      *testing.T
 	folder string
 	inbox  *inbox
-	health Health
-	plc    *supervisor.State
+	health health.State
+	plc    *health.PLC
 	frozen bool // the PLC gives no scans
 }
 
 func inRig(t *testing.T, test func(*rig)) {
 	synctest.Test(t, func(t *testing.T) {
 		r := &rig{t: t, folder: t.TempDir(), inbox: &inbox{}}
-		r.health.PLCs = []supervisor.State{{Name: "press", Header: traces.Header{Signals: []traces.Signal{{Name: "Door"}}}, Latest: traces.NewScan(1)}}
+		r.health.PLCs = []health.PLC{{Name: "press", Header: traces.Header{Signals: []traces.Signal{{Name: "Door"}}}, Latest: traces.NewScan(1)}}
 		r.plc = &r.health.PLCs[0]
 		r.plc.Link.Connected = true
 		r.open(r.inbox.receiver("inbox"))
@@ -119,8 +119,8 @@ func (r *rig) restart(receivers ...Receiver) {
 }
 
 func (r *rig) begin(requirement string, priority edtl.Priority) (alarmID string) {
-	if !slices.ContainsFunc(r.plc.Requirements, func(s supervisor.RequirementState) bool { return s.ID == requirement }) {
-		var state supervisor.RequirementState
+	if !slices.ContainsFunc(r.plc.Requirements, func(s health.Requirement) bool { return s.ID == requirement }) {
+		var state health.Requirement
 		state.ID = requirement
 		r.plc.Requirements = append(r.plc.Requirements, state)
 	}

@@ -1,12 +1,13 @@
 package alarm
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/live/supervisor"
+	"github.com/plcmon/plcmon/internal/live/health"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
@@ -15,7 +16,6 @@ const ObservePeriod = 500 * time.Millisecond
 
 // How long a problem must last to be an alarm, and be gone for that to clear.
 const (
-	plcDelay      = 5 * time.Second
 	influxDelay   = 30 * time.Second
 	deliveryDelay = time.Minute
 	problemQuiet  = 10 * time.Second
@@ -24,9 +24,8 @@ const (
 // watch is what one observation needs to know of those before it.
 type watch struct {
 	at         time.Time
-	troubles   map[string]trouble  // by the id of the alarm
-	progress   map[string]progress // by PLC
-	blindScans map[string]int64    // likewise
+	troubles   map[string]trouble // by the id of the alarm
+	blindScans map[string]int64   // by PLC
 }
 
 // trouble adds up a problem that comes and goes, so that a link that is up for moments is still a lost one.
@@ -35,14 +34,8 @@ type trouble struct {
 	seen   time.Time
 }
 
-// progress is a count of scans, and when it was first seen.
-type progress struct {
-	scans int64
-	at    time.Time
-}
-
 func newWatch() watch {
-	return watch{troubles: map[string]trouble{}, progress: map[string]progress{}, blindScans: map[string]int64{}}
+	return watch{troubles: map[string]trouble{}, blindScans: map[string]int64{}}
 }
 
 // A condition is something that should be well. Its Message says what is wrong with it, if anything.
@@ -57,9 +50,21 @@ func newCondition(kind Kind, plc string, priority edtl.Priority, description, ad
 	return condition{Alarm: Alarm{ID: identify(kind, plc, ""), Kind: kind, PLC: plc, Priority: priority, Description: description, Advice: advice}}
 }
 
+// Diagnose says what is wrong with a run. A Board that cannot save counts as a failing store.
+func (b *Board) Diagnose(h health.State) health.Problems {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.diagnose(h)
+}
+
+func (b *Board) diagnose(h health.State) health.Problems {
+	h.Store = cmp.Or(h.Store, b.saveProblem)
+	return b.health.Diagnose(h)
+}
+
 // Observe raises the alarms that are not violations, and clears those of every kind.
 // An alarm clears only on what Observe has been shown.
-func (b *Board) Observe(h Health) {
+func (b *Board) Observe(h health.State) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	now := time.Now()
@@ -91,7 +96,7 @@ func (b *Board) Observe(h Health) {
 type subject struct{ plc, requirement string }
 
 // sightedRequirements returns those that can see their PLC.
-func sightedRequirements(plcs []supervisor.State, problems Problems) map[subject]bool {
+func sightedRequirements(plcs []health.PLC, problems health.Problems) map[subject]bool {
 	sighted := map[subject]bool{}
 	for _, plc := range plcs {
 		isUp := problems.PLCs[plc.Name].Link == ""
@@ -133,7 +138,7 @@ func (b *Board) judge(c condition, elapsed time.Duration) {
 	}
 }
 
-func (b *Board) conditions(plcs []supervisor.State, problems Problems) []condition {
+func (b *Board) conditions(plcs []health.PLC, problems health.Problems) []condition {
 	store := newCondition(Store, "", edtl.PriorityHigh, "The local store is failing", "Check the free space and the health of the data folder's disk.")
 	store.Message = problems.Store
 	influx := newCondition(InfluxDB, "", edtl.PriorityMedium, "Data is not reaching InfluxDB", "Check InfluxDB, its token and the network.")
@@ -143,10 +148,10 @@ func (b *Board) conditions(plcs []supervisor.State, problems Problems) []conditi
 	for _, plc := range plcs {
 		link := newCondition(Link, plc.Name, edtl.PriorityHigh, "The PLC is not being monitored", "Check the PLC's power, its run mode and the network.")
 		if link.Message = problems.PLCs[plc.Name].Link; plc.Stopped == nil { // Monitoring that has stopped does not come back.
-			link.delay = plcDelay
+			link.delay = health.Patience
 		}
 		signal := newCondition(Signal, plc.Name, edtl.PriorityMedium, "Some requirements cannot be checked", `Run "plcmon probe" to see the quality of each signal.`)
-		signal.Message, signal.delay, signal.unknown = b.watch.blindness(plc), plcDelay, link.Message != ""
+		signal.Message, signal.delay, signal.unknown = b.watch.blindness(plc), health.Patience, link.Message != ""
 		reload := newCondition(Reload, plc.Name, edtl.PriorityMedium, "The new requirements are not in force", "Mend the file, and reload again. The old requirements go on.")
 		reload.Message = problems.PLCs[plc.Name].Reload
 		all = append(all, link, signal, reload)
@@ -158,7 +163,7 @@ func (b *Board) conditions(plcs []supervisor.State, problems Problems) []conditi
 }
 
 // blindness says which requirements cannot see a PLC whose link is up.
-func (w *watch) blindness(plc supervisor.State) string {
+func (w *watch) blindness(plc health.PLC) string {
 	var blind []string
 	var scans int64
 	for _, r := range plc.Requirements {

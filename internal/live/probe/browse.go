@@ -13,7 +13,6 @@ import (
 
 	"github.com/plcmon/plcmon/adapters/opcua"
 	"github.com/plcmon/plcmon/configs"
-	"github.com/plcmon/plcmon/internal/live/supervisor"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
@@ -37,14 +36,10 @@ type Entry struct {
 	Type    string `json:"type"`
 }
 
-// Browse lists the variables below the node root, or all if it is empty.
+// Browse lists the variables below the node root, or all if it is empty. The PLC must have a Browser.
 func Browse(ctx context.Context, plc configs.PLC, root string, log *slog.Logger) (*Listing, error) {
-	options, err := supervisor.OPCUAOptions(plc, log)
-	if err != nil {
-		return nil, err
-	}
 	l := newListing(plc.Name)
-	if err := opcua.Browse(ctx, options, root, func(v opcua.Variable) error { l.add(v); return nil }); err != nil {
+	if err := plc.Browser(log)(ctx, root, func(v opcua.Variable) error { l.add(v); return nil }); err != nil {
 		return nil, fmt.Errorf("cannot browse: %w", err)
 	}
 	return l, nil

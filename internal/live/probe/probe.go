@@ -10,7 +10,6 @@ import (
 
 	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/configs"
-	"github.com/plcmon/plcmon/internal/live/supervisor"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -51,26 +50,29 @@ func (r Result) IsGood() bool {
 
 // Run connects once, and polls plc for the given time or until ctx ends.
 func Run(ctx context.Context, plc configs.PLC, length time.Duration, log *slog.Logger) (Result, error) {
-	signals, err := wanted(plc)
+	r := Result{PLC: plc.Name, Pace: Pace{Poll: plc.Poll, Tolerance: plc.Tolerance}}
+	for _, s := range plc.Signals {
+		r.Signals = append(r.Signals, Signal{Name: s.Name})
+	}
+	if plc.ScanCounter != nil {
+		r.Signals = append(r.Signals, Signal{Name: plc.ScanCounter.Signal.Name})
+	}
+	if len(r.Signals) == 0 {
+		return Result{}, fmt.Errorf(`%s: there is no signal to read; list some under "signals", or find those of an OPC UA server with --browse`, plc.Place)
+	}
+	poller, err := plc.Poller(nil, log)
 	if err != nil {
 		return Result{}, err
 	}
-	device, err := supervisor.NewDevice(plc, signals, log)
-	if err != nil {
-		return Result{}, err
-	}
+	device := poller.Device
 	if err := device.Connect(ctx); err != nil {
 		return Result{}, fmt.Errorf("cannot connect: %w", err)
 	}
 	defer device.Close()
 
-	r := Result{PLC: plc.Name, Pace: Pace{Poll: plc.Poll, Tolerance: plc.Tolerance}}
-	for _, s := range signals {
-		r.Signals = append(r.Signals, Signal{Name: s.Name})
-	}
 	var unreported map[int]adapters.Reading
 	if stream, ok := device.(adapters.Stream); ok {
-		if unreported, err = listen(ctx, stream, len(signals)); err != nil {
+		if unreported, err = listen(ctx, stream, len(r.Signals)); err != nil {
 			return Result{}, fmt.Errorf("cannot subscribe: %w", err)
 		}
 	}
@@ -106,25 +108,6 @@ func listen(ctx context.Context, stream adapters.Stream, signals int) (map[int]a
 			return nil, errors.New("the server's messages are not steady enough to make scans of; raise the tolerance, or set opcua: {mode: poll}")
 		}
 	}
-}
-
-// wanted returns plc's signals and its scan counter, each with the type that the configuration gives it.
-func wanted(plc configs.PLC) ([]supervisor.Wanted, error) {
-	var all []supervisor.Wanted
-	for _, signal := range plc.Signals {
-		typ, err := supervisor.TypeOf(plc, signal)
-		if err != nil {
-			return nil, fmt.Errorf("%s: %w", signal.Place, err)
-		}
-		all = append(all, supervisor.Wanted{Signal: signal, As: typ})
-	}
-	if plc.ScanCounter != nil {
-		all = append(all, supervisor.Wanted{Signal: plc.ScanCounter.Signal, As: traces.Int})
-	}
-	if len(all) == 0 {
-		return nil, fmt.Errorf(`%s: there is no signal to read; list some under "signals", or find those of an OPC UA server with --browse`, plc.Place)
-	}
-	return all, nil
 }
 
 func (r *Result) sample(ctx context.Context, device adapters.Device, length time.Duration) error {

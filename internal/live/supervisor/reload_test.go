@@ -23,7 +23,7 @@ import (
 // steady is a PLC whose Booleans are on, and whose numbers are 5.
 type steady struct {
 	wired
-	signals  []Wanted
+	signals  []traces.Signal
 	connects *int
 }
 
@@ -32,7 +32,7 @@ func (s steady) Connect(context.Context) error { *s.connects++; return nil }
 func (s steady) Read(_ context.Context, scan *traces.Scan) error {
 	values := map[traces.Type]traces.Value{traces.Bool: traces.BoolValue(true), traces.Int: traces.IntValue(5), traces.Real: traces.RealValue(5)}
 	for i, signal := range s.signals {
-		scan.Set(i, values[signal.As])
+		scan.Set(i, values[signal.Type])
 	}
 	return nil
 }
@@ -86,8 +86,8 @@ func reloadOnce(t *testing.T, before, after string) (summary, events, log string
 		reports, err := run(ctx, []*Station{station}, Options{
 			Violations: io.Discard, Log: slog.New(slog.NewTextHandler(&logged, nil)), Reload: reload,
 			Listener: &d,
-			newDevice: func(_ configs.PLC, signals []Wanted, _ *slog.Logger) (adapters.Device, error) {
-				return steady{signals: signals, connects: &connects}, nil
+			device: func(_ string, signals []traces.Signal) adapters.Device {
+				return steady{signals: signals, connects: &connects}
 			},
 		})
 		if err != nil {

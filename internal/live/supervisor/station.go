@@ -5,9 +5,13 @@ import (
 	"fmt"
 	"log/slog"
 
+	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check"
+	"github.com/plcmon/plcmon/internal/check/lint"
 	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/traces"
 )
 
 // Station is a PLC together with its requirements, checked against each other and ready to run.
@@ -15,7 +19,9 @@ type Station struct {
 	plc  configs.PLC
 	spec *edtl.Spec
 	text string // of spec
-	plan plan
+	// header is what the scans are checked with. poller is never run; each link gets its own.
+	header traces.Header
+	poller adapters.Poller
 }
 
 // Load reads the requirements of every PLC and makes its Station. It reports all faults at once, and connects to nothing.
@@ -45,12 +51,11 @@ func load(plc configs.PLC) (*Station, error) {
 
 // NewStation checks that plc has each signal that spec needs, with the right type.
 func NewStation(plc configs.PLC, spec *edtl.Spec) (*Station, error) {
-	plan, err := newPlan(plc, spec)
+	poller, err := plc.Poller(spec, slog.New(slog.DiscardHandler))
 	if err != nil {
 		return nil, err
 	}
-	if _, err := NewDevice(plc, plan.signals, slog.New(slog.DiscardHandler)); err != nil {
-		return nil, err
-	}
-	return &Station{plc: plc, spec: spec, text: spec.String(), plan: plan}, nil
+	return &Station{plc: plc, spec: spec, text: spec.String(), header: check.LiveHeader(spec, poller), poller: poller}, nil
 }
+
+func (s *Station) warn(log *slog.Logger) { lint.Live(s.spec, s.poller, s.header, log) }

@@ -26,7 +26,7 @@ type stint struct {
 }
 
 func (w *watch) newStint(station *Station) (*stint, error) {
-	header := station.plan.header
+	header := station.header
 	s := &stint{
 		Station: station, watch: w,
 		requirements: map[string]*edtl.Requirement{}, failing: map[string]store.Violation{},
@@ -48,7 +48,7 @@ func (s *stint) begin() {
 		if s.watch.report != nil { // a reload: it misses no scan, or has marked the hole
 			record = options.Store.Continue
 		}
-		s.recorder = record(s.plc.Name, s.plan.header, s.text)
+		s.recorder = record(s.plc.Name, s.header, s.text)
 	}
 	if options.Listener != nil {
 		options.Listener.Requirements(s.plc.Name, s.spec)

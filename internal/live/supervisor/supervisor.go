@@ -12,11 +12,11 @@ import (
 	"sync"
 
 	"github.com/plcmon/plcmon/adapters"
-	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/internal/panics"
 	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/traces"
 	"github.com/plcmon/plcmon/traces/store"
 )
 
@@ -35,8 +35,8 @@ type Options struct {
 	// Listener, if set, is told what operators may need to hear.
 	Listener Listener
 
-	// newDevice replaces NewDevice in tests.
-	newDevice func(configs.PLC, []Wanted, *slog.Logger) (adapters.Device, error)
+	// device, if set, replaces the configured one in tests.
+	device func(plc string, signals []traces.Signal) adapters.Device
 }
 
 // Listener is called from within the scan loops of all PLCs. It must neither block nor call the Service.
@@ -56,9 +56,6 @@ type Service struct {
 
 // New compiles the requirements, and connects to nothing.
 func New(stations []*Station, options Options) (*Service, error) {
-	if options.newDevice == nil {
-		options.newDevice = NewDevice
-	}
 	s := &Service{reload: options.Reload}
 	for _, station := range stations {
 		plc := station.plc

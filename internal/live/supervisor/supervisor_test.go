@@ -69,11 +69,11 @@ func (d dryers) station(t *testing.T, name string, fault simulator.Fault, fail f
 	return s
 }
 
-func (d dryers) device(plc configs.PLC, _ []Wanted, _ *slog.Logger) (adapters.Device, error) {
-	if plc.Name == "doomed" {
+func (d dryers) device(plc string, _ []traces.Signal) adapters.Device {
+	if plc == "doomed" {
 		panic("bug")
 	}
-	return d[plc.Name], nil
+	return d[plc]
 }
 
 func run(ctx context.Context, stations []*Station, options Options) ([]*report.Report, error) {
@@ -106,7 +106,7 @@ func TestNothingDelaysAPLC(t *testing.T) {
 			d.station(t, "stalled", simulator.NoFault, func(ctx context.Context) error { <-ctx.Done(); return ctx.Err() }),
 			d.station(t, "broken", simulator.NoFault, func(context.Context) error { panic("bug") }),
 			d.station(t, "doomed", simulator.NoFault, nil),
-		}, Options{Violations: console.Stdout(), Log: slog.New(slog.NewTextHandler(console.Stderr(), nil)), newDevice: d.device})
+		}, Options{Violations: console.Stdout(), Log: slog.New(slog.NewTextHandler(console.Stderr(), nil)), device: d.device})
 		console.Close()
 
 		if err == nil || !strings.Contains(err.Error(), `"doomed" was not monitored to the end`) || strings.Contains(err.Error(), "broken") {
@@ -161,7 +161,7 @@ func TestTimingWarnings(t *testing.T) {
 // A PLC with a long cycle answers later than a fast poll would expect.
 func TestGraceIsThePLCsCycleIfThatIsLonger(t *testing.T) {
 	s, err := newTestStation(t, "p", "INTERVAL := 500ms; REQ R INVARIANT := H; END_REQ", time.Second)
-	if err != nil || s.plan.header.Interval != 500*time.Millisecond {
+	if err != nil || s.header.Interval != 500*time.Millisecond {
 		t.Errorf("got %+v, %v", s, err)
 	}
 }

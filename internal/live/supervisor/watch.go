@@ -7,7 +7,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/internal/panics"
@@ -50,15 +49,16 @@ func (w *watch) run(ctx context.Context) error {
 	}
 }
 
-// follow polls until ctx ends, or until new requirements need another plan. It returns those.
+// follow polls until ctx ends, or until new requirements need the PLC read in another way. It returns those.
 func (w *watch) follow(ctx context.Context, reloaded <-chan *stint) (_ *stint, err error) {
-	plan := w.stint.plan
-	device, err := w.options.newDevice(w.plc, plan.signals, w.log)
+	spec := w.stint.spec
+	poller, err := w.plc.Poller(spec, w.log)
 	if err != nil {
 		return nil, err
 	}
-	poller := adapters.Poller{Device: device, Header: plan.header, Counter: plan.counter, Health: w.link.renew(), Log: w.log}
-	poller.Header.Interval = w.plc.Poll
+	if poller.Health = w.link.renew(); w.options.device != nil {
+		poller.Device = w.options.device(w.plc.Name, poller.Header.Signals)
+	}
 
 	ctx, stop := context.WithCancel(ctx)
 	var pollErr error
@@ -77,7 +77,7 @@ func (w *watch) follow(ctx context.Context, reloaded <-chan *stint) (_ *stint, e
 		case <-stopped:
 			return nil, nil
 		case next := <-reloaded:
-			if !plan.same(next.plan) {
+			if !w.plc.ReadsAlike(spec, next.spec) {
 				return next, nil
 			}
 			w.adopt(next)

@@ -17,7 +17,7 @@ import (
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/live/alarm"
-	"github.com/plcmon/plcmon/internal/live/supervisor"
+	"github.com/plcmon/plcmon/internal/live/health"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
 	"github.com/plcmon/plcmon/traces/store"
@@ -36,7 +36,7 @@ type rig struct {
 	spec   *edtl.Spec
 	board  *alarm.Board
 	writer *store.Writer
-	state  supervisor.State // set it before the first request
+	state  health.PLC // set it before the first request
 	looks  atomic.Int64
 
 	storeProblem, influxProblem error
@@ -60,16 +60,16 @@ func newRig(t *testing.T, settings string, changes ...func(*Sources)) *rig {
 	r := &rig{T: t, spec: must(edtl.Parse("r.edtl", requirements)), client: &http.Client{Transport: &http.Transport{DisableKeepAlives: true}}}
 	r.writer = must(store.Create(config.Data, store.Options{Log: log}))
 	r.board = must(alarm.Open(config.Data, alarm.Options{Log: log, Redact: config.Redact}))
-	r.state = supervisor.State{
+	r.state = health.PLC{
 		Name: "p", Scans: 1, Link: adapters.Status{Connected: true}, Latest: traces.NewScan(0),
-		Requirements: []supervisor.RequirementState{{Result: monitor.Result{ID: "R1", Violations: 3}, Definition: &r.spec.Requirements[0]}},
+		Requirements: []health.Requirement{{Result: monitor.Result{ID: "R1", Violations: 3}, Definition: &r.spec.Requirements[0]}},
 	}
-	health := func() alarm.Health {
+	look := func() health.State {
 		r.looks.Add(1)
-		return alarm.Health{PLCs: []supervisor.State{r.state}, Store: r.storeProblem, InfluxDB: r.influxProblem}
+		return health.State{PLCs: []health.PLC{r.state}, Store: r.storeProblem, InfluxDB: r.influxProblem}
 	}
 	listener := must(net.Listen("tcp", config.Web.Listen))
-	sources := Sources{Config: config, Health: health, Alarms: r.board, Recorder: r.writer, Log: log}
+	sources := Sources{Config: config, Health: look, Alarms: r.board, Recorder: r.writer, Log: log}
 	for _, change := range changes {
 		change(&sources)
 	}

@@ -23,7 +23,7 @@ func (s *Server) routes() []route {
 	return []route{
 		{"GET /{$}", pageFile},
 		{"GET /page/{file}", pageFile},
-		{"GET /healthz", health},
+		{"GET /healthz", alive},
 		{"GET /readyz", s.readiness},
 		{"GET /metrics", s.metrics()},
 		{"GET /api/v1/status", s.status},
@@ -89,7 +89,7 @@ func pageFile(w http.ResponseWriter, r *http.Request) error {
 	return send(w, types[path.Ext(name)]+"; charset=utf-8", content)
 }
 
-func health(w http.ResponseWriter, _ *http.Request) error {
+func alive(w http.ResponseWriter, _ *http.Request) error {
 	return send(w, "text/plain", []byte("ok\n"))
 }
 
@@ -104,5 +104,5 @@ func (s *Server) readiness(w http.ResponseWriter, r *http.Request) error {
 	if now.Store.Problem != "" {
 		return refusal{http.StatusServiceUnavailable, "the store has a problem; see /api/v1/status"}
 	}
-	return health(w, r)
+	return alive(w, r)
 }

@@ -17,6 +17,7 @@ import (
 
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/internal/live/alarm"
+	"github.com/plcmon/plcmon/internal/live/health"
 )
 
 // The bounds on what clients can take.
@@ -43,7 +44,7 @@ type Board interface {
 	Shelve(id string, d time.Duration) error
 	Unshelve(id string) error
 	Deliveries() []alarm.Delivery
-	Diagnose(alarm.Health) alarm.Problems
+	Diagnose(health.State) health.Problems
 }
 
 // Recorder is what the server needs of the store.Writer that records in the data folder.
@@ -54,7 +55,7 @@ type Recorder interface {
 // Sources are the parts of a run that the server shows. All are needed.
 type Sources struct {
 	Config   *configs.Config
-	Health   func() alarm.Health
+	Health   func() health.State
 	Alarms   Board
 	Recorder Recorder
 	Log      *slog.Logger

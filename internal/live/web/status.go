@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/internal/live/alarm"
-	"github.com/plcmon/plcmon/internal/live/supervisor"
+	"github.com/plcmon/plcmon/internal/live/health"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
 )
@@ -73,17 +73,17 @@ type (
 
 // look returns the status without alarms and receivers.
 func (s *Server) look() statusJSON {
-	health := s.Health()
-	problems := s.Alarms.Diagnose(health)
+	state := s.Health()
+	problems := s.Alarms.Diagnose(state)
 	status := statusJSON{Time: time.Now(), Store: partJSON{problems.Store}}
-	status.PLCs = each(health.PLCs, func(plc supervisor.State) plcJSON { return s.plcJSON(plc, problems.PLCs[plc.Name]) })
+	status.PLCs = each(state.PLCs, func(plc health.PLC) plcJSON { return s.plcJSON(plc, problems.PLCs[plc.Name]) })
 	if s.Config.InfluxDB != nil {
 		status.InfluxDB = &partJSON{problems.InfluxDB}
 	}
 	return status
 }
 
-func (s *Server) plcJSON(state supervisor.State, problems alarm.PLCProblems) plcJSON {
+func (s *Server) plcJSON(state health.PLC, problems health.PLCProblems) plcJSON {
 	link := state.Link
 	plc := plcJSON{
 		Name: state.Name, Poll: state.Poll.Seconds(), Scans: state.Scans, Signals: make([]signalJSON, len(state.Header.Signals)),
@@ -104,7 +104,7 @@ func (s *Server) plcJSON(state supervisor.State, problems alarm.PLCProblems) plc
 			plc.Signals[i].Value, plc.Signals[i].Text = valueJSON{value}, value.String()
 		}
 	}
-	plc.Requirements = each(state.Requirements, func(r supervisor.RequirementState) requirementJSON {
+	plc.Requirements = each(state.Requirements, func(r health.Requirement) requirementJSON {
 		return requirementJSON{
 			ID: r.ID, Description: r.Definition.Description, Priority: r.Definition.Priority.String(), Verdict: r.Verdict,
 			Failing: r.Failing, Blind: r.Blind || blind, Pending: r.Pending,

@@ -1,36 +1,43 @@
-package supervisor
+package configs
 
 import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/plcmon/plcmon/adapters"
-	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
 )
 
-// plan is what is read from a PLC, and how. The link can stay up for as long as it stays the same.
+// plan is what is read from a PLC, and how.
 type plan struct {
-	// signals are those of the header, then the counter if there is one.
-	signals []Wanted
-	// header describes the scans. Its interval is the poll, or the PLC's cycle if that is longer: an output may take one to answer.
-	header  traces.Header
+	protocol protocol
+	// signals end with the counter, if there is one.
+	signals []signalRequest
 	counter *adapters.ScanCounter
 	// untyped names the signals that are not read, since nothing says what they hold.
 	untyped []string
 }
 
-func (p plan) same(other plan) bool {
-	return slices.Equal(p.signals, other.signals) && (p.counter == nil || *p.counter == *other.counter)
+// signalRequest is a signal to read.
+type signalRequest struct {
+	Signal
+	// As is the type to read it as, or 0 for whatever the PLC has.
+	As traces.Type
+	// Group is that of a modbus.Signal.
+	Group int
 }
 
-func newPlan(plc configs.PLC, spec *edtl.Spec) (plan, error) {
-	p := plan{header: traces.Header{Interval: max(plc.Poll, spec.Interval), Tolerance: plc.Tolerance}}
+// newPlan checks plc against spec, unless that is nil.
+func newPlan(plc PLC, spec *edtl.Spec) (p plan, err error) {
+	if p.protocol, err = protocolOf(plc.URL); err != nil {
+		return p, fmt.Errorf("%s: %w", plc.Place, err)
+	}
+	checked := spec != nil
+	spec = cmp.Or(spec, &edtl.Spec{})
 	used := monitor.TraceOptions(spec).Signals
 	needed := map[string]traces.Type{}
 	for _, signal := range used {
@@ -38,24 +45,22 @@ func newPlan(plc configs.PLC, spec *edtl.Spec) (plan, error) {
 	}
 	faults := missingSignals(plc, used, needed)
 	for _, signal := range plc.Signals {
-		switch typ, err := resolveType(plc, signal, needed[names.Key(signal.Name)]); {
+		switch typ, err := p.resolveType(signal, needed[names.Key(signal.Name)]); {
 		case err != nil:
 			faults = append(faults, fmt.Errorf("%s: %w", signal.Place, err))
-		case typ == 0:
+		case typ == 0 && checked:
 			p.untyped = append(p.untyped, signal.Name)
 		default:
-			p.signals = append(p.signals, Wanted{Signal: signal, As: typ})
-			p.header.Signals = append(p.header.Signals, traces.Signal{Name: signal.Name, Type: typ})
+			p.signals = append(p.signals, signalRequest{Signal: signal, As: typ})
 		}
 	}
-	if !plc.IsOPCUA() {
+	if p.protocol.needsGroups {
 		group(p.signals, spec)
 	}
 	if counter := plc.ScanCounter; counter != nil {
 		p.counter = &adapters.ScanCounter{Bits: counter.Bits, Cycle: cmp.Or(counter.Cycle, spec.Interval)}
-		p.signals = append(p.signals, Wanted{Signal: counter.Signal, As: traces.Int})
-		p.header.Interval = max(p.header.Interval, p.counter.Cycle)
-		if p.counter.Cycle == 0 {
+		p.signals = append(p.signals, signalRequest{Signal: counter.Signal, As: traces.Int})
+		if p.counter.Cycle == 0 && checked {
 			faults = append(faults, fmt.Errorf(`%s: the scan counter has no "cycle", and the requirements no INTERVAL; give the PLC's scan period in one of them`,
 				counter.Signal.Place))
 		}
@@ -64,8 +69,8 @@ func newPlan(plc configs.PLC, spec *edtl.Spec) (plan, error) {
 }
 
 // resolveType returns the type that the requirements need, if the signal can have it, or else its own.
-func resolveType(plc configs.PLC, signal configs.Signal, needed traces.Type) (traces.Type, error) {
-	own, err := TypeOf(plc, signal)
+func (p plan) resolveType(signal Signal, needed traces.Type) (traces.Type, error) {
+	own, err := p.protocol.typeOf(signal)
 	if err != nil || own == 0 || needed == 0 || own == needed || own == traces.Int && needed == traces.Real {
 		return cmp.Or(needed, own), err
 	}
@@ -89,7 +94,7 @@ func kind(t traces.Type) string {
 }
 
 // missingSignals returns an error for each used signal that plc lacks.
-func missingSignals(plc configs.PLC, used []traces.Signal, needed map[string]traces.Type) (faults []error) {
+func missingSignals(plc PLC, used []traces.Signal, needed map[string]traces.Type) (faults []error) {
 	has := map[string]bool{}
 	var spare []string
 	for _, entry := range plc.Signals {
@@ -113,7 +118,7 @@ func missingSignals(plc configs.PLC, used []traces.Signal, needed map[string]tra
 }
 
 // group numbers the sets of signals that requirements tie together, from 1 in the order of the signals.
-func group(signals []Wanted, spec *edtl.Spec) {
+func group(signals []signalRequest, spec *edtl.Spec) {
 	parent := map[string]string{}
 	root := func(key string) string {
 		for parent[key] != key {
