@@ -5,23 +5,30 @@ import (
 	"strings"
 )
 
-// identifiers holds the names that are taken in a NuSMV module, each with the last number that was put after it.
-type identifiers map[string]int
+const reservedInNuSMV = `MODULE DEFINE MDEFINE CONSTANTS VAR IVAR FROZENVAR INIT TRANS INVAR SPEC CTLSPEC LTLSPEC
+	PSLSPEC COMPUTE NAME INVARSPEC FAIRNESS JUSTICE COMPASSION ISA ASSIGN CONSTRAINT SIMPWFF CTLWFF LTLWFF PSLWFF COMPWFF
+	IN MIN MAX MIRROR PRED PREDICATES process array of boolean integer real word word1 bool signed unsigned extend resize
+	sizeof uwconst swconst toint floor EX AX EF AF EG AG E F O G H X Y Z A U S V T BU EBF ABF EBG ABG case esac mod next
+	init union in xor xnor self TRUE FALSE count abs max min READ WRITE CONSTARRAY typeof`
 
-func reservedIdentifiers() identifiers {
-	taken := identifiers{}
-	for word := range strings.FieldsSeq(`MODULE DEFINE MDEFINE CONSTANTS VAR IVAR FROZENVAR INIT TRANS INVAR SPEC CTLSPEC LTLSPEC
-		PSLSPEC COMPUTE NAME INVARSPEC FAIRNESS JUSTICE COMPASSION ISA ASSIGN CONSTRAINT SIMPWFF CTLWFF LTLWFF PSLWFF COMPWFF
-		IN MIN MAX MIRROR PRED PREDICATES process array of boolean integer real word word1 bool signed unsigned extend resize
-		sizeof uwconst swconst toint floor EX AX EF AF EG AG E F O G H X Y Z A U S V T BU EBF ABF EBG ABG case esac mod next
-		init union in xor xnor self TRUE FALSE count abs max min main running READ WRITE CONSTARRAY typeof`) {
-		taken[word] = 0
+// identifiers gives out the names of a NuSMV module.
+type identifiers struct {
+	// taken has, for each name, how many numbers have been tried after it.
+	taken       map[string]int
+	firstNumber int
+}
+
+// newIdentifiers keeps clear of NuSMV's words and of some more. A name that is taken gets a number, from firstNumber on.
+func newIdentifiers(more string, firstNumber int) identifiers {
+	ids := identifiers{map[string]int{}, firstNumber}
+	for word := range strings.FieldsSeq(reservedInNuSMV + " " + more) {
+		ids.taken[word] = 0
 	}
-	return taken
+	return ids
 }
 
 // claim returns a free identifier that is as like name as it can be.
-func (taken identifiers) claim(name string) string {
+func (ids identifiers) claim(name string) string {
 	base := strings.Map(func(r rune) rune {
 		if 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' {
 			return r
@@ -31,11 +38,11 @@ func (taken identifiers) claim(name string) string {
 	if base == "" || base[0] <= '9' {
 		base = "_" + base
 	}
-	for id := base; ; id = base + "_" + strconv.Itoa(taken[base]) {
-		if _, isTaken := taken[id]; !isTaken {
-			taken[id] = 0
+	for id := base; ; id = base + "_" + strconv.Itoa(ids.firstNumber+ids.taken[base]-1) {
+		if _, isTaken := ids.taken[id]; !isTaken {
+			ids.taken[id] = 0
 			return id
 		}
-		taken[base]++
+		ids.taken[base]++
 	}
 }

@@ -33,7 +33,7 @@ type ltlWriter struct {
 
 // LTL returns spec as a NuSMV module, and a warning for each requirement that it does not capture on every trace.
 func LTL(spec *edtl.Spec) (text string, warnings []string) {
-	w := ltlWriter{identifiers: reservedIdentifiers(), byMeaning: map[string]string{}}
+	w := ltlWriter{identifiers: newIdentifiers("main running", 1), byMeaning: map[string]string{}}
 	for _, s := range spec.UsedSignals() { // first, so that they keep their names
 		if typ, _ := formula.Declared(s.Type); typ == formula.Bool {
 			w.variable(s.Name, formula.Name(s.Name))

@@ -2,7 +2,6 @@ package export
 
 import (
 	"fmt"
-	"regexp"
 	"strings"
 
 	"github.com/plcmon/plcmon/internal/lang/mostml"
@@ -11,15 +10,12 @@ import (
 
 // SMV returns the model in NuSMV's input language, with each requirement's id in a comment.
 func SMV(m *mostml.Model) string {
-	w := &smvWriter{variables: map[*mostml.Variable]string{}, constants: map[string]string{}, taken: map[string]bool{}}
-	for word := range strings.FieldsSeq(reservedInSMV) {
-		w.taken[word] = true
-	}
+	w := &smvWriter{variables: map[*mostml.Variable]string{}, constants: map[string]string{}, ids: newIdentifiers(reservedInNuXmv, 2)}
 	if m.Signal != nil {
-		w.variables[m.Signal] = w.identifier(m.Signal.Name)
+		w.variables[m.Signal] = w.ids.claim(m.Signal.Name)
 	}
 	for _, v := range m.Variables {
-		w.variables[v] = w.identifier(v.Name)
+		w.variables[v] = w.ids.claim(v.Name)
 	}
 	w.line("MODULE main")
 	if m.Signal != nil {
@@ -50,37 +46,17 @@ func SMV(m *mostml.Model) string {
 	return w.String()
 }
 
-// reservedInSMV has the keywords of NuSMV and nuXmv.
-const reservedInSMV = `MODULE DEFINE MDEFINE CONSTANTS VAR IVAR FROZENVAR INIT TRANS INVAR SPEC CTLSPEC LTLSPEC PSLSPEC COMPUTE
-	NAME INVARSPEC FAIRNESS JUSTICE COMPASSION ISA ASSIGN CONSTRAINT SIMPWFF CTLWFF LTLWFF PSLWFF COMPWFF IN MIN MAX MIRROR PRED
-	PREDICATES FUN ITYPE READ WRITE CONSTARRAY process array of boolean integer real word word1 bool signed unsigned extend resize
-	sizeof uwconst swconst toint floor typeof clock time Integer Real Word EX AX EF AF EG AG E F O G H X Y Z A U S V T BU EBF ABF EBG
-	ABG case esac mod next init union in xor xnor self TRUE FALSE count abs max min sin cos tan exp ln pi pow sqrt`
-
-var foreignToSMV = regexp.MustCompile(`[^A-Za-z0-9_]`)
+const reservedInNuXmv = "FUN ITYPE clock time Integer Real Word sin cos tan exp ln pi pow sqrt"
 
 type smvWriter struct {
 	strings.Builder
 	variables map[*mostml.Variable]string
 	constants map[string]string
-	taken     map[string]bool
+	// In SMV, variables and the values of all enumerations share one name space.
+	ids identifiers
 }
 
 func (w *smvWriter) line(format string, args ...any) { fmt.Fprintf(w, format+"\n", args...) }
-
-// identifier returns a new name. In SMV, variables and the values of all enumerations share one name space.
-func (w *smvWriter) identifier(name string) string {
-	stem := foreignToSMV.ReplaceAllString(name, "_")
-	if '0' <= stem[0] && stem[0] <= '9' {
-		stem = "_" + stem
-	}
-	name = stem
-	for n := 2; w.taken[name]; n++ {
-		name = fmt.Sprintf("%s_%d", stem, n)
-	}
-	w.taken[name] = true
-	return name
-}
 
 func (w *smvWriter) value(v *mostml.Variable, value int64) string {
 	text := v.Format(value)
@@ -88,7 +64,7 @@ func (w *smvWriter) value(v *mostml.Variable, value int64) string {
 		return text
 	}
 	if w.constants[text] == "" {
-		w.constants[text] = w.identifier(text)
+		w.constants[text] = w.ids.claim(text)
 	}
 	return w.constants[text]
 }

@@ -3,7 +3,6 @@ package lint
 import (
 	"cmp"
 	"math"
-	"math/big"
 	"strconv"
 
 	"github.com/plcmon/plcmon/internal/lang/formula"
@@ -140,46 +139,9 @@ func (s *search) boundsAgree(atom *term) bool {
 
 // number returns the value of a constant, if it is small enough to compare exactly with any integer.
 func number(n *formula.Node) (float64, bool) {
-	x, ok := n.Real, n.Op == formula.Literal && n.Type == formula.Real
-	if whole, isWhole := constant(n); isWhole {
-		x, ok = float64(whole), true
-	} else if n.Op == formula.Negate {
-		x, ok = number(n.Args[0])
-		x = -x
-	}
-	return x, ok && math.Abs(x) < exactBelow
-}
-
-// constant returns the value of an integer or a time that is made of such literals alone.
-func constant(n *formula.Node) (int64, bool) {
-	if n.Type != formula.Int && n.Type != formula.Time {
+	if n = formula.Fold(n); n == nil || n.Type == formula.Bool || n.Type == formula.String {
 		return 0, false
 	}
-	if n.Op == formula.Literal {
-		return n.Int, true
-	}
-	var args []*big.Int
-	for _, arg := range n.Args {
-		value, ok := constant(arg)
-		if !ok {
-			return 0, false
-		}
-		args = append(args, big.NewInt(value))
-	}
-	result := new(big.Int)
-	switch {
-	case n.Op == formula.Negate:
-		result.Neg(args[0])
-	case n.Op == formula.Add:
-		result.Add(args[0], args[1])
-	case n.Op == formula.Subtract:
-		result.Sub(args[0], args[1])
-	case n.Op == formula.Multiply:
-		result.Mul(args[0], args[1])
-	case n.Op == formula.Divide && args[1].Sign() != 0:
-		result.Quo(args[0], args[1])
-	default:
-		return 0, false
-	}
-	return result.Int64(), result.IsInt64()
+	x := n.Real + float64(n.Int) // the other is 0
+	return x, math.Abs(x) < exactBelow
 }

@@ -134,9 +134,9 @@ func (c *checker) checkTimes(interval time.Duration) {
 			if n.TimerLength() == nil {
 				continue
 			}
-			if length, ok := constant(n.TimerLength()); ok && length > 0 && time.Duration(length) < interval {
+			if length := formula.Fold(n.TimerLength()); length != nil && length.Int > 0 && time.Duration(length.Int) < interval {
 				c.warn(n.TimerLength().Pos, "short-time", "waits %s, which is less than the interval of %s and so lasts a whole scan; check the unit, or count scans, as in passed(1 scan)",
-					iec.FormatTime(time.Duration(length)), iec.FormatTime(interval))
+					iec.FormatTime(time.Duration(length.Int)), iec.FormatTime(interval))
 			}
 		}
 	}

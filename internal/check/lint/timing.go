@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/lang/formula"
 	"github.com/plcmon/plcmon/internal/text/iec"
 )
 
@@ -38,11 +39,11 @@ func (c *checker) longestTimer() (longest time.Duration) {
 			if n.TimerLength() == nil {
 				continue
 			}
-			length, ok := constant(n.TimerLength())
-			if !ok {
+			length := formula.Fold(n.TimerLength())
+			if length == nil {
 				return 0
 			}
-			longest = max(longest, time.Duration(length))
+			longest = max(longest, time.Duration(length.Int))
 		}
 	}
 	return longest

@@ -115,7 +115,7 @@ func (s *system) bitsOf(n *formula.Node) (bits [64]bdd.Node) {
 		}
 	case formula.Complement:
 		for k, bit := range s.bitsOf(n.Args[0]) {
-			bits[k] = s.And(s.Not(bit), truth(mask(n.Width)>>k&1 == 1))
+			bits[k] = s.And(s.Not(bit), truth(formula.Mask(n.Width)>>k&1 == 1))
 		}
 	case formula.BitAnd, formula.BitOr, formula.BitXor:
 		if !constant(n.Args[0]).Known() && !constant(n.Args[1]).Known() {

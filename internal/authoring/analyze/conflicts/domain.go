@@ -153,7 +153,7 @@ func (d *domain) candidates(perClass int) []traces.Value {
 			}
 			for step := range int64(perClass) + 1 {
 				for _, v := range []int64{near + step, near - step} {
-					if v&mask(d.width) == v {
+					if v&formula.Mask(d.width) == v {
 						values = append(values, whole(d.typ, v))
 					}
 				}
@@ -171,7 +171,7 @@ const varsPerSignal = 64
 // size returns the number of variables.
 func (d *domain) size() int {
 	if d.bitwise {
-		return bits.Len64(uint64(mask(d.width)))
+		return bits.Len64(uint64(formula.Mask(d.width)))
 	}
 	return bits.Len(uint(len(d.cases) - 1))
 }
