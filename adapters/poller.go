@@ -74,6 +74,8 @@ func (p Poller) Run(ctx context.Context, emit func(*traces.Scan) error) error {
 func (p Poller) check() error {
 	_, streams := p.Device.(Stream)
 	switch {
+	case p.Device == nil:
+		return errors.New("the poller has no Device")
 	case p.Header.Interval <= 0 || p.Header.Tolerance <= 0:
 		return errors.New("the poll period and the tolerance must be above 0")
 	case p.Counter == nil:

@@ -3,7 +3,7 @@
 // Load and Parse return a Spec whose names are resolved and whose types are checked.
 // Package monitor checks a Spec against scans. The language is described in docs/language.md.
 //
-// A formula's tree is internal. Of the attributes of a Requirement, only the String method is stable.
+// A formula is read as text, with [Attribute.String]. Its tree belongs to the engines, and the ways to reach it are deprecated.
 package edtl
 
 import (
@@ -81,12 +81,16 @@ type Requirement struct {
 
 // Attribute is one of a requirement's six formulas.
 type Attribute struct {
+	// Deprecated: The tree is internal. What it offers now keeps compiling, but may not describe every future formula. Use String.
 	*formula.Node
 	// Text is the author's own wording, given after NL.
 	Text string
 	// Omitted is true if the formula is a default.
 	Omitted bool
 }
+
+// String returns the formula as EDTL.
+func (a Attribute) String() string { return a.Node.String() }
 
 // attributeNames is in the order of Requirement.attributes.
 var attributeNames = []string{"TRIGGER", "RELEASE", "FINAL", "DELAY", "INVARIANT", "REACTION"}
@@ -113,6 +117,8 @@ func (r *Requirement) fillDefaults() {
 }
 
 // Formulas returns the six formulas: trigger, release, final, delay, invariant and reaction.
+//
+// Deprecated: The trees are internal. Use [Attribute.String], or [Requirement.Mentions] for the signals.
 func (r *Requirement) Formulas() []*formula.Node {
 	return []*formula.Node{r.Trigger.Node, r.Release.Node, r.Final.Node, r.Delay.Node, r.Invariant.Node, r.Reaction.Node}
 }

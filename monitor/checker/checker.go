@@ -1,0 +1,103 @@
+// Package checker checks scans against requirements, and explains each violation as the command plcmon does.
+//
+// Use [Check] for a trace, [Poll] for a live PLC, and [New] for scans that come from your own loop.
+// Each calls a function at the first scan of a violation. That function may be nil. It delays the next scan while it runs.
+// No violation is kept, so a check can run for years. Package monitor gives the same verdicts, without the words.
+package checker
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+
+	"github.com/plcmon/plcmon/adapters"
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check"
+	"github.com/plcmon/plcmon/internal/check/lint"
+	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// Violation is a violation as of its first scan, with what explains it. The texts are for people, and their wording may change.
+type Violation struct {
+	monitor.Violation
+	// Sentence says what went wrong, on one line.
+	Sentence string
+	// Diagram draws the requirement's signals around the scans that matter. Each of its lines ends in a newline.
+	Diagram string
+}
+
+// String returns the sentence, and the diagram below it.
+func (v Violation) String() string { return v.Sentence + "\n" + v.Diagram }
+
+var errNoSpec = errors.New("there are no requirements to check; load some with edtl.Load")
+
+// Checker checks scans one at a time. It is not safe for concurrent use.
+type Checker struct {
+	checker *check.Checker
+	err     error
+}
+
+// New returns a Checker for scans with this header. An Interval of 0 stands for the INTERVAL of spec.
+// The function onViolation must not call the Checker.
+func New(spec *edtl.Spec, header traces.Header, onViolation func(Violation)) (*Checker, error) {
+	if spec == nil {
+		return nil, errNoSpec
+	}
+	options := check.Options{Header: header, Keep: -1}
+	options.Header.Interval = cmp.Or(header.Interval, spec.Interval)
+	if onViolation != nil {
+		options.OnViolation = func(v *report.Violation) { onViolation(Violation{v.Violation, v.Message, v.Evidence.Diagram()}) }
+	}
+	c, err := check.New(spec, options)
+	if err != nil {
+		return nil, err
+	}
+	return &Checker{checker: c}, nil
+}
+
+// Step checks the next scan, and does not keep it. After an error it checks no more, and returns that error again.
+func (c *Checker) Step(scan *traces.Scan) error {
+	if c.err == nil {
+		c.err = c.checker.Step(scan)
+	}
+	return c.err
+}
+
+// Results returns the state of each requirement after the scans so far, in the order of the Spec.
+func (c *Checker) Results() []monitor.Result { return c.checker.Results() }
+
+// Check reads a trace to its end, and returns the result of each requirement.
+func Check(spec *edtl.Spec, trace traces.Reader, onViolation func(Violation)) ([]monitor.Result, error) {
+	c, err := New(spec, trace.Header(), onViolation)
+	for err == nil {
+		var scan *traces.Scan
+		if scan, err = trace.Read(); err == nil {
+			err = c.Step(scan)
+		} else if errors.Is(err, io.EOF) {
+			return c.Results(), nil
+		}
+	}
+	return nil, err
+}
+
+// Poll runs poller until ctx ends, and returns the result of each requirement. It judges as "plcmon run" does,
+// and first warns in the poller's log of what such polling cannot check. While the link is down, scans are blind.
+func Poll(ctx context.Context, spec *edtl.Spec, poller adapters.Poller, onViolation func(Violation)) ([]monitor.Result, error) {
+	if spec == nil {
+		return nil, errNoSpec
+	}
+	header := check.LiveHeader(spec, poller)
+	c, err := New(spec, header, onViolation)
+	if err != nil {
+		return nil, err
+	}
+	lint.Live(spec, poller, header, cmp.Or(poller.Log, slog.Default()))
+	if err := poller.Run(ctx, c.Step); err != nil {
+		return nil, err
+	}
+	return c.Results(), nil
+}
