@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -71,7 +70,7 @@ func (c *dumpCommand) run(cmd *cobra.Command, configPath string) error {
 	if c.output == "" || c.output == "-" { // no bar: the rows may be going to the same terminal
 		return interruptible(ctx, func() error { return write(cmd.OutOrStdout()) })
 	}
-	if c.isPrecious(configPath) {
+	if dump.Replaces(c.output, configPath, c.data) {
 		return fmt.Errorf("%s is the configuration or a part of the store; choose another file with -o", c.output)
 	}
 	bar = progress.New(cmd.ErrOrStderr(), trace.PLC)
@@ -83,8 +82,7 @@ func (c *dumpCommand) choose(ctx context.Context, stderr io.Writer) (recheck.Tra
 	if c.violation != "" {
 		trace, reproduces, err := recheck.Fixture(ctx, c.source, c.violation)
 		if err == nil && !reproduces {
-			fmt.Fprintf(stderr, "plcmon: warning: checking these scans does not show violation %s again; scans that led to it were lost, removed, or are in an earlier recording\n",
-				names.Quote(c.violation))
+			printWarning(stderr, "checking these scans does not show violation "+names.Quote(c.violation)+" again; scans that led to it were lost, removed, or are in an earlier recording")
 		}
 		return trace, err
 	}
@@ -96,23 +94,4 @@ func (c *dumpCommand) choose(ctx context.Context, stderr io.Writer) (recheck.Tra
 		return recheck.Trace{}, fmt.Errorf("a dump holds one PLC, but there are %s; choose one with --plc", names.List(recheck.Names(histories)))
 	}
 	return histories[0].Whole()
-}
-
-// isPrecious reports whether the output would replace what it is made from.
-func (c *dumpCommand) isPrecious(configPath string) bool {
-	target, err := os.Stat(c.output)
-	if err != nil {
-		return false
-	}
-	paths := []string{configPath}
-	entries, _ := os.ReadDir(c.data) // there may be no local store
-	for _, entry := range entries {
-		if extension := strings.ToLower(filepath.Ext(entry.Name())); extension != ".csv" && extension != ".vcd" {
-			paths = append(paths, filepath.Join(c.data, entry.Name()))
-		}
-	}
-	return slices.ContainsFunc(paths, func(path string) bool {
-		info, err := os.Stat(path)
-		return err == nil && info.Mode().IsRegular() && os.SameFile(info, target)
-	})
 }

@@ -1,18 +1,14 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/authoring/explain"
-	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 type explainCommand struct {
@@ -28,12 +24,7 @@ func newExplainCommand() *cobra.Command {
 		Long: `Explain says in plain English what is checked for each requirement, or for those that are named.
 It shows a short run that passes and one that fails. The monitor has judged both.`,
 		Example: "  plcmon explain dryer.edtl R1",
-		Args: func(cmd *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				return usageError(cmd, errors.New("explain needs a requirements file"))
-			}
-			return nil
-		},
+		Args:    arguments(1, -1, "needs a requirements file"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return interruptible(cmd.Context(), func() error { return c.run(cmd.OutOrStdout(), args[0], args[1:]) })
 		},
@@ -51,7 +42,7 @@ func (c *explainCommand) run(out io.Writer, path string, ids []string) error {
 	if c.interval > 0 {
 		spec.Interval = c.interval
 	}
-	chosen, err := requirementsNamed(spec, ids)
+	chosen, err := explain.Named(spec, ids)
 	if err != nil {
 		return fmt.Errorf("%s: %w", path, err)
 	}
@@ -75,25 +66,4 @@ func (c *explainCommand) run(out io.Writer, path string, ids []string) error {
 		}
 	}
 	return nil
-}
-
-// requirementsNamed returns all requirements if there are no ids. S1 also names S1.early, if both come from one source.
-func requirementsNamed(spec *edtl.Spec, ids []string) ([]*edtl.Requirement, error) {
-	var chosen []*edtl.Requirement
-	var known []string
-	isNamed := func(r *edtl.Requirement, id string) bool {
-		return names.Key(r.ID) == names.Key(id) || r.Source != "" && strings.HasPrefix(names.Key(r.ID), names.Key(id)+".")
-	}
-	for i := range spec.Requirements {
-		r := &spec.Requirements[i]
-		if known = append(known, r.ID); len(ids) == 0 || slices.ContainsFunc(ids, func(id string) bool { return isNamed(r, id) }) {
-			chosen = append(chosen, r)
-		}
-	}
-	for _, id := range ids {
-		if !slices.ContainsFunc(chosen, func(r *edtl.Requirement) bool { return isNamed(r, id) }) {
-			return nil, fmt.Errorf("there is no requirement %s; %s", names.Quote(id), names.Hint(id, known, "choose from "+names.List(known)))
-		}
-	}
-	return chosen, nil
 }

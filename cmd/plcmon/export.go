@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -25,12 +24,7 @@ func newExportCommand() *cobra.Command {
 		Short:   "Write requirements in another form",
 		Long:    "Export writes SPEC to standard output in another form, and warns of what that form cannot hold.\n" + help,
 		Example: "  plcmon export conveyor.ears --to edtl",
-		Args: func(cmd *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return usageError(cmd, errors.New("export needs one requirements file"))
-			}
-			return nil
-		},
+		Args:    arguments(1, 1, "needs one requirements file"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			return interruptible(cmd.Context(), func() error { return exportFile(cmd, args[0], forms[to]) })
 		},

@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/spf13/cobra"
+
 	"github.com/plcmon/plcmon/internal/text/iec"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
@@ -103,4 +105,14 @@ func withTimeout(ctx context.Context, limit time.Duration) (context.Context, con
 		return ctx, func() {}
 	}
 	return context.WithTimeoutCause(ctx, limit, fmt.Errorf("the limit of %s was reached; raise --timeout", iec.FormatTime(limit)))
+}
+
+// arguments accepts from least to most arguments, or any number from least if most is -1. The error says what the command needs.
+func arguments(least, most int, needs string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		if len(args) < least || most >= 0 && len(args) > most {
+			return usageError(cmd, errors.New(cmd.Name()+" "+needs))
+		}
+		return nil
+	}
 }

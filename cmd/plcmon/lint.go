@@ -1,7 +1,6 @@
 package main
 
 import (
-	"errors"
 	"fmt"
 	"time"
 
@@ -23,12 +22,7 @@ func newLintCommand() *cobra.Command {
 		Long: `Lint reads each SPEC on its own. It reports errors, and warns of requirements that are
 unlikely to mean what their author wants. It exits with 1 on warnings and 2 on errors.`,
 		Example: "  plcmon lint dryer.edtl",
-		Args: func(cmd *cobra.Command, args []string) error {
-			if len(args) == 0 {
-				return usageError(cmd, errors.New("lint needs at least one requirements file"))
-			}
-			return nil
-		},
+		Args:    arguments(1, -1, "needs at least one requirements file"),
 		RunE: func(cmd *cobra.Command, paths []string) error {
 			return interruptible(cmd.Context(), func() error { return c.run(cmd, paths) })
 		},

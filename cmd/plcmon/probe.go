@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/internal/live"
 	"github.com/plcmon/plcmon/internal/live/probe"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
@@ -67,11 +68,11 @@ type answer interface {
 
 func (c *probeCommand) run(cmd *cobra.Command, config *configs.Config) error {
 	status, gap := statusFine, ""
-	log := newLog(config, cmd.ErrOrStderr())
+	log := live.NewLog(config, cmd.ErrOrStderr())
 	for _, plc := range config.PLCs {
 		a, found, err := c.ask(cmd.Context(), config, plc, log.With("plc", plc.Name))
 		if status = worse(status, found); err != nil {
-			printError(cmd.ErrOrStderr(), fmt.Errorf("PLC %s: %w", names.Quote(plc.Name), redacted(config, err)))
+			printError(cmd.ErrOrStderr(), fmt.Errorf("PLC %s: %w", names.Quote(plc.Name), live.Redacted(config, err)))
 			continue
 		}
 		if c.format == "json" {

@@ -14,6 +14,7 @@ import (
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/check/lint"
+	"github.com/plcmon/plcmon/internal/live"
 	"github.com/plcmon/plcmon/internal/recording/recheck"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces/influx"
@@ -37,12 +38,7 @@ func (s *selection) addFlags(cmd *cobra.Command) {
 	flags.StringVar(&s.from, "from", "", "the earliest `time`, such as -2h, 08:15, 2026-03-01 or 2026-03-01T08:15:00+01:00")
 	flags.StringVar(&s.to, "to", "", "the latest `time`, written likewise; a date includes its whole day")
 	flags.Var(oneOf(&s.sourceName, "local", "influxdb"), "source", "where the recording is read from")
-	cmd.Args = func(cmd *cobra.Command, args []string) error {
-		if len(args) != 1 {
-			return usageError(cmd, errors.New(cmd.Name()+" needs one configuration file"))
-		}
-		return nil
-	}
+	cmd.Args = arguments(1, 1, "needs one configuration file")
 }
 
 // with does work while the source that a configuration names is open.
@@ -84,14 +80,14 @@ func (s *selection) withInfluxDB(configPath string, stderr io.Writer, work func(
 		return fmt.Errorf(`%s has no "influxdb"; add it there, or leave out --source`, configPath)
 	}
 	options := config.InfluxDB.Options()
-	options.Log = newLog(config, stderr)
+	options.Log = live.NewLog(config, stderr)
 	client, err := influx.New(options)
 	if err != nil {
-		return redacted(config, err)
+		return live.Redacted(config, err)
 	}
 	defer client.Close()
 	s.data, s.source, s.secrets = config.Data, client, config
-	return redacted(config, work())
+	return live.Redacted(config, work())
 }
 
 type recheckCommand struct {
@@ -165,7 +161,7 @@ func (c *recheckCommand) recheck(ctx context.Context) (err error) {
 			r, err := h.Check(ctx, trace, recheck.Options{Override: c.override, Check: c.output.options(), Warn: c.output.warnOnce, Progress: bar.Setter()})
 			bar.Close()
 			if c.secrets != nil { // the fault goes into a report that is handed on
-				err = redacted(c.secrets, err)
+				err = live.Redacted(c.secrets, err)
 			}
 			if err != nil && !slices.ContainsFunc(faults, func(earlier error) bool { return earlier.Error() == err.Error() }) {
 				faults = append(faults, err)

@@ -22,7 +22,7 @@ import (
 const listedInJSON = 1000
 
 func newRunCommand() *cobra.Command {
-	var live liveCommand
+	var l liveCommand
 	cmd := &cobra.Command{
 		Use:   "run CONFIG",
 		Short: "Monitor live PLCs",
@@ -31,12 +31,7 @@ and records every scan. It prints the report when it is stopped by Ctrl-C, SIGTE
 It never writes to a PLC.`,
 		Example: `  plcmon run plcmon.yaml
   plcmon run plcmon.yaml --for 8h --format json`,
-		Args: func(cmd *cobra.Command, args []string) error {
-			if len(args) != 1 {
-				return usageError(cmd, errors.New("run needs one configuration file"))
-			}
-			return nil
-		},
+		Args: arguments(1, 1, "needs one configuration file"),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			// SIGHUP ends a process that does not listen for it, so listen from the start.
 			reload := make(chan os.Signal, 1)
@@ -49,14 +44,14 @@ It never writes to a PLC.`,
 			}
 			stations, err := supervisor.Load(config)
 			if err != nil {
-				return redacted(config, err)
+				return live.Redacted(config, err)
 			}
-			live.config, live.reload = *config, reload
-			defer live.open(cmd)()
-			return redacted(config, live.monitor(cmd, stations))
+			l.config, l.reload = *config, reload
+			defer l.open(cmd)()
+			return live.Redacted(config, l.monitor(cmd, stations))
 		},
 	}
-	live.addFlags(cmd)
+	l.addFlags(cmd)
 	return cmd
 }
 
@@ -97,7 +92,7 @@ func (l *liveCommand) monitor(cmd *cobra.Command, stations []*supervisor.Station
 	}
 	options := supervisor.Options{
 		Violations: l.console.Stdout(),
-		Log:        newLog(&l.config, l.console.Stderr()),
+		Log:        live.NewLog(&l.config, l.console.Stderr()),
 		Reload:     l.reload,
 		Keep:       report.Explained,
 	}

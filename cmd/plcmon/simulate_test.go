@@ -10,6 +10,9 @@ import (
 	"testing"
 	"time"
 
+	handdryer "github.com/plcmon/plcmon/examples/hand-dryer"
+	"github.com/plcmon/plcmon/examples/tank"
+
 	"github.com/plcmon/plcmon/internal/simulator"
 )
 
@@ -57,7 +60,7 @@ func TestExampleConfigurationsMatchSimulate(t *testing.T) {
 					"tank":  "Level > 20.0 AND Level < 80.0 AND Temperature > 39.0 AND Temperature < 66.0 AND NOT Full AND Status.0 = Pump AND Status.1 = Valve",
 				}[example.plant]
 				url := regexp.MustCompile(regexp.QuoteMeta(c.scheme) + `\S+`).FindString(banner)
-				declarations, _, _ := strings.Cut(plantNamed(example.plant).requirements, "\nREQ ")
+				declarations, _, _ := strings.Cut(map[string]string{"dryer": handdryer.Requirements, "tank": tank.Requirements}[example.plant], "\nREQ ")
 				for name, text := range map[string]string{
 					c.file:                  strings.Replace(string(config), defaultURL, url, 1) + "listen: off\n",
 					example.plant + ".edtl": declarations + "\nREQ Seen INVARIANT := NOT (" + seen + "); END_REQ",

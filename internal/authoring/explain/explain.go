@@ -7,12 +7,14 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/check/evidence"
 	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/text/iec"
+	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
 )
@@ -153,4 +155,25 @@ func (s *searcher) evidence(rows []row, marks []evidence.Mark) evidence.Evidence
 		e.Rows = append(e.Rows, shown)
 	}
 	return e
+}
+
+// Named returns the requirements with these ids, or all if there are none. S1 also names S1.early, if both come from one source.
+func Named(spec *edtl.Spec, ids []string) ([]*edtl.Requirement, error) {
+	var chosen []*edtl.Requirement
+	var known []string
+	isNamed := func(r *edtl.Requirement, id string) bool {
+		return names.Key(r.ID) == names.Key(id) || r.Source != "" && strings.HasPrefix(names.Key(r.ID), names.Key(id)+".")
+	}
+	for i := range spec.Requirements {
+		r := &spec.Requirements[i]
+		if known = append(known, r.ID); len(ids) == 0 || slices.ContainsFunc(ids, func(id string) bool { return isNamed(r, id) }) {
+			chosen = append(chosen, r)
+		}
+	}
+	for _, id := range ids {
+		if !slices.ContainsFunc(chosen, func(r *edtl.Requirement) bool { return isNamed(r, id) }) {
+			return nil, fmt.Errorf("there is no requirement %s; %s", names.Quote(id), names.Hint(id, known, "choose from "+names.List(known)))
+		}
+	}
+	return chosen, nil
 }

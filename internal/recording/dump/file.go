@@ -8,6 +8,8 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"slices"
+	"strings"
 )
 
 // ToFile gives path what write writes, or leaves it as it was. A device or a pipe is written to directly.
@@ -55,4 +57,23 @@ func cannotWrite(path string, err error) error {
 		err = failure.Err
 	}
 	return fmt.Errorf("cannot write %s: %w; choose another place with -o", path, err)
+}
+
+// Replaces reports whether a dump to output would replace the configuration, or a part of the store in the folder data.
+func Replaces(output, configPath, data string) bool {
+	target, err := os.Stat(output)
+	if err != nil {
+		return false
+	}
+	paths := []string{configPath}
+	entries, _ := os.ReadDir(data) // there may be no local store
+	for _, entry := range entries {
+		if extension := strings.ToLower(filepath.Ext(entry.Name())); extension != ".csv" && extension != ".vcd" {
+			paths = append(paths, filepath.Join(data, entry.Name()))
+		}
+	}
+	return slices.ContainsFunc(paths, func(path string) bool {
+		info, err := os.Stat(path)
+		return err == nil && info.Mode().IsRegular() && os.SameFile(info, target)
+	})
 }

@@ -7,7 +7,9 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"io"
 	"net/url"
+	"sync"
 
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/internal/live/alarm"
@@ -82,4 +84,33 @@ func explain(err error) error {
 		return errors.New("there was no answer in time; check the receiver and the network")
 	}
 	return err
+}
+
+// Try sends a test alert to each receiver, writes to out how each went, and reports whether all were delivered.
+func Try(ctx context.Context, config *configs.Config, out io.Writer) (delivered bool, _ error) {
+	receivers, disconnect, err := New(config)
+	if err != nil {
+		return false, err
+	}
+	defer disconnect()
+	ctx, cancel := context.WithTimeout(ctx, alarm.SendTimeout)
+	defer cancel()
+	faults := make([]error, len(receivers))
+	var sending sync.WaitGroup
+	for i, r := range receivers {
+		sending.Go(func() { faults[i] = r.Sender.Send(ctx, alarm.Trial(r.MinPriority)) })
+	}
+	sending.Wait()
+
+	delivered = true
+	for i, r := range receivers {
+		outcome := "delivered"
+		if faults[i] != nil {
+			outcome, delivered = "failed: "+names.Printable(config.Redact(faults[i].Error())), false
+		}
+		if _, err := fmt.Fprintf(out, "%s: %s\n", r.Name, outcome); err != nil {
+			return false, err
+		}
+	}
+	return delivered, nil
 }

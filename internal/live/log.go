@@ -1,4 +1,4 @@
-package main
+package live
 
 import (
 	"io"
@@ -7,8 +7,8 @@ import (
 	"github.com/plcmon/plcmon/configs"
 )
 
-// newLog returns the logger that config asks for. It shows nothing that config took from the environment.
-func newLog(config *configs.Config, w io.Writer) *slog.Logger {
+// NewLog returns the logger that config asks for. It shows nothing that config took from the environment.
+func NewLog(config *configs.Config, w io.Writer) *slog.Logger {
 	options := &slog.HandlerOptions{
 		Level: config.Log.Level,
 		ReplaceAttr: func(_ []string, a slog.Attr) slog.Attr {
@@ -29,8 +29,8 @@ func newLog(config *configs.Config, w io.Writer) *slog.Logger {
 	return slog.New(slog.NewTextHandler(w, options))
 }
 
-// redacted returns err without what config took from the environment.
-func redacted(config *configs.Config, err error) error {
+// Redacted returns err without what config took from the environment.
+func Redacted(config *configs.Config, err error) error {
 	if err == nil {
 		return nil
 	}

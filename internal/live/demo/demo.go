@@ -1,0 +1,117 @@
+package demo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"slices"
+	"strconv"
+	"time"
+
+	"github.com/plcmon/plcmon/adapters/modbus"
+	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/live/supervisor"
+	"github.com/plcmon/plcmon/internal/simulator"
+	"github.com/plcmon/plcmon/internal/text/names"
+)
+
+// Start runs the plant on a free port until ctx ends, and returns the Station that monitors it, and its server to close.
+// It introduces the plant to narrator, and then tells it of each round.
+func (p Plant) Start(ctx context.Context, protocol, pageURL string, narrator io.Writer) (*supervisor.Station, io.Closer, error) {
+	spec, err := edtl.Parse(p.name+".edtl", p.requirements)
+	if err != nil {
+		return nil, nil, err
+	}
+	plant := p.showcase(narrator)
+	plc := simulator.NewPLC(plant)
+	tags := slices.DeleteFunc(plant.Tags(), func(tag simulator.Tag) bool { return tag == simulator.ScanCounter() })
+	config := configs.PLC{
+		Name:      p.name,
+		Poll:      simulator.Cycle,
+		Tolerance: 200 * time.Millisecond, // roomy, for a computer that is busy with other things
+	}
+	serve := serveModbus
+	if protocol == "opcua" {
+		serve = serveOPCUA
+	}
+	server, err := serve(plc, tags, &config)
+	if err != nil {
+		return nil, nil, err
+	}
+	station, err := supervisor.NewStation(config, spec)
+	if err != nil {
+		return nil, nil, errors.Join(err, server.Close())
+	}
+
+	fmt.Fprintf(narrator, "A simulated %s runs at %s. Its signals are:\n", p.title, config.URL)
+	for _, tag := range tags {
+		fmt.Fprintf(narrator, "  %s: %s\n", tag.Name, tag.Meaning)
+	}
+	fmt.Fprintln(narrator, "plcmon polls it and checks that:")
+	for _, r := range spec.Requirements {
+		fmt.Fprintf(narrator, "  %s  %s\n", r.ID, names.Printable(r.Description))
+	}
+	fmt.Fprintf(narrator, "\nWatch it at %s\nPress Ctrl-C to stop and see the report.\n\n", pageURL)
+	go plc.Run(ctx)
+	return station, server, nil
+}
+
+// Listen opens the port of the page, or any other if that is busy.
+func Listen(port uint16) (net.Listener, error) {
+	listener, err := net.Listen("tcp", net.JoinHostPort("127.0.0.1", strconv.Itoa(int(port))))
+	if err != nil {
+		listener, err = net.Listen("tcp", simulator.FreePort)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the demo needs a free port on this computer: %w", err)
+	}
+	return listener, nil
+}
+
+// serveModbus serves plc on a free port, and points config at its tags.
+func serveModbus(plc *simulator.PLC, tags []simulator.Tag, config *configs.PLC) (io.Closer, error) {
+	server, err := simulator.ServeModbus(plc)
+	if err != nil {
+		return nil, err
+	}
+	config.URL = server.URL
+	for _, tag := range tags {
+		format, err := modbus.ParseFormat(string(tag.Type))
+		if err != nil {
+			return nil, errors.Join(err, server.Close())
+		}
+		config.Signals = append(config.Signals, configs.Signal{Name: tag.Name, Address: tag.ModbusAddress(), Format: format, Scale: tag.Scale})
+	}
+	return server, nil
+}
+
+// serveOPCUA is serveModbus for OPC UA.
+func serveOPCUA(plc *simulator.PLC, tags []simulator.Tag, config *configs.PLC) (io.Closer, error) {
+	server, err := simulator.ServeOPCUAAt(plc, simulator.FreePort)
+	if err != nil {
+		return nil, err
+	}
+	config.URL = server.URL
+	for _, tag := range tags {
+		config.Signals = append(config.Signals, configs.Signal{Name: tag.Name, Address: tag.NodeID()})
+	}
+	return server, nil
+}
+
+// showcase has a correct round, then two faulty ones, and so on through all the faults.
+func (p Plant) showcase(narrator io.Writer) simulator.Plant {
+	var rounds []simulator.Fault
+	for pair := range slices.Chunk(p.faults, 2) {
+		rounds = append(append(rounds, simulator.NoFault), pair...)
+	}
+	return p.build(rounds, func(fault simulator.Fault) {
+		if fault == simulator.NoFault {
+			fmt.Fprintf(narrator, "demo: %s, and the %s %s.\n", p.round, p.name, fault)
+		} else {
+			fmt.Fprintf(narrator, "demo: %s, with a fault injected: the %s %s.\n", p.round, p.name, fault)
+		}
+	})
+}
