@@ -45,12 +45,12 @@ func (r *run) count(arrived time.Time) {
 		return
 	case scans == 0:
 		if waited > tolerance+c.Cycle {
-			r.journal.stopped(true)
+			r.linkLog.stopped(true)
 			r.lose(arrived)
 		}
 		return
 	}
-	r.journal.stopped(false)
+	r.linkLog.stopped(false)
 	c.movedAt = arrived
 	// A count that has gone back, or far ahead of the clock, was set anew and tells nothing of missed scans.
 	if scans <= uint64((2*waited+tolerance)/c.Cycle)+1 {
@@ -60,11 +60,11 @@ func (r *run) count(arrived time.Time) {
 	counted := time.Duration(min(scans, uint64(2*c.pace.trial()/c.Cycle)+1)) * c.Cycle
 	wentBack := scans>>(c.Bits-1) != 0
 	if c.running && !wentBack {
-		c.pace.observe(counted, waited, r.journal)
+		c.pace.observe(counted, waited, r.linkLog)
 	}
 	// With a wrong cycle a count says nothing of how long a gap was. The clock has checked that.
 	if c.running && (wentBack || !c.pace.isWrong() && counted > max(tolerance, c.Cycle)) {
-		r.journal.skipped(last, count)
+		r.linkLog.skipped(last, count)
 		r.lose(arrived)
 		c.running = false
 	}

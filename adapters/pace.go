@@ -19,7 +19,7 @@ func (p *pace) trial() time.Duration { return 20 * p.tolerance }
 func (p *pace) isWrong() bool { return p.failures > 1 }
 
 // observe takes the time between two scans, by the counter and by the clock.
-func (p *pace) observe(counted, timed time.Duration, j *journal) {
+func (p *pace) observe(counted, timed time.Duration, j *linkLog) {
 	p.counted, p.timed = p.counted+counted, p.timed+timed
 	apart := (p.counted - p.timed).Abs()
 	if p.timed < p.trial() && apart <= 2*p.tolerance {

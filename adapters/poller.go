@@ -38,7 +38,7 @@ func (p Poller) Run(ctx context.Context, emit func(*traces.Scan) error) error {
 	}
 	r := &run{
 		Poller:   p,
-		journal:  newJournal(cmp.Or(p.Log, slog.Default()), p.Header.Signals),
+		linkLog:  newLinkLog(cmp.Or(p.Log, slog.Default()), p.Header.Signals),
 		timeline: newTimeline(len(p.Header.Signals), emit),
 		ticker:   time.NewTicker(p.Header.Interval),
 		sample:   traces.NewScan(len(p.Header.Signals)),
@@ -92,7 +92,7 @@ func (p Poller) check() error {
 type run struct {
 	Poller
 	timeline
-	journal *journal
+	linkLog *linkLog
 	ticker  *time.Ticker
 	cycles  *cycles // nil without a counter
 
@@ -162,10 +162,10 @@ func (r *run) poll(ctx context.Context) error {
 	arrived := time.Now()
 	r.up(arrived)
 	r.status.RoundTrip = arrived.Sub(sent)
-	r.journal.roundTrip(r.status.RoundTrip, r.Header.Tolerance)
-	r.journal.quality(reply, r.Device, arrived)
+	r.linkLog.roundTrip(r.status.RoundTrip, r.Header.Tolerance)
+	r.linkLog.quality(reply, r.Device, arrived)
 	if r.overdue(arrived) {
-		r.journal.gap(arrived.Sub(r.lastSent), r.Header.Tolerance)
+		r.linkLog.gap(arrived.Sub(r.lastSent), r.Header.Tolerance)
 		r.lose(arrived)
 	}
 	if r.cycles != nil {
@@ -195,7 +195,7 @@ func (r *run) receive(ctx context.Context, stream Stream) error {
 	r.lastSent = time.Now()
 	r.up(r.lastSent)
 	if !r.sample.Blind {
-		r.journal.quality(r.sample, stream, at)
+		r.linkLog.quality(r.sample, stream, at)
 	}
 	r.emitAt(r.sample, at)
 	r.publish()
@@ -216,14 +216,14 @@ func (r *run) lose(now time.Time) {
 func (r *run) up(now time.Time) {
 	if !r.status.Connected {
 		r.status.Connected, r.status.Since, r.status.Problem = true, now, ""
-		r.journal.up()
+		r.linkLog.up()
 	}
 	r.status.Samples++
 	held := now.Sub(r.status.Since)
-	if held >= longestBackoff { // One good read does not show that the link works.
+	if held >= maxBackoff { // One good read does not show that the link works.
 		r.backoff = backoff{}
 	}
-	r.journal.held(held)
+	r.linkLog.held(held)
 }
 
 func (r *run) down(err error) {
@@ -234,7 +234,7 @@ func (r *run) down(err error) {
 	}
 	r.status.Problem = err.Error()
 	r.backoff.lengthen(err)
-	r.journal.down(err, r.backoff.wait)
+	r.linkLog.down(err, r.backoff.wait)
 	r.lose(now)
 	r.publish()
 }

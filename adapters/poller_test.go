@@ -188,7 +188,7 @@ func TestFlappingLink(t *testing.T) {
 		return ms, nil
 	}}
 	_, log := pollFor(t, 2*time.Minute, d)
-	if len(d.connects) > 40 || strings.Count(log, "link lost") != mostLosses {
+	if len(d.connects) > 40 || strings.Count(log, "link lost") != maxLosses {
 		t.Errorf("%d connections, and:\n%s", len(d.connects), log)
 	}
 	_, rest, _ := strings.Cut(log, "keeps dropping")

@@ -49,8 +49,8 @@ func (l *loader) unset(value scalar) {
 	l.fault(value.At, "the environment variable %s is not set; set it, or write the value here", value.Unset)
 }
 
-// shortestHidden keeps a value such as 1 from being replaced in every number of a message.
-const shortestHidden = 4
+// minHiddenLength keeps a value such as 1 from being replaced in every number of a message.
+const minHiddenLength = 4
 
 // ordinary matches words and numbers that plcmon's own sentences may hold. It never prints a secret itself,
 // so to hide such a one there would only give it away.
@@ -61,7 +61,7 @@ func (l *loader) redactor() *strings.Replacer {
 	for text, variable := range l.expanded {
 		quoted := strconv.Quote(text)
 		for _, form := range []string{text, quoted[1 : len(quoted)-1], filepath.Clean(text), hostOf(text)} {
-			if len(form) >= shortestHidden {
+			if len(form) >= minHiddenLength {
 				hidden[form] = variable
 			}
 		}

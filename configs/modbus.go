@@ -28,8 +28,8 @@ type modbusEntry struct {
 
 // The most that one Modbus read can hold.
 const (
-	mostRegisters = 125
-	mostBits      = 2000
+	maxRegisters = 125
+	maxBits      = 2000
 )
 
 func (l *loader) modbus(plc plcEntry, loaded *PLC, _ string) signalLoader {
@@ -39,9 +39,9 @@ func (l *loader) modbus(plc plcEntry, loaded *PLC, _ string) signalLoader {
 	entry := plc.Modbus
 	loaded.Modbus = Modbus{
 		Unit:         1,
-		MaxGap:       l.whole(entry.MaxGap, 0, mostRegisters),
-		MaxRegisters: l.whole(entry.MaxRegisters, 1, mostRegisters),
-		MaxBits:      l.whole(entry.MaxBits, 1, mostBits),
+		MaxGap:       l.whole(entry.MaxGap, 0, maxRegisters),
+		MaxRegisters: l.whole(entry.MaxRegisters, 1, maxRegisters),
+		MaxBits:      l.whole(entry.MaxBits, 1, maxBits),
 	}
 	if unit := l.unit(entry.Unit); unit != nil {
 		loaded.Modbus.Unit = *unit

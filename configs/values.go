@@ -16,8 +16,8 @@ import (
 // Each function here reads one kind of value. A value that is absent or wrong reads as zero.
 
 const (
-	shortestTime = time.Millisecond
-	longestTime  = 24 * time.Hour
+	minTime = time.Millisecond
+	maxTime = 24 * time.Hour
 )
 
 // parsed reads a value with a parser from another package, and reports whether it is there and right.
@@ -36,7 +36,7 @@ func parsed[T any](l *loader, value scalar, parse func(string) (T, error)) (resu
 }
 
 func (l *loader) duration(value scalar) time.Duration {
-	return l.durationWithin(value, shortestTime, longestTime)
+	return l.durationWithin(value, minTime, maxTime)
 }
 
 func (l *loader) durationWithin(value scalar, shortest, longest time.Duration) time.Duration {
@@ -60,7 +60,7 @@ func (l *loader) timeUnit(value scalar) time.Duration {
 	if unit := iec.TimeUnit(value.Text); unit != 0 {
 		return unit
 	}
-	return l.durationWithin(value, time.Nanosecond, longestTime)
+	return l.durationWithin(value, time.Nanosecond, maxTime)
 }
 
 func (l *loader) whole(value scalar, least, most int) int {

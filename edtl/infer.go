@@ -54,9 +54,9 @@ func inferSignals(requirements []Requirement) []Signal {
 	}
 
 	// Each round carries a type one comparison further. Real files need two or three.
-	const mostRounds = 20
+	const maxRounds = 20
 	in.changed = true
-	for round := 0; in.changed && round < mostRounds; round++ {
+	for round := 0; in.changed && round < maxRounds; round++ {
 		in.changed = false
 		for _, root := range roots {
 			in.visit(root, boolean)

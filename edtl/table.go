@@ -55,9 +55,9 @@ func headingWords(cell []byte) string {
 // tableReader reads the table form: a row for each requirement.
 type tableReader struct {
 	*file
-	rows      *delimited.Reader
-	columns   []int             // nil until the headings are found
-	strangers map[int]*stranger // by column
+	rows           *delimited.Reader
+	columns        []int                  // nil until the headings are found
+	unknownColumns map[int]*unknownColumn // by column
 }
 
 // readTable detects the separator if that is 0.
@@ -66,7 +66,7 @@ func (f *file) readTable(separator byte) {
 	if err == nil && separator != 0 {
 		rows.Separator = separator
 	}
-	t := tableReader{file: f, rows: rows, strangers: map[int]*stranger{}}
+	t := tableReader{file: f, rows: rows, unknownColumns: map[int]*unknownColumn{}}
 	for err == nil && !f.full() {
 		var cells [][]byte
 		if cells, err = rows.Next(); err != nil {
@@ -78,7 +78,7 @@ func (f *file) readTable(separator byte) {
 			t.readRow(cells)
 		}
 	}
-	t.checkStrangers()
+	t.checkUnknownColumns()
 	if fault, ok := errors.AsType[*delimited.Error](err); ok {
 		f.add(Position{File: f.file, Line: fault.Line, Column: 1}, "%s", fault.Message)
 	} else if errors.Is(err, io.EOF) && t.columns == nil {
@@ -135,7 +135,7 @@ func (t *tableReader) checkOtherHeading(cell int, heading []byte) {
 	if near := names.Near(headingWords(heading), missing); len(near) > 0 {
 		t.add(t.position(cell), "unknown heading %s; did you mean %q? If not, add an empty column of that name", names.Quote(string(heading)), near[0])
 	}
-	t.strangers[cell] = &stranger{heading: string(heading), pos: t.position(cell)}
+	t.unknownColumns[cell] = &unknownColumn{heading: string(heading), pos: t.position(cell)}
 }
 
 func (t *tableReader) readRow(cells [][]byte) {
@@ -174,8 +174,8 @@ func (t *tableReader) readRow(cells [][]byte) {
 				text = strconv.FormatBool(value)
 			}
 			d.formulas[t.columns[i]], hasFormula = lex(&t.faults, text, t.position(i)), true
-		case t.strangers[i] != nil:
-			t.strangers[i].cells = append(t.strangers[i].cells, strangeCell{text, d})
+		case t.unknownColumns[i] != nil:
+			t.unknownColumns[i].cells = append(t.unknownColumns[i].cells, unknownCell{text, d})
 		}
 	}
 	switch {

@@ -2,19 +2,19 @@ package monitor
 
 // An agenda is a heap that holds for each cluster when it is next due, which may be never.
 type agenda struct {
-	entries []appointment
+	entries []dueTime
 	slots   []int32 // where each cluster's entry is
 }
 
-type appointment struct {
+type dueTime struct {
 	due int64
 	id  int32
 }
 
 func newAgenda(clusters int) agenda {
-	a := agenda{entries: make([]appointment, clusters), slots: make([]int32, clusters)}
+	a := agenda{entries: make([]dueTime, clusters), slots: make([]int32, clusters)}
 	for id := range int32(clusters) {
-		a.place(id, appointment{due: never, id: id})
+		a.place(id, dueTime{due: never, id: id})
 	}
 	return a
 }
@@ -43,7 +43,7 @@ func (a *agenda) set(id int32, due int64) {
 		a.place(at, a.entries[child])
 		at = child
 	}
-	a.place(at, appointment{due: due, id: id})
+	a.place(at, dueTime{due: due, id: id})
 }
 
-func (a *agenda) place(at int32, entry appointment) { a.entries[at], a.slots[entry.id] = entry, at }
+func (a *agenda) place(at int32, entry dueTime) { a.entries[at], a.slots[entry.id] = entry, at }

@@ -22,8 +22,8 @@ type cluster struct {
 }
 
 const (
-	mostSignals = 6
-	mostMembers = 16
+	maxSignals = 6
+	maxMembers = 16
 
 	unknownShift = 8 // from a signal's bit to the one that says it is unknown
 	blindInput   = 1 << 16
@@ -80,7 +80,7 @@ func (m *Monitor) formClusters() {
 }
 
 func (c *cluster) hasRoomFor(r *requirement) bool {
-	return len(c.members) < mostMembers && len(union(c.signals, r.signals)) <= mostSignals
+	return len(c.members) < maxMembers && len(union(c.signals, r.signals)) <= maxSignals
 }
 
 func union(a, b []register) []register {
@@ -113,9 +113,9 @@ func (m *Monitor) stepSlowly(c *cluster) {
 	switch {
 	case c.table != nil && m.fold(c):
 		if from != nil {
-			m.learn(c, from, key)
+			m.memoize(c, from, key)
 		}
-		m.rest(c)
+		m.sleepIfSteady(c)
 	case restless:
 		m.wake(c.id)
 	case paced:

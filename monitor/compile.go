@@ -14,7 +14,7 @@ type compiler struct {
 	signals   map[string]register // by name as the requirements spell it
 	constants map[constant]register
 	tolerance time.Duration
-	mostLag   int64
+	maxLag    int64
 
 	conditions  [][]condition // by signal
 	conditionOf map[conditionKey]register
@@ -108,7 +108,7 @@ func (c *compiler) compile(r *edtl.Requirement) program {
 	}
 	slices.Sort(p.signals)
 	p.signals = slices.Compact(p.signals)
-	p.fitsTable = len(p.signals) <= mostSignals && !slices.ContainsFunc(r.Formulas(), needsNumbers) &&
+	p.fitsTable = len(p.signals) <= maxSignals && !slices.ContainsFunc(r.Formulas(), needsNumbers) &&
 		r.Trigger.Find(formula.Passed, formula.PassedScans) == nil && !slices.ContainsFunc(p.timers, func(t timer) bool { return t.lag > 0 })
 	return *p
 }
@@ -226,7 +226,7 @@ func (c *compiler) addTimer(t timer, inRelease bool) register {
 	} else {
 		t.dst = c.allocate(1)
 		c.timed[t.dst] = true
-		c.mostLag = max(c.mostLag, t.lag)
+		c.maxLag = max(c.maxLag, t.lag)
 		p.timers = append(p.timers, t)
 	}
 	for phase := range phases {

@@ -8,8 +8,8 @@ import (
 
 // Tables stop growing at these sizes. What they lack is then stepped member by member.
 const (
-	mostStates  = 256 // of one table
-	mostPending = 64  // of one state
+	maxStates  = 256 // of one table
+	maxPending = 64  // of one state
 
 	// All tables together have this many bytes, and this many more for each requirement.
 	tableRoom, roomPerRequirement = 4 << 20, 2 << 10
@@ -96,7 +96,7 @@ func (m *Monitor) intern(c *cluster, s *state) *state {
 	}
 	m.key = key
 	known, inputs := c.table.states[string(key)], 1<<len(c.signals)
-	if known != nil || len(c.table.states) >= mostStates || m.room <= 0 || len(s.pending) > mostPending {
+	if known != nil || len(c.table.states) >= maxStates || m.room <= 0 || len(s.pending) > maxPending {
 		return known
 	}
 	if c.table.states == nil {
@@ -131,8 +131,8 @@ func (m *Monitor) unfold(c *cluster, at Moment) {
 	}
 }
 
-// learn notes the step that the members have just taken, from one state to the present one.
-func (m *Monitor) learn(c *cluster, from *state, e event) {
+// memoize notes the step that the members have just taken, from one state to the present one.
+func (m *Monitor) memoize(c *cluster, from *state, e event) {
 	var t *transition
 	switch {
 	case m.room <= 0:

@@ -51,7 +51,7 @@ type Monitor struct {
 	before  Moment
 	recent  []time.Duration // the times of the last few scans, by scan number in a ring
 
-	news []*requirement // whose violations have begun or ended at this scan
+	toReport []*requirement // whose violations have begun or ended at this scan
 
 	// For the tables.
 	room   int // bytes that they may still take
@@ -96,8 +96,8 @@ func New(spec *edtl.Spec, options Options) (*Monitor, error) {
 		r := &spec.Requirements[id]
 		m.requirements[id] = requirement{program: c.compile(r), index: id, result: Result{ID: r.ID, FirstSighted: Never()}, seen: Never()}
 	}
-	if c.mostLag > 0 {
-		m.recent = make([]time.Duration, c.mostLag+1)
+	if c.maxLag > 0 {
+		m.recent = make([]time.Duration, c.maxLag+1)
 	}
 	m.conditions, m.watchers = c.conditions, make([][]watcher, len(m.cells))
 	m.room = tableRoom + roomPerRequirement*len(m.requirements)
@@ -112,7 +112,7 @@ func New(spec *edtl.Spec, options Options) (*Monitor, error) {
 // A scan that cannot follow the last one is refused with an error, and changes nothing.
 // A value of the wrong type gives an error too, but its scan is checked, with that value unknown.
 func (m *Monitor) Step(scan *traces.Scan) error {
-	if err := m.admit(scan); err != nil {
+	if err := m.validate(scan); err != nil {
 		return err
 	}
 	if m.now.Scan < 0 {
@@ -126,16 +126,16 @@ func (m *Monitor) Step(scan *traces.Scan) error {
 	return err
 }
 
-func (m *Monitor) admit(scan *traces.Scan) error {
+func (m *Monitor) validate(scan *traces.Scan) error {
 	interval, first := m.options.Header.Interval, m.now.Scan < 0
 	// Within these bounds no sum of a time, a tolerance and an interval overflows.
-	const mostTime = math.MaxInt64 - iec.MaxTime
+	const maxTime = math.MaxInt64 - iec.MaxTime
 	switch {
 	case scan.Len() != m.values.Len():
 		return fmt.Errorf("scan %d has %d signals, but the header has %d", m.Scans(), scan.Len(), m.values.Len())
 	case !first && scan.Time < m.now.Time:
 		return fmt.Errorf("scan %d: time goes backwards, from %s to %s", m.Scans(), m.now.Time, scan.Time)
-	case scan.Time > mostTime || scan.Time < -mostTime || !first && scan.Time-iec.MaxTime > m.start:
+	case scan.Time > maxTime || scan.Time < -maxTime || !first && scan.Time-iec.MaxTime > m.start:
 		return fmt.Errorf("scan %d: the time %s is out of range; a trace may span 100 years", m.Scans(), scan.Time)
 	case scan.Held != 0 && (scan.Held < 0 || first || interval == 0 || !fits(scan.Held, interval, scan.Time-m.now.Time)):
 		return fmt.Errorf("scan %d: there is no room before it for %d held scans at an interval of %s", m.Scans(), scan.Held, interval)
@@ -237,6 +237,6 @@ func (m *Monitor) Finish() {
 			m.endViolation(r, m.now)
 		}
 	}
-	m.tell()
+	m.reportViolations()
 	m.wakeAll()
 }

@@ -57,7 +57,7 @@ func (m *Monitor) step(r *requirement) {
 	case failing && !r.failing:
 		r.failing, r.violation = true, m.failure
 		r.result.Violations++
-		m.news = append(m.news, r)
+		m.toReport = append(m.toReport, r)
 	case !failing && r.failing:
 		m.endViolation(r, m.before)
 	}
@@ -138,13 +138,13 @@ func (r *requirement) catchUp(to Moment) {
 
 func (m *Monitor) endViolation(r *requirement, last Moment) {
 	r.failing, r.violation.Last = false, last
-	m.news = append(m.news, r)
+	m.toReport = append(m.toReport, r)
 }
 
-// tell reports the violations that have begun or ended at this scan, in the order of their requirements.
-func (m *Monitor) tell() {
-	slices.SortFunc(m.news, func(a, b *requirement) int { return a.index - b.index })
-	for _, r := range m.news {
+// reportViolations reports the violations that have begun or ended at this scan, in the order of their requirements.
+func (m *Monitor) reportViolations() {
+	slices.SortFunc(m.toReport, func(a, b *requirement) int { return a.index - b.index })
+	for _, r := range m.toReport {
 		listener := m.options.OnViolationEnd
 		if r.failing {
 			listener = m.options.OnViolation
@@ -153,7 +153,7 @@ func (m *Monitor) tell() {
 			listener(r.violation)
 		}
 	}
-	m.news = m.news[:0]
+	m.toReport = m.toReport[:0]
 }
 
 func (r *requirement) verdict() Verdict {

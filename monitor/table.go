@@ -122,7 +122,7 @@ func (m *Monitor) take(c *cluster, t *transition) {
 			m.plan(c, due)
 		}
 	}
-	m.rest(c)
+	m.sleepIfSteady(c)
 }
 
 // later adds a length, which may be never.
@@ -133,8 +133,8 @@ func later[T int64 | time.Duration](from, length T) T {
 	return from + length
 }
 
-// rest lets c sleep if the same input is known to change nothing.
-func (m *Monitor) rest(c *cluster) {
+// sleepIfSteady lets c sleep if the same input is known to change nothing.
+func (m *Monitor) sleepIfSteady(c *cluster) {
 	if c.last = &c.state.next[c.input]; !c.last.steady {
 		m.wake(c.id)
 	}

@@ -58,8 +58,8 @@ func (m *Monitor) advance(to time.Duration) {
 			m.stepCluster(&m.clusters[word*64+bits.TrailingZeros64(members)])
 		}
 	}
-	if len(m.news) > 0 {
-		m.tell()
+	if len(m.toReport) > 0 {
+		m.reportViolations()
 	}
 }
 

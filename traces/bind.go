@@ -11,32 +11,32 @@ import (
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
-// wish is the name under which a signal is looked for in a file.
-type wish struct {
+// columnName is the name under which a signal is looked for in a file.
+type columnName struct {
 	name   string
 	mapped bool // the name is from Options.Map
 }
 
-// wishes returns the wish of each signal.
-func (in *input) wishes() []wish {
+// columnNames returns the name to look for, for each signal.
+func (in *input) columnNames() []columnName {
 	mapped := map[string]string{}
 	for name, column := range in.Map {
 		mapped[names.Key(name)] = column
 	}
-	wishes := make([]wish, len(in.Signals))
+	wanted := make([]columnName, len(in.Signals))
 	for i, signal := range in.Signals {
-		wishes[i] = wish{name: signal.Name}
+		wanted[i] = columnName{name: signal.Name}
 		if column, ok := mapped[names.Key(signal.Name)]; ok {
-			wishes[i] = wish{column, true}
+			wanted[i] = columnName{column, true}
 		}
 	}
-	return wishes
+	return wanted
 }
 
 // wanted tells whether some signal may come from what a file calls by a name.
 func (in *input) wanted() func(name string) bool {
 	keys := map[string]bool{}
-	for _, w := range in.wishes() {
+	for _, w := range in.columnNames() {
 		keys[names.Key(w.name)] = true
 	}
 	return func(name string) bool {
@@ -88,11 +88,11 @@ func (in *input) bind(offered []string, line int) ([]int, error) {
 		in.adopt(offered)
 		return all, nil
 	}
-	const mostFaults = 10
+	const maxFaults = 10
 	var faults []error
 	unbound := 0
 	bound := make([]int, len(in.Signals))
-	for signal, w := range in.wishes() {
+	for signal, w := range in.columnNames() {
 		matches := byName[names.Key(w.name)]
 		if len(matches) == 0 {
 			matches = bySpelling[names.Key(w.name)]
@@ -104,7 +104,7 @@ func (in *input) bind(offered []string, line int) ([]int, error) {
 			bound[signal] = matches[0]
 			continue
 		}
-		if unbound++; unbound > mostFaults {
+		if unbound++; unbound > maxFaults {
 			continue
 		}
 		if name := in.Signals[signal].Name; len(matches) == 0 {
@@ -113,8 +113,8 @@ func (in *input) bind(offered []string, line int) ([]int, error) {
 			faults = append(faults, in.errorf(line, "%s", ambiguous(name, matches, offered)))
 		}
 	}
-	if unbound > mostFaults {
-		faults = append(faults, in.errorf(line, "%d more signals are missing or ambiguous", unbound-mostFaults))
+	if unbound > maxFaults {
+		faults = append(faults, in.errorf(line, "%d more signals are missing or ambiguous", unbound-maxFaults))
 	}
 	return bound, errors.Join(faults...)
 }
@@ -154,7 +154,7 @@ func bitLike(word string, offered []string) string {
 	return ""
 }
 
-func missing(s Signal, w wish, offered []string) string {
+func missing(s Signal, w columnName, offered []string) string {
 	signal := s.Name
 	if whole := bitLike(signal, offered); whole != "" && s.Type == Int && !w.mapped {
 		return fmt.Sprintf("the trace has no word %s, but it has %s; in the requirements such a name means a bit of the word, "+

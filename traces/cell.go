@@ -137,15 +137,15 @@ func (p *cellParser) parseString(cell []byte) (Value, error) {
 	if !utf8.Valid(cell) {
 		return Value{}, errEncoding
 	}
-	const mostKept, longestKept = 4096, 256
-	if p.texts == nil || len(p.texts) == mostKept {
+	const maxKept, maxKeptLength = 4096, 256
+	if p.texts == nil || len(p.texts) == maxKept {
 		p.texts = map[string]string{}
 	}
 	text := norm.NFC.String(string(cell))
 	if p.input.guessed && !isASCII(text) {
 		p.input.warnf("the file is not Unicode, and its strings are read as Windows-1252; if that is wrong, %s", askForEncoding)
 	}
-	if len(text) <= longestKept {
+	if len(text) <= maxKeptLength {
 		p.texts[string(cell)] = text
 	}
 	return StringValue(text), nil

@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	mostChannels = 200_000
-	longestName  = 1024
+	maxChannels   = 200_000
+	maxNameLength = 1024
 )
 
 // channel is one of a file's own signals, whether or not it is asked for.
@@ -18,20 +18,20 @@ type channel struct {
 	signals []int // that it feeds
 	lastRow int64 // that had a sample of it
 
-	noted             bool
-	last, longestStep time.Duration
+	noted         bool
+	last, maxStep time.Duration
 }
 
 // note takes the time of the channel's next sample in the file.
 func (c *channel) note(at time.Duration) {
 	if c.noted {
-		c.longestStep = max(c.longestStep, at-c.last)
+		c.maxStep = max(c.maxStep, at-c.last)
 	}
 	c.last, c.noted = at, true
 }
 
 func (c *channel) hasStopped(at time.Duration) bool {
-	return c.longestStep > 0 && at > c.last && (at-c.last)/2 >= c.longestStep
+	return c.maxStep > 0 && at > c.last && (at-c.last)/2 >= c.maxStep
 }
 
 // channels are those of a file that gives its values one by one.
@@ -56,10 +56,10 @@ func (c *channels) add(line int, key, name string) (int, error) {
 	switch {
 	case name == "":
 		err = errors.New("the row names no signal; complete or remove it")
-	case len(c.all) == mostChannels:
-		err = fmt.Errorf("the trace names more than the limit of %d signals; export fewer", mostChannels)
-	case len(name) > longestName:
-		err = fmt.Errorf("a signal's name is longer than the limit of %d bytes; shorten it", longestName)
+	case len(c.all) == maxChannels:
+		err = fmt.Errorf("the trace names more than the limit of %d signals; export fewer", maxChannels)
+	case len(name) > maxNameLength:
+		err = fmt.Errorf("a signal's name is longer than the limit of %d bytes; shorten it", maxNameLength)
 	default:
 		c.byKey[key] = len(c.all)
 		c.all = append(c.all, channel{name: name, wanted: c.input.surveying || c.wanted(name)})

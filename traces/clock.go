@@ -169,8 +169,8 @@ func (c *clock) readNumber(cell []byte) (time.Duration, error) {
 
 // isRounded tells a number such as 1.70928E+12, which has too few digits for a moment.
 func isRounded(number []byte) bool {
-	const fewestCharacters = len("1.709280843E+09")
-	return len(number) > 4 && len(number) < fewestCharacters && number[len(number)-4]|0x20 == 'e'
+	const minCharacters = len("1.709280843E+09")
+	return len(number) > 4 && len(number) < minCharacters && number[len(number)-4]|0x20 == 'e'
 }
 
 // isShortened tells the six digits that a spreadsheet leaves of any number with twelve or more, such as 1.23457E+11.

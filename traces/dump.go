@@ -131,7 +131,7 @@ func (d *dumpRows) bindColumns() error {
 	needed.Signals = nil
 	var signals []int
 	var absent []string
-	for signal, w := range d.wishes() {
+	for signal, w := range d.columnNames() {
 		d.columns = append(d.columns, -1)
 		isIt := func(name string) bool { return names.Key(name) == names.Key(w.name) }
 		if d.isFixture && !w.mapped && !slices.ContainsFunc(offered, isIt) {

@@ -60,8 +60,8 @@ func newFile(in *input) (*File, error) {
 		_ = rows.close()
 		return nil, err
 	}
-	if wide, ok := rows.(*wideRows); ok && wide.alike != nil && f.pace.interval <= f.pace.maxGap {
-		wide.alike.interval = f.pace.interval
+	if wide, ok := rows.(*wideRows); ok && wide.differ != nil && f.pace.interval <= f.pace.maxGap {
+		wide.differ.interval = f.pace.interval
 	}
 	return f, nil
 }

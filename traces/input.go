@@ -80,8 +80,8 @@ func (in *input) head() ([]byte, error) {
 
 // skip notes a line that is not data.
 func (in *input) skip(line int) {
-	const mostNoted = 100
-	if len(in.found.Skipped) < mostNoted && !slices.Contains(in.found.Skipped, line) {
+	const maxNoted = 100
+	if len(in.found.Skipped) < maxNoted && !slices.Contains(in.found.Skipped, line) {
 		in.found.Skipped = append(in.found.Skipped, line)
 	}
 }

@@ -174,7 +174,7 @@ type steps struct {
 }
 
 func (s *steps) add(step Gap) {
-	const mostGaps = 5
+	const maxGaps = 5
 	if s.counts == nil {
 		s.counts, s.shortest = map[time.Duration]int64{}, step.Length
 	}
@@ -186,10 +186,10 @@ func (s *steps) add(step Gap) {
 	if step.Length > 0 {
 		s.counts[step.Length.Round(precision)]++
 	}
-	if len(s.longest) < mostGaps || step.Length > s.longest[mostGaps-1].Length {
+	if len(s.longest) < maxGaps || step.Length > s.longest[maxGaps-1].Length {
 		s.longest = append(s.longest, step)
 		slices.SortStableFunc(s.longest, func(a, b Gap) int { return cmp.Compare(b.Length, a.Length) })
-		s.longest = s.longest[:min(len(s.longest), mostGaps)]
+		s.longest = s.longest[:min(len(s.longest), maxGaps)]
 	}
 }
 

@@ -32,7 +32,7 @@ func (t *table) frameJSONLines() error {
 	}
 	columns := map[string]int{}
 	lines := newJSONLines(text)
-	for isEnough := false; !isEnough && len(columns) < mostChannels; {
+	for isEnough := false; !isEnough && len(columns) < maxChannels; {
 		err := lines.next(func(key, _ string) {
 			if _, seen := columns[key]; !seen {
 				columns[key], t.headings = len(t.headings), append(t.headings, key)
@@ -110,8 +110,8 @@ func (l *jsonLines) next(take func(key, cell string), forget func(prefix string)
 }
 
 func flatten(decoder *json.Decoder, key string, take func(key, cell string), forget func(prefix string)) error {
-	if len(key) > longestName {
-		return fmt.Errorf("a key is longer than the limit of %d bytes; shorten it", longestName)
+	if len(key) > maxNameLength {
+		return fmt.Errorf("a key is longer than the limit of %d bytes; shorten it", maxNameLength)
 	}
 	token, err := decoder.Token()
 	open, isNested := token.(json.Delim)

@@ -67,7 +67,7 @@ func (o *Options) validate() error {
 	if min(o.Interval, o.MaxGap, o.Tolerance, o.TimeUnit) < 0 {
 		return errors.New("--interval, --max-gap, --tolerance and --time-unit cannot be negative")
 	}
-	if o.TimeUnit > decimal.LargestUnit {
+	if o.TimeUnit > decimal.MaxUnit {
 		return errors.New("--time-unit is too long; give a unit such as s or ms")
 	}
 	switch {

@@ -34,10 +34,10 @@ type textRow struct {
 
 // frameText reads the first rows, and finds the likeliest headings among them.
 func (t *table) frameText(head []byte) error {
-	const mostRows, mostCells = 200, 100_000
+	const maxRows, maxCells = 200, 100_000
 	t.separator = cmp.Or(t.separator, twinCATSeparator(head))
 	rows, err := t.rowsBelow(0, t.source.Peek())
-	for count := 0; err == nil && len(t.top) < mostRows && count < mostCells; {
+	for count := 0; err == nil && len(t.top) < maxRows && count < maxCells; {
 		var cells [][]byte
 		if cells, err = rows.Next(); err == nil {
 			t.top, count = append(t.top, textRow{rows.Line, texts(cells)}), count+len(cells)

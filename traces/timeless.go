@@ -17,8 +17,8 @@ type timelessRows struct {
 	cells  [][]byte // a row that was read but not yet given
 	blanks int      // empty lines before that row, in a table of one column
 
-	suspects []suspect // unused columns that may yet turn out to hold the time
-	examined int       // rows
+	rising   []risingColumn // unused columns that may yet turn out to hold the time
+	examined int            // rows
 }
 
 func openTimeless(w *wideRows) (rowSource, error) {
@@ -44,7 +44,7 @@ func openTimeless(w *wideRows) (rowSource, error) {
 	}
 	if w.NeedsTime && !saysNone {
 		for _, column := range w.unusedColumns() {
-			rows.suspects = append(rows.suspects, suspect{column: column})
+			rows.rising = append(rows.rising, risingColumn{column: column})
 		}
 	}
 	w.timeless, w.sheet.KeepEmpty = true, true

@@ -94,13 +94,13 @@ func (v *vcd) neededWord() ([]byte, error) {
 
 // section returns the first words before the next $end.
 func (v *vcd) section() (words []string, err error) {
-	const mostKept = 16
+	const maxKept = 16
 	for {
 		word, err := v.neededWord()
 		if err != nil || string(word) == "$end" {
 			return words, err
 		}
-		if len(words) < mostKept {
+		if len(words) < maxKept {
 			words = append(words, string(word))
 		}
 	}

@@ -10,7 +10,7 @@ type wideRows struct {
 	clock     *clock
 	timeline  timeline
 	qualities []qualityColumn
-	alike     *likeness // nil if every row is read in full
+	differ    *rowDiffer // nil if every row is read in full
 }
 
 // openWide finds the clock if that is nil. The format's own columns, if any, are no signals.
@@ -42,7 +42,7 @@ func openWide(t *table, clock *clock, own ...int) (rowSource, error) {
 		return openTimeless(wide)
 	}
 	if clock.millisColumn < 0 {
-		wide.alike = wide.newLikeness()
+		wide.differ = wide.newRowDiffer()
 	}
 	return wide, nil
 }
@@ -65,7 +65,7 @@ func (t *table) bindColumns(own []int) ([]int, error) {
 
 func (w *wideRows) next(row *Scan) error {
 	row.Held, row.HeldRows = 0, false
-	if w.alike != nil {
+	if w.differ != nil {
 		if isAlike, err := w.nextAlike(row); isAlike {
 			return err
 		}
@@ -74,8 +74,8 @@ func (w *wideRows) next(row *Scan) error {
 	if err != nil {
 		return err
 	}
-	if w.alike != nil {
-		w.alike.setModel(cells)
+	if w.differ != nil {
+		w.differ.setModel(cells)
 	}
 	w.timeline.stamp(row, when)
 	return w.setValues(row, cells)

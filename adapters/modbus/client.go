@@ -88,8 +88,8 @@ func configuration(e Endpoint, timeout time.Duration) *library.ClientConfigurati
 		c.URL, c.Speed, c.StopBits = "rtu://"+port, e.baud, e.stopBits
 		c.Parity = map[string]uint{"none": library.PARITY_NONE, "even": library.PARITY_EVEN, "odd": library.PARITY_ODD}[e.parity]
 		// The library's timeout includes the time on the wire, which at a low baud rate can exceed it.
-		const longestExchange = (8 + 256) * 11 // bits
-		c.Timeout += longestExchange * time.Second / time.Duration(e.baud)
+		const maxExchangeBits = (8 + 256) * 11 // bits
+		c.Timeout += maxExchangeBits * time.Second / time.Duration(e.baud)
 	}
 	return c
 }

@@ -30,7 +30,7 @@ type Options struct {
 
 // New checks the options, and returns a device that is not connected yet.
 func New(options Options) (adapters.Device, error) {
-	most := limits{options.MaxGap, cmp.Or(options.MaxRegisters, mostRegisters), cmp.Or(options.MaxBits, mostBits)}
+	most := limits{options.MaxGap, cmp.Or(options.MaxRegisters, maxRegisters), cmp.Or(options.MaxBits, maxBits)}
 	timeout, serial := cmp.Or(options.Timeout, time.Second), options.Endpoint.serialPort != ""
 	switch {
 	case options.Endpoint == Endpoint{}:
@@ -41,10 +41,10 @@ func New(options Options) (adapters.Device, error) {
 		return nil, errors.New("the timeout must be above 0")
 	case most.gap < 0:
 		return nil, errors.New("max_gap must be 0 or more")
-	case most.registers < 1 || most.registers > mostRegisters:
-		return nil, fmt.Errorf("max_registers must be from 1 to %d", mostRegisters)
-	case most.bits < 1 || most.bits > mostBits:
-		return nil, fmt.Errorf("max_bits must be from 1 to %d", mostBits)
+	case most.registers < 1 || most.registers > maxRegisters:
+		return nil, fmt.Errorf("max_registers must be from 1 to %d", maxRegisters)
+	case most.bits < 1 || most.bits > maxBits:
+		return nil, fmt.Errorf("max_bits must be from 1 to %d", maxBits)
 	}
 
 	d := &device{
@@ -53,7 +53,7 @@ func New(options Options) (adapters.Device, error) {
 			serial: serial,
 			memory: 10 * max(timeout, time.Second),
 		},
-		units: map[uint8]*setback{},
+		units: map[uint8]*retry{},
 	}
 	var faults []error
 	for i, signal := range options.Signals {
@@ -62,7 +62,7 @@ func New(options Options) (adapters.Device, error) {
 			faults = append(faults, fmt.Errorf("signal %s: %w", names.Quote(signal.Name), err))
 			continue
 		}
-		c.index, d.units[c.unit] = i, &setback{}
+		c.index, d.units[c.unit] = i, &retry{}
 		d.cells = append(d.cells, c)
 	}
 	if len(faults) > 0 {
@@ -94,12 +94,12 @@ type device struct {
 	groups []*group
 	// blocks are the requests of one round: the plan, divided where the device refuses a part of it.
 	blocks []*block
-	units  map[uint8]*setback
+	units  map[uint8]*retry
 
 	connected bool
 	// reads counts the blocks read, and so puts them in order.
 	reads  uint64
-	buffer [mostBits]uint16
+	buffer [maxBits]uint16
 }
 
 func (d *device) Connect(ctx context.Context) error {

@@ -227,7 +227,7 @@ func TestMissingAddressBlindsOnlyItsSignal(t *testing.T) {
 			}
 
 			missing = 0
-			time.Sleep(longestRefusalRetry)
+			time.Sleep(maxRefusalRetry)
 			r.expect(t, "0 0 0 0 0 0", -1)
 			r.expect(t, "0 0 0 0 0 0", 1)
 			r.expectProblem(t, 0, "")
@@ -281,7 +281,7 @@ func TestSilentUnitBlindsOnlyItsSignals(t *testing.T) {
 			}
 
 			clear(silent)
-			time.Sleep(longestSilenceRetry)
+			time.Sleep(maxSilenceRetry)
 			r.expect(t, "0 0 0", -1)
 
 			silent[1], silent[2] = silence, silence

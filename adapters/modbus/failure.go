@@ -56,19 +56,19 @@ var (
 	errBadReply = errors.New("a damaged or stray reply")
 )
 
-// reach is how much an error takes away.
-type reach uint8
+// errorScope is how much an error takes away.
+type errorScope uint8
 
 const (
-	nothing      reach = iota
-	oneRead            // the same request may work at once
-	oneAddress         // some part of the request is refused
-	wholeRequest       // all of it is
+	nothing      errorScope = iota
+	oneRead                 // the same request may work at once
+	oneAddress              // some part of the request is refused
+	wholeRequest            // all of it is
 	wholeUnit
 	wholeLink
 )
 
-func reachOf(err error) reach {
+func reachOf(err error) errorScope {
 	if err == nil {
 		return nothing
 	}

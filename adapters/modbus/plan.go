@@ -7,8 +7,8 @@ import (
 
 // The most that the protocol allows in one read.
 const (
-	mostRegisters = 125
-	mostBits      = 2000
+	maxRegisters = 125
+	maxBits      = 2000
 )
 
 // request is one read.

@@ -14,7 +14,7 @@ type block struct {
 	planned *span
 	// readAt is the device's count of reads when the block was last read, or 0 if that failed.
 	readAt  uint64
-	refusal setback
+	refusal retry
 }
 
 func newBlock(s span, planned *span) *block {
@@ -32,8 +32,8 @@ func (b *block) lose(problem error) {
 	}
 }
 
-// setback is a failure that is tried again ever more seldom. Its zero value is no failure.
-type setback struct {
+// retry is a failure that is tried again ever more seldom. Its zero value is no failure.
+type retry struct {
 	cause   error
 	wait    time.Duration
 	retryAt time.Time
@@ -41,17 +41,17 @@ type setback struct {
 
 // A refusal is quick, but each try of a silent unit holds up the others for a timeout.
 const (
-	firstRetry          = time.Second
-	longestRefusalRetry = 10 * time.Second
-	longestSilenceRetry = time.Minute
+	firstRetry      = time.Second
+	maxRefusalRetry = 10 * time.Second
+	maxSilenceRetry = time.Minute
 )
 
-func (s *setback) record(cause error, longest time.Duration) {
+func (s *retry) record(cause error, longest time.Duration) {
 	s.cause, s.wait = cause, min(max(2*s.wait, firstRetry), longest)
 	s.retryAt = time.Now().Add(s.wait)
 }
 
-func (s *setback) waiting() bool { return s.cause != nil && time.Now().Before(s.retryAt) }
+func (s *retry) waiting() bool { return s.cause != nil && time.Now().Before(s.retryAt) }
 
 // readRound reads each block once. Of those that were refused, it tries one at most.
 func (d *device) readRound(ctx context.Context) error {
@@ -73,7 +73,7 @@ func (d *device) readRound(ctx context.Context) error {
 				continue
 			}
 		case reach == oneAddress, reach == wholeRequest:
-			b.refusal.record(err, longestRefusalRetry)
+			b.refusal.record(err, maxRefusalRetry)
 		}
 		if reachOf(err) == wholeLink {
 			return err
@@ -119,7 +119,7 @@ type part struct {
 // divide replaces a refused block with the longest parts that the device accepts, and the shortest that it refuses.
 func (d *device) divide(ctx context.Context, i int) error {
 	whole := d.blocks[i]
-	parts, err := d.sift(ctx, nil, whole.halves())
+	parts, err := d.splitRefused(ctx, nil, whole.halves())
 	if err != nil {
 		return err
 	}
@@ -129,15 +129,15 @@ func (d *device) divide(ctx context.Context, i int) error {
 	blocks := make([]*block, len(parts))
 	for j, p := range parts {
 		if blocks[j] = newBlock(p.span, whole.planned); p.refusal != nil {
-			blocks[j].refusal.record(p.refusal, longestRefusalRetry)
+			blocks[j].refusal.record(p.refusal, maxRefusalRetry)
 		}
 	}
 	d.blocks = slices.Replace(d.blocks, i, i+1, blocks...)
 	return nil
 }
 
-// sift tries spans in the order of their addresses, halving those that are refused, and appends them to parts.
-func (d *device) sift(ctx context.Context, parts []part, spans [2]span) ([]part, error) {
+// splitRefused tries spans in the order of their addresses, halving those that are refused, and appends them to parts.
+func (d *device) splitRefused(ctx context.Context, parts []part, spans [2]span) ([]part, error) {
 	for _, s := range spans {
 		if last := len(parts) - 1; last >= 0 && parts[last].refusal == nil {
 			joined := cover(slices.Concat(parts[last].cells, s.cells))
@@ -154,7 +154,7 @@ func (d *device) sift(ctx context.Context, parts []part, spans [2]span) ([]part,
 		}
 		if err == nil || !s.divisible() {
 			parts = append(parts, part{s, err})
-		} else if parts, err = d.sift(ctx, parts, s.halves()); err != nil {
+		} else if parts, err = d.splitRefused(ctx, parts, s.halves()); err != nil {
 			return nil, err
 		}
 	}
@@ -184,12 +184,12 @@ func (d *device) ask(ctx context.Context, r request) error {
 	err := d.line.read(ctx, r, d.buffer[:r.count])
 	if reach := reachOf(err); reach != wholeUnit {
 		if reach != wholeLink {
-			*unit = setback{}
+			*unit = retry{}
 		}
 		return err
 	}
 
-	unit.record(fmt.Errorf("unit %d: %w", r.unit, err), longestSilenceRetry)
+	unit.record(fmt.Errorf("unit %d: %w", r.unit, err), maxSilenceRetry)
 	for _, other := range d.units {
 		if other.cause == nil {
 			return unit.cause
@@ -197,7 +197,7 @@ func (d *device) ask(ctx context.Context, r request) error {
 	}
 	lost := lostLink{unit.cause}
 	for _, u := range d.units {
-		*u = setback{}
+		*u = retry{}
 	}
 	return lost
 }

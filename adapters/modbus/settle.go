@@ -14,8 +14,8 @@ import (
 // so each is taken from between two such reads of the discrete ones. A first round without any change needs
 // no such proof: it repeats a state that had it. Only a pulse between two reads of its block can mislead this.
 
-// mostTries bounds the reads for one group, when signals change as fast as they are read.
-const mostTries = 16
+// maxTries bounds the reads for one group, when signals change as fast as they are read.
+const maxTries = 16
 
 // group is signals that must show one state of the PLC.
 type group struct {
@@ -44,7 +44,7 @@ func (d *device) settle(ctx context.Context, scan *traces.Scan) (err error) {
 	for _, g := range d.groups {
 		settled := g.loose || !slices.ContainsFunc(g.cells, (*cell).hasNews)
 		g.show()
-		for try := 0; !settled && try < mostTries; try++ {
+		for try := 0; !settled && try < maxTries; try++ {
 			if settled, err = d.prove(ctx, g); err != nil {
 				return err
 			}

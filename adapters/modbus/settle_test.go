@@ -120,7 +120,7 @@ func TestRestlessBooleanIsUnknownAlone(t *testing.T) {
 	p.restless[5] = true
 	r.expect(t, "0 0 0 1", 5)
 	p.restless[0] = true
-	r.expect(t, "1 0 0 ?", 3+mostTries*3/2)
+	r.expect(t, "1 0 0 ?", 3+maxTries*3/2)
 	r.expectProblem(t, 3, "faster than it can be read")
 	r.expectProblem(t, 1, "")
 	clear(p.restless[:])

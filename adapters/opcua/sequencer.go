@@ -65,8 +65,8 @@ func (q *sequencer) retract(signal int, problem error) {
 	q.forget(signal, problem)
 }
 
-// vouch says that every change before the watermark has been added.
-func (q *sequencer) vouch(watermark time.Time) { q.watermark = later(q.watermark, watermark) }
+// setWatermark says that every change before the watermark has been added.
+func (q *sequencer) setWatermark(watermark time.Time) { q.watermark = later(q.watermark, watermark) }
 
 // restart gives up the order of all that is pending, but keeps its outcome. After a blind scan, scans resume at now.
 func (q *sequencer) restart(now time.Time) {

@@ -17,7 +17,7 @@ func TestNoScanPassesTheWatermark(t *testing.T) {
 		vouched time.Duration
 		want    int
 	}{{0, 0}, {105 * ms, 10}, {105 * ms, 0}, {50 * ms, 0}, {125 * ms, 2}} {
-		q.vouch(start.Add(c.vouched))
+		q.setWatermark(start.Add(c.vouched))
 		got := 0
 		for _, _, ok := q.next(); ok; _, _, ok = q.next() {
 			got++
@@ -46,7 +46,7 @@ func TestOnlyStatesThatExisted(t *testing.T) {
 					t.Fatal("a change in time was called late")
 				}
 				q.add(change{at, signal, sample{value: traces.IntValue(scan)}})
-				q.vouch(now)
+				q.setWatermark(now)
 				for _, _, ok := q.next(); ok; _, _, ok = q.next() {
 					first := q.samples[0].value
 					if slices.ContainsFunc(q.samples, func(s sample) bool { return s.value != first }) {

@@ -141,7 +141,7 @@ func (s *subscription) receive(ctx context.Context) error {
 		}
 	}
 	if !reply.MoreNotifications {
-		s.order.vouch(s.review(published.Add(-s.lag())))
+		s.order.setWatermark(s.review(published.Add(-s.lag())))
 	}
 	return nil
 }

@@ -82,9 +82,9 @@ func (t trust) verify(der []byte) (*x509.Certificate, error) {
 		if err != nil {
 			return nil, refused("opcua: {server_certificate}: %w", err)
 		}
-		reason = distrust(chain, anchors)
+		reason = whyUntrusted(chain, anchors)
 	case t.pin == nil:
-		reason = distrust(chain, t.inFolder())
+		reason = whyUntrusted(chain, t.inFolder())
 	}
 	if reason == "" {
 		return server, nil
@@ -107,9 +107,9 @@ func (t trust) inFolder() (all []*x509.Certificate) {
 	return all
 }
 
-// distrust says why the anchors do not vouch for a chain, or returns "".
+// whyUntrusted says why the anchors do not vouch for a chain, or returns "".
 // A certificate that is itself an anchor counts whatever its dates, as a pinned one does.
-func distrust(chain, anchors []*x509.Certificate) string {
+func whyUntrusted(chain, anchors []*x509.Certificate) string {
 	if slices.ContainsFunc(anchors, chain[0].Equal) {
 		return ""
 	}

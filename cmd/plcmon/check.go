@@ -64,7 +64,7 @@ func (c *checkCommand) run(specPath string, tracePaths []string) error {
 	if err != nil {
 		return explainSwap(err, specPath, tracePaths)
 	}
-	c.output.warnOnce(lint.Toothless(spec)...)
+	c.output.warnOnce(lint.Vacuous(spec)...)
 	defer c.output.begin(specPath)()
 
 	files := check.Files{Spec: spec, Input: c.input, Options: c.output.options(), Progress: c.bar.Set, Warn: func(w lint.Warning) {

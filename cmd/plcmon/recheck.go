@@ -144,7 +144,7 @@ func (c *recheckCommand) recheck(ctx context.Context) (err error) {
 		if c.override.Spec, err = edtl.Load(c.specPaths...); err != nil {
 			return err
 		}
-		c.output.warnOnce(lint.Toothless(c.override.Spec)...)
+		c.output.warnOnce(lint.Vacuous(c.override.Spec)...)
 	}
 	histories, err := recheck.Select(ctx, c.source, c.plc, c.window)
 	if err != nil {

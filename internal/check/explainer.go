@@ -39,7 +39,7 @@ type row struct {
 type requirementState struct {
 	requirement *edtl.Requirement
 	signals     []int
-	teller      *wording.Teller // nil until it is needed
+	describer   *wording.Describer // nil until it is needed
 	kept        int
 	open        *report.Violation // kept, and not yet ended
 }
@@ -96,7 +96,7 @@ func (e *explainer) see(scan *traces.Scan) error {
 
 // noteZone remembers the last few changes of the offset from UTC.
 func (e *explainer) noteZone() {
-	const mostZones = 64
+	const maxZones = 64
 	origin := e.latest.origin
 	if n := len(e.zones); n > 0 {
 		last := e.zones[n-1].Location
@@ -104,7 +104,7 @@ func (e *explainer) noteZone() {
 			return
 		}
 	}
-	e.zones = append(e.zones[max(0, len(e.zones)-mostZones):], wording.Zone{From: e.latest.Scan, Location: origin.Location()})
+	e.zones = append(e.zones[max(0, len(e.zones)-maxZones):], wording.Zone{From: e.latest.Scan, Location: origin.Location()})
 }
 
 func offset(t time.Time) int {
@@ -144,18 +144,18 @@ func (e *explainer) explain(s *requirementState, v monitor.Violation) *report.Vi
 	if held && e.heldRows {
 		source.line, held = e.latest.line-int(e.latest.Scan-v.First.Scan), false
 	}
-	if s.teller == nil {
-		s.teller = wording.NewTeller(s.requirement, e.options.Header.Tolerance)
+	if s.describer == nil {
+		s.describer = wording.NewDescriber(s.requirement, e.options.Header.Tolerance)
 	}
 	cut := e.recorder.Cut(s.signals, e.marks(s, v))
-	message := s.teller.Tell(v, wording.Place{Line: source.line, Held: held}, e.clock(source), cut.Rows)
+	message := s.describer.Describe(v, wording.Place{Line: source.line, Held: held}, e.clock(source), cut.Rows)
 	return &report.Violation{Violation: v, Origin: source.origin, Line: source.line, Message: message, Evidence: cut}
 }
 
 // marks returns the scans that a diagram of v points to, with one label each.
 func (e *explainer) marks(s *requirementState, v monitor.Violation) (marks []evidence.Mark) {
 	all := evidence.Marks(s.requirement, v, e.options.Header.Interval)
-	if !s.teller.StartMatters() {
+	if !s.describer.StartMatters() {
 		// A TON runs out while nothing moves, so show where the quiet began.
 		quiet := monitor.Moment{Scan: e.recorder.LastChange(s.signals, v.First.Scan)}
 		all = []evidence.Mark{{Moment: quiet, Label: evidence.LastChange}, all[len(all)-1]}

@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	// mostWorkers bounds the memory on a large machine.
-	mostWorkers = 8
+	// maxWorkers bounds the memory on a large machine.
+	maxWorkers = 8
 	// aheadPerWorker bounds the reports that wait for a slow trace before them.
 	aheadPerWorker = 4
 )
@@ -46,7 +46,7 @@ func (f Files) Check(paths []string) iter.Seq[Outcome] {
 			yield(Outcome{Path: paths[0], Report: r, Err: err})
 			return
 		}
-		workers := min(runtime.GOMAXPROCS(0), mostWorkers)
+		workers := min(runtime.GOMAXPROCS(0), maxWorkers)
 		if f.Options.Engine != nil { // it holds a whole trace in memory
 			workers = 1
 		}

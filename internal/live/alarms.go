@@ -34,7 +34,7 @@ func openAlarms(config *configs.Config, log *slog.Logger) (*alarms, error) {
 }
 
 // healthOf returns what both the alarms and the page look at.
-func healthOf(monitors *supervisor.Service, storage *storage) func() health.State {
+func healthOf(monitors *supervisor.Supervisor, storage *storage) func() health.State {
 	return func() health.State {
 		state := health.State{PLCs: monitors.States(), Store: storage.writer.Problem()}
 		if storage.influx != nil {

@@ -13,7 +13,7 @@ import (
 )
 
 // Run monitors the stations until ctx ends, with all that config asks for around them.
-// It returns what supervisor.Service.Run does. Nothing connects to a PLC unless all parts could start.
+// It returns what supervisor.Supervisor.Run does. Nothing connects to a PLC unless all parts could start.
 // If page is not nil, it takes the place of the configured address.
 func Run(ctx context.Context, config *configs.Config, stations []*supervisor.Station, options supervisor.Options, page net.Listener) (_ []*report.Report, err error) {
 	storage, err := openStorage(config, options.Log)

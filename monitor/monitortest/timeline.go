@@ -14,8 +14,8 @@ import (
 	"github.com/plcmon/plcmon/traces"
 )
 
-// mostScans keeps a slip such as 1000h from looking like a test that hangs.
-const mostScans = 100_000_000
+// maxScans keeps a slip such as 1000h from looking like a test that hangs.
+const maxScans = 100_000_000
 
 var (
 	errNoInterval = errors.New("the scan period is not known; put INTERVAL := T#10ms; in the requirements, or set the Spec's Interval")
@@ -95,7 +95,7 @@ func parseLine(row string, all *signals, interval time.Duration) (l line, scans 
 		if next.scans, err = parseLength(match[2], len(next.values), interval); err != nil {
 			return l, 0, err
 		}
-		if scans += next.scans; scans > mostScans {
+		if scans += next.scans; scans > maxScans {
 			return l, 0, errTooLong
 		}
 		l.items, rest = append(l.items, next), rest[len(match[0]):]
@@ -103,7 +103,7 @@ func parseLine(row string, all *signals, interval time.Duration) (l line, scans 
 	return l, scans, nil
 }
 
-var errTooLong = fmt.Errorf("it has more than %d scans; shorten it", mostScans)
+var errTooLong = fmt.Errorf("it has more than %d scans; shorten it", maxScans)
 
 // parseLength returns the scans that a group of values takes, given what follows its *.
 func parseLength(text string, group int, interval time.Duration) (int, error) {
@@ -112,7 +112,7 @@ func parseLength(text string, group int, interval time.Duration) (int, error) {
 	}
 	scans, err := strconv.ParseInt(text, 10, 64)
 	if err == nil {
-		scans = min(max(scans, 0), mostScans+1) * int64(group)
+		scans = min(max(scans, 0), maxScans+1) * int64(group)
 	} else {
 		d, err := iec.ParseTime(text)
 		switch {
@@ -128,7 +128,7 @@ func parseLength(text string, group int, interval time.Duration) (int, error) {
 	switch {
 	case scans < 1:
 		return 0, fmt.Errorf("*%s is no scan at all; give at least one", text)
-	case scans > mostScans:
+	case scans > maxScans:
 		return 0, errTooLong
 	}
 	return int(scans), nil

@@ -82,7 +82,7 @@ func (c *Client) Close() { c.http.CloseIdleConnections() }
 type strictDoer struct{ client *http.Client }
 
 func (d strictDoer) Do(request *http.Request) (*http.Response, error) {
-	const longestRefusal = 4096
+	const maxRefusalSize = 4096
 	success := http.StatusOK
 	if strings.HasSuffix(request.URL.Path, "/write") {
 		success = http.StatusNoContent
@@ -92,7 +92,7 @@ func (d strictDoer) Do(request *http.Request) (*http.Response, error) {
 		return response, err
 	}
 	defer response.Body.Close()
-	body, err := io.ReadAll(io.LimitReader(response.Body, longestRefusal))
+	body, err := io.ReadAll(io.LimitReader(response.Body, maxRefusalSize))
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", response.Status, err)
 	}

@@ -106,7 +106,7 @@ func (e *encoder) block(b *store.Batch) error {
 
 func (e *encoder) scan(s *series, scan *traces.Scan) error {
 	at := stamp(s.at.wall(), s.at.number)
-	var p proof
+	var p checksum
 	for _, signal := range s.changed {
 		v := scan.Value(signal)
 		typ, text := v.Type().String(), exactText(v)

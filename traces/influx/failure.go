@@ -30,13 +30,13 @@ func newRefusal(response *http.Response, body []byte) *refusal {
 
 func (r *refusal) Error() string { return r.reason }
 
-func (r *refusal) says(phrase string) bool { return strings.Contains(r.reason, phrase) }
+func (r *refusal) mentions(phrase string) bool { return strings.Contains(r.reason, phrase) }
 
 // isFinal reports whether points were rejected for a reason that no retry mends. The server has kept the others.
 // A status alone does not show that: a missing org, or a limit on series, is a 400 too.
 func (r *refusal) isFinal() bool {
 	return (r.status == http.StatusBadRequest || r.status == http.StatusUnprocessableEntity) &&
-		(r.says("field type conflict") || r.says("beyond retention policy") || r.says("outside retention policy"))
+		(r.mentions("field type conflict") || r.mentions("beyond retention policy") || r.mentions("outside retention policy"))
 }
 
 func (r *refusal) advice(o Options) string {
@@ -49,13 +49,13 @@ func (r *refusal) advice(o Options) string {
 		return "redirects are not followed, so set the url to that of InfluxDB itself"
 	case r.status == http.StatusRequestEntityTooLarge:
 		return "let InfluxDB, and any proxy before it, take requests of 1 MB or more"
-	case r.isFinal() && r.says("type conflict"):
+	case r.isFinal() && r.mentions("type conflict"):
 		return "something else writes to plcmon's measurements; give plcmon a bucket of its own"
 	case r.isFinal():
 		return "check this machine's clock, or give the bucket a longer retention"
-	case r.says("organization") || r.says("orgID"):
+	case r.mentions("organization") || r.mentions("orgID"):
 		return "check the org, which is set to " + names.Quote(o.Org)
-	case r.says("not found") && (r.says("database") || r.says("bucket") || r.says("retention policy")):
+	case r.mentions("not found") && (r.mentions("database") || r.mentions("bucket") || r.mentions("retention policy")):
 		return "create bucket " + names.Quote(o.Bucket) + ` or name another; for InfluxDB 1.8 it is "database/retention-policy"`
 	case r.status == http.StatusNotFound || r.status/100 == 2 && r.reason == http.StatusText(r.status):
 		return "check that the url is that of InfluxDB 1.8 or later, and check the org and the bucket"

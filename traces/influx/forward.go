@@ -11,7 +11,7 @@ import (
 
 const (
 	pollPeriod   = 500 * time.Millisecond
-	longestPause = 10 * time.Second
+	maxPause     = 10 * time.Second
 	writeTimeout = 30 * time.Second
 	// rejectionPeriod is how long a loss stays a Problem, and how often it is logged while it goes on.
 	rejectionPeriod = 5 * time.Minute
@@ -21,7 +21,7 @@ const (
 func (c *Client) Forward(ctx context.Context, w *store.Writer) {
 	for pause := pollPeriod; ; {
 		if c.sendAll(ctx, w) != nil {
-			pause = min(2*pause, longestPause)
+			pause = min(2*pause, maxPause)
 		} else {
 			pause = pollPeriod
 		}

@@ -62,12 +62,12 @@ func bounds(window store.Window) (from, to int64) {
 	return bound(window.From, -limit), bound(window.To, limit)
 }
 
-// A proof is what a scan's point says of its signals' points. It shows whether they have all come back unchanged.
-type proof struct {
+// A checksum is what a scan's point says of its signals' points. It shows whether they have all come back unchanged.
+type checksum struct {
 	points, checksum int64
 }
 
-func (p *proof) add(signal int, typ, text string) {
+func (p *checksum) add(signal int, typ, text string) {
 	p.points++
 	p.checksum += int64(crc32.ChecksumIEEE(fmt.Appendf(nil, "%d %s %s", signal, typ, text)))
 }

@@ -12,8 +12,8 @@ import (
 	"time"
 )
 
-// longestSilence limits the wait for each chunk of an answer. The whole answer may take any time.
-const longestSilence = 2 * time.Minute
+// maxSilence limits the wait for each chunk of an answer. The whole answer may take any time.
+const maxSilence = 2 * time.Minute
 
 // params are the values of a query, strings and integers. Nothing that a user named is ever part of its text.
 type params map[string]any
@@ -36,13 +36,13 @@ type chunk struct {
 func (c *Client) query(ctx context.Context, statement string, values params, visit func(*row) bool) error {
 	limited, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
-	silence := time.AfterFunc(longestSilence, func() { cancel(errors.New("it fell silent")) })
+	silence := time.AfterFunc(maxSilence, func() { cancel(errors.New("it fell silent")) })
 	defer silence.Stop()
 
 	response, err := c.ask(limited, statement, values)
 	if err == nil {
 		defer response.Body.Close()
-		err = readAnswer(response.Body, func() { silence.Reset(longestSilence) }, visit)
+		err = readAnswer(response.Body, func() { silence.Reset(maxSilence) }, visit)
 	}
 	switch {
 	case err == nil:

@@ -78,7 +78,7 @@ type entry struct {
 	mark
 	blind         bool
 	lost          bool // only its block tells of it
-	stated, found proof
+	stated, found checksum
 	changes       []change
 }
 
@@ -139,7 +139,7 @@ func (c *cursor) fetch(b block) ([]entry, error) {
 	err := c.client.query(c.ctx, `SELECT "scan", "elapsed", "origin", "blind", "points", "checksum" FROM `+scans+where, values, func(r *row) bool {
 		e := entry{
 			mark:  mark{r.integer("scan"), r.integer("elapsed"), r.integer("origin")},
-			blind: r.boolean("blind"), stated: proof{r.integer("points"), r.integer("checksum")},
+			blind: r.boolean("blind"), stated: checksum{r.integer("points"), r.integer("checksum")},
 		}
 		if r.missing == "" && b.first.number <= e.number && e.number <= b.last.number {
 			entries = append(entries, e)

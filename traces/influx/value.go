@@ -16,7 +16,7 @@ func exactText(v traces.Value) string {
 	return v.String()
 }
 
-// parseValue is the reverse of exactText. It need not check the text, as the scan's proof does.
+// parseValue is the reverse of exactText. It need not check the text, as the scan's checksum does.
 func parseValue(typ, text string) traces.Value {
 	switch parseType(typ) {
 	case traces.Bool:

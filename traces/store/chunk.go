@@ -88,8 +88,8 @@ type unpacker struct {
 }
 
 func newUnpacker(db *sql.DB) (*unpacker, error) {
-	const mostUnpacked = 256 << 20
-	decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(mostUnpacked))
+	const maxUnpacked = 256 << 20
+	decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(maxUnpacked))
 	return &unpacker{db: db, decoder: decoder}, err
 }
 

@@ -115,8 +115,8 @@ func unsentHoles(ctx context.Context, db *sql.DB) ([]Hole, error) {
 }
 
 func addViolations(ctx context.Context, db *sql.DB, b *Batch) error {
-	const mostViolations = 1000
-	rows, err := db.QueryContext(ctx, selectViolations+"WHERE NOT v.sent ORDER BY v.number LIMIT ?", mostViolations)
+	const maxViolations = 1000
+	rows, err := db.QueryContext(ctx, selectViolations+"WHERE NOT v.sent ORDER BY v.number LIMIT ?", maxViolations)
 	b.Violations, err = sqlitefile.Collect(rows, err, readViolation)
 	return err
 }

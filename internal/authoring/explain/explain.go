@@ -77,7 +77,7 @@ func (s *searcher) example(found *outcome) (*Example, error) {
 	if o.violation != nil {
 		unquoted := *s.Requirement
 		unquoted.Source = ""
-		e.Message = wording.NewTeller(&unquoted, 0).Tell(*o.violation, wording.Place{}, wording.Clock{}, shown.Rows)
+		e.Message = wording.NewDescriber(&unquoted, 0).Describe(*o.violation, wording.Place{}, wording.Clock{}, shown.Rows)
 	}
 	return e, nil
 }
@@ -135,11 +135,11 @@ func (s *searcher) marks(o *outcome) []evidence.Mark {
 
 // evidence has the scans around each mark.
 func (s *searcher) evidence(rows []row, marks []evidence.Mark) evidence.Evidence {
-	const reach, longestBridged = 2, 3
+	const reach, maxBridged = 2, 3
 	e := evidence.Evidence{Marks: marks}
 	var next int64
 	for _, mark := range marks {
-		if from := mark.Scan - reach; from-next > longestBridged {
+		if from := mark.Scan - reach; from-next > maxBridged {
 			next = from
 		}
 		for ; next <= min(mark.Scan+reach, length(rows)-1); next++ {

@@ -15,11 +15,11 @@ import (
 )
 
 const (
-	mostRows   = 9
-	mostPulses = 12
+	maxRows   = 9
+	maxPulses = 12
 	// These keep the time of a trace from overflowing.
-	longestHold  = 10 * 365 * 24 * time.Hour
-	longestTrace = 3 * longestHold
+	maxHold      = 10 * 365 * 24 * time.Hour
+	maxTraceTime = 3 * maxHold
 )
 
 // row is some values, and for how many scans they stay.
@@ -84,7 +84,7 @@ func uses(formulas []*formula.Node, signal string) (count int) {
 }
 
 func (g *guesser) wait(scans int64, interval time.Duration) {
-	if scans > 0 && scans < int64(longestHold/interval) {
+	if scans > 0 && scans < int64(maxHold/interval) {
 		g.holds = append(g.holds, max(scans/2, 1), scans, scans+1, scans+3)
 	}
 }
@@ -156,13 +156,13 @@ func (g *guesser) fresh() []row {
 	}
 	rows := []row{first}
 	if len(g.values) > 0 && g.oneIn(8) {
-		return g.train(rows)
+		return g.addPulses(rows)
 	}
-	for range g.random.IntN(mostRows) {
+	for range g.random.IntN(maxRows) {
 		before := rows[len(rows)-1].values
 		next := row{values: slices.Clone(before), scans: anyOf(g, g.holds)}
 		if g.oneIn(2) {
-			g.wish(anyOf(g, g.formulas), !g.oneIn(4), before, next.values)
+			g.steer(anyOf(g, g.formulas), !g.oneIn(4), before, next.values)
 		} else {
 			g.disturb(next.values)
 		}
@@ -171,11 +171,11 @@ func (g *guesser) fresh() []row {
 	return rows
 }
 
-// train adds pulses of one signal, as a COUNT needs.
-func (g *guesser) train(rows []row) []row {
+// addPulses adds pulses of one signal, as a COUNT needs.
+func (g *guesser) addPulses(rows []row) []row {
 	column := g.random.IntN(len(g.values))
 	levels := [2]traces.Value{anyOf(g, g.values[column]), rows[0].values[column]}
-	for i := range g.random.IntN(2 * mostPulses) {
+	for i := range g.random.IntN(2 * maxPulses) {
 		rows = append(rows, row{values: slices.Clone(rows[0].values), scans: 1})
 		rows[i+1].values[column] = levels[i%2]
 	}
@@ -189,27 +189,27 @@ func (g *guesser) disturb(values []traces.Value) {
 	}
 }
 
-// wish nudges two rows towards n having a value at the second. It need not succeed.
-func (g *guesser) wish(n *formula.Node, value bool, before, now []traces.Value) { //nolint:unparam // an edge sets before, as its now
+// steer nudges two rows towards n having a value at the second. It need not succeed.
+func (g *guesser) steer(n *formula.Node, value bool, before, now []traces.Value) { //nolint:unparam // an edge sets before, as its now
 	switch n.Op {
 	case formula.Signal:
 		now[g.column[names.Key(n.Text)]] = traces.BoolValue(value)
 	case formula.Not:
-		g.wish(n.Args[0], !value, before, now)
+		g.steer(n.Args[0], !value, before, now)
 	case formula.And, formula.Or, formula.Implies:
 		needsBoth, chosen := (n.Op == formula.And) == value, g.random.IntN(2)
 		for i, arg := range n.Args {
 			if needsBoth || i == chosen {
-				g.wish(arg, value != (n.Op == formula.Implies && i == 0), before, now)
+				g.steer(arg, value != (n.Op == formula.Implies && i == 0), before, now)
 			}
 		}
 	case formula.Rise, formula.Fall:
 		if value && n.Args[0].Find(formula.Rise, formula.Fall) == nil {
-			g.wish(n.Args[0], n.Op == formula.Fall, before, before)
-			g.wish(n.Args[0], n.Op == formula.Rise, before, now)
+			g.steer(n.Args[0], n.Op == formula.Fall, before, before)
+			g.steer(n.Args[0], n.Op == formula.Rise, before, now)
 		}
 	case formula.High, formula.Low, formula.OnDelay:
-		g.wish(n.Args[0], value != (n.Op == formula.Low), before, now)
+		g.steer(n.Args[0], value != (n.Op == formula.Low), before, now)
 	default:
 		for part := range n.All() {
 			if part.Op == formula.Signal {
@@ -236,7 +236,7 @@ func (g *guesser) vary(rows []row) []row {
 	case 2:
 		g.disturb(rows[at].values)
 	case 3:
-		if len(rows) < mostRows {
+		if len(rows) < maxRows {
 			rows = slices.Insert(rows, at+1, row{values: slices.Clone(rows[at].values), scans: anyOf(g, g.holds)})
 			g.disturb(rows[at+1].values)
 		}

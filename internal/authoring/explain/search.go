@@ -16,8 +16,8 @@ import (
 // The bounds of a search. They count work, not time, so that its result is always the same.
 const (
 	enoughTrials = 1200 // once both examples are found
-	mostTrials   = 8000
-	mostSteps    = 30_000_000 // of formula parts, where held scans cost time
+	maxTrials    = 8000
+	maxSteps     = 30_000_000 // of formula parts, where held scans cost time
 )
 
 // searcher tries traces on one requirement.
@@ -68,12 +68,12 @@ func newSearcher(spec *edtl.Spec, r *edtl.Requirement, interval time.Duration) *
 // search returns the simplest passing and failing traces that it finds. Either may be nil.
 func (s *searcher) search() (passing, failing *outcome, err error) {
 	g := newGuesser(s.Requirement, s.spec.Signals, s.interval)
-	for trial := 0; trial < mostTrials && s.steps < mostSteps && (trial < enoughTrials || passing == nil || failing == nil); trial++ {
+	for trial := 0; trial < maxTrials && s.steps < maxSteps && (trial < enoughTrials || passing == nil || failing == nil); trial++ {
 		rows := g.fresh()
 		if best := anyOf(g, []*outcome{passing, failing, nil}); best != nil {
 			rows = g.vary(best.rows)
 		}
-		if length(rows) > int64(longestTrace/s.interval) || s.stepsHeld && length(rows) > mostSteps/10/s.parts {
+		if length(rows) > int64(maxTraceTime/s.interval) || s.stepsHeld && length(rows) > maxSteps/10/s.parts {
 			continue
 		}
 		o, err := s.run(merged(rows), s.completes)

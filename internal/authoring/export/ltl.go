@@ -19,8 +19,8 @@ const (
 	fromFinal     = "the latest scan that ended the waiting phase of "
 )
 
-// deepestPast bounds the nesting of edges that is spelt out, since each level doubles the text.
-const deepestPast = 3
+// maxPastDepth bounds the nesting of edges that is spelt out, since each level doubles the text.
+const maxPastDepth = 3
 
 // ltlWriter turns requirements into formulas, and gathers the variables that they need.
 type ltlWriter struct {
@@ -135,7 +135,7 @@ func (w *ltlWriter) state(n *formula.Node, start string, depth int) string {
 		}
 	case formula.Rise, formula.Fall, formula.High, formula.Low, formula.Changes, formula.Previous:
 		// One scan back, a timer's proposition could belong to an earlier obligation.
-		if onBooleans && depth < deepestPast && !hasTimer(n) {
+		if onBooleans && depth < maxPastDepth && !hasTimer(n) {
 			return twoScans(n.Op, w.state(n.Args[0], start, depth+1))
 		}
 	}

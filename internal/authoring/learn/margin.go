@@ -18,14 +18,14 @@ type Margin struct {
 
 // Set reads a margin such as 50ms or 10%.
 func (m *Margin) Set(text string) (err error) {
-	const mostPercent = 10_000
+	const maxPercent = 10_000
 	*m = Margin{}
 	if number, isShare := strings.CutSuffix(text, "%"); isShare {
 		m.percent, err = strconv.ParseFloat(strings.TrimSpace(number), 64)
 	} else if text != "0" {
 		m.time, err = iec.ParseTime(text)
 	}
-	if inRange := m.time >= 0 && m.percent >= 0 && m.percent <= mostPercent; err != nil || !inRange {
+	if inRange := m.time >= 0 && m.percent >= 0 && m.percent <= maxPercent; err != nil || !inRange {
 		return errors.New("give a time such as 50ms, or a percentage such as 10%")
 	}
 	return nil

@@ -129,8 +129,8 @@ func (s *scale) firstWith(violations int) int {
 	return min(steps, s.last)
 }
 
-// relapse looks for a looser rung that fails although this one passes: at the nearest rungs, then ever more thinly.
-func (s *scale) relapse(passing int) (rung int, found bool) {
+// looserFailure looks for a looser rung that fails although this one passes: at the nearest rungs, then ever more thinly.
+func (s *scale) looserFailure(passing int) (rung int, found bool) {
 	for distance := 1; passing+distance <= s.last; distance += 1 + distance/8 {
 		if s.try(passing+distance).violations > 0 {
 			return passing + distance, true

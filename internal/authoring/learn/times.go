@@ -98,7 +98,7 @@ func (l *learner) learnTime(s, alone *scale) (time.Duration, string, error) {
 	}
 	tightest := s.firstWith(0)
 	if h.unproved {
-		if rung, found := s.relapse(tightest); found {
+		if rung, found := s.looserFailure(tightest); found {
 			return 0, "", edtl.ErrorList{h.notMonotonic(fmt.Sprintf("with %s the traces pass, but with %s %s", spell(s.value(tightest)), spell(s.value(rung)), s.try(rung).first))}
 		}
 	}

@@ -15,7 +15,7 @@ type axis struct {
 }
 
 func newAxis(frame Frame, left, right float64) axis {
-	const leastPart = 64 // pixels
+	const minPartWidth = 64 // pixels
 	a := axis{times: []time.Duration{frame.From}, xs: []float64{left}}
 	for _, m := range frame.Marks {
 		a.times = append(a.times, m.Time)
@@ -25,8 +25,8 @@ func newAxis(frame Frame, left, right float64) axis {
 	widths, total := make([]float64, len(a.times)-1), 0.0
 	for i := range widths {
 		widths[i] = (right - left) * float64(a.times[i+1]-a.times[i]) / float64(frame.To-frame.From)
-		if widths[i] < leastPart {
-			widths[i], a.uneven = leastPart, true
+		if widths[i] < minPartWidth {
+			widths[i], a.uneven = minPartWidth, true
 		}
 		total += widths[i]
 	}

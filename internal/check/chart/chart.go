@@ -58,8 +58,8 @@ type stretch struct{ from, to float64 }
 
 // New returns a chart without scans.
 func New(frame Frame) *Chart {
-	const usualWidth, leastWidth = 900, 480
-	frame.Width = max(cmp.Or(frame.Width, usualWidth), leastWidth)
+	const usualWidth, minWidth = 900, 480
+	frame.Width = max(cmp.Or(frame.Width, usualWidth), minWidth)
 	frame.Marks = merged(frame.Marks)
 	for _, m := range frame.Marks {
 		frame.From, frame.To = min(frame.From, m.Time), max(frame.To, m.Time)

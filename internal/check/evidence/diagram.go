@@ -14,9 +14,9 @@ import (
 const (
 	pageWidth = 80
 	indent    = "    "
-	// widestName leaves room for three windows and their labels. A wider name gets a line of its own.
-	widestName  = 20
-	widestValue = 36
+	// maxNameWidth leaves room for a window around each mark. A wider name gets a line of its own.
+	maxNameWidth  = 20
+	maxValueWidth = 36
 
 	elision   = " … "
 	unknown   = '?'
@@ -30,7 +30,7 @@ func (e Evidence) Diagram() string {
 	}
 	d := diagram{Evidence: e}
 	for _, row := range e.Rows {
-		if width := width.Of(names.Printable(row.Signal.Name)); width <= widestName {
+		if width := width.Of(names.Printable(row.Signal.Name)); width <= maxNameWidth {
 			d.nameWidth = max(d.nameWidth, width)
 		}
 	}
@@ -174,7 +174,7 @@ func (d *diagram) markedValues(row Row) []string {
 // Show writes a value briefly, and safely for a terminal.
 func Show(v traces.Value) string {
 	if v.Type() == traces.String {
-		return formula.Quote(width.Clip(names.Printable(v.String()), widestValue), '\'')
+		return formula.Quote(width.Clip(names.Printable(v.String()), maxValueWidth), '\'')
 	}
 	return v.String()
 }

@@ -34,18 +34,18 @@ func (r Row) AtFailure() traces.Value { return r.Values[len(r.Values)-1] }
 const (
 	scansBefore = 4
 	scansAfter  = 3
-	// longestBridged is the longest stretch between two windows that is shown, since eliding it saves no room.
-	longestBridged = 3
+	// maxBridged is the longest stretch between two windows that is shown, since eliding it saves no room.
+	maxBridged = 3
 )
 
 // windows returns the scans around the marks, up to the last mark.
 func windows(marks []Mark) []int64 {
 	last := marks[len(marks)-1].Scan
-	scans := make([]int64, 0, len(marks)*(scansBefore+1+scansAfter+longestBridged))
+	scans := make([]int64, 0, len(marks)*(scansBefore+1+scansAfter+maxBridged))
 	for _, mark := range marks {
 		from := max(0, mark.Scan-scansBefore)
 		if len(scans) > 0 {
-			if next := scans[len(scans)-1] + 1; from-next <= longestBridged {
+			if next := scans[len(scans)-1] + 1; from-next <= maxBridged {
 				from = next
 			}
 		}

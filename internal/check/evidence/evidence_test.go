@@ -57,7 +57,7 @@ func TestDiagram(t *testing.T) {
 
 func TestDiagramFitsThePage(t *testing.T) {
 	signals := []traces.Signal{
-		{Name: strings.Repeat("n", widestName), Type: traces.Real},
+		{Name: strings.Repeat("n", maxNameWidth), Type: traces.Real},
 		{Name: strings.Repeat("長", 100), Type: traces.String},
 	}
 	extremes := []float64{-math.MaxFloat64, math.MaxFloat64, math.Inf(1), math.Inf(-1), math.SmallestNonzeroFloat64, 0, 0}

@@ -40,8 +40,8 @@ func Check(spec *edtl.Spec) []Warning {
 	return warnings
 }
 
-// Toothless returns those warnings of Check that make a verdict of "holds" worth less than it seems.
-func Toothless(spec *edtl.Spec) []Warning {
+// Vacuous returns those warnings of Check that make a verdict of "holds" worth less than it seems.
+func Vacuous(spec *edtl.Spec) []Warning {
 	var warnings []Warning
 	// A plant asks the same of many devices, and this runs before every check.
 	var s shape

@@ -29,7 +29,7 @@ func Live(spec *edtl.Spec, poller adapters.Poller, header traces.Header, log *sl
 	if poller.Counter != nil {
 		p.cycle = poller.Counter.Cycle
 	}
-	for _, warning := range slices.Concat(Timing(spec, p.poll, p.Tolerance), Toothless(spec)) {
+	for _, warning := range slices.Concat(Timing(spec, p.poll, p.Tolerance), Vacuous(spec)) {
 		log.Warn(warning.Message)
 	}
 	for _, file := range notation.Files(spec) {

@@ -17,8 +17,8 @@ func not(n *formula.Node) claim { return claim{n, false} }
 
 // The search gives up beyond these, and then finds nothing.
 const (
-	mostParts = 2000      // of formulas, with edges unrolled
-	mostWork  = 1_000_000 // parts evaluated
+	maxParts = 2000      // of formulas, with edges unrolled
+	maxWork  = 1_000_000 // parts evaluated
 )
 
 // impossible reports whether the claims cannot all be true at one scan. It errs only towards false.
@@ -42,7 +42,7 @@ func impossible(claims ...claim) bool {
 		}
 		goal = both(goal, t)
 	}
-	return s.parts <= mostParts && !s.satisfiable(goal, 0)
+	return s.parts <= maxParts && !s.satisfiable(goal, 0)
 }
 
 // truth is ordered so that AND is min, and NOT is negation.
@@ -106,7 +106,7 @@ func (s *search) atom(key atomKey) *term {
 
 // lower returns the term for a Boolean formula, so many scans back.
 func (s *search) lower(n *formula.Node, back int) *term {
-	if s.parts++; s.parts > mostParts {
+	if s.parts++; s.parts > maxParts {
 		return &term{}
 	}
 	arg := func(i int) *term { return s.lower(n.Args[i], back) }
@@ -152,7 +152,7 @@ func (s *search) lower(n *formula.Node, back int) *term {
 }
 
 func (s *search) satisfiable(goal *term, next int) bool {
-	if value := s.eval(goal); value != undecided || s.work > mostWork {
+	if value := s.eval(goal); value != undecided || s.work > maxWork {
 		return value != no
 	}
 	atom := s.order[next]
@@ -169,7 +169,7 @@ func (s *search) eval(t *term) truth {
 	switch s.work++; {
 	case t.left == nil:
 		return t.value
-	case s.work > mostWork:
+	case s.work > maxWork:
 		return undecided
 	case t.right == nil:
 		return -s.eval(t.left)

@@ -18,7 +18,7 @@ func TestASoundRequirementExcusesOnlyItsLikes(t *testing.T) {
 		t.Fatal(err)
 	}
 	got := ""
-	for _, w := range Toothless(spec) {
+	for _, w := range Vacuous(spec) {
 		got += w.Requirement + " "
 	}
 	if got != "Never1 Never2 Never3 " {

@@ -29,7 +29,7 @@ func TestTiming(t *testing.T) {
 	}
 }
 
-func BenchmarkToothless(b *testing.B) {
+func BenchmarkVacuous(b *testing.B) {
 	var text strings.Builder
 	for i := range 10_000 {
 		fmt.Fprintf(&text, "REQ R%d TRIGGER := FE h%[1]d AND d%[1]d; RELEASE := h%[1]d; FINAL := passed(1s); "+
@@ -40,6 +40,6 @@ func BenchmarkToothless(b *testing.B) {
 		b.Fatal(err)
 	}
 	for b.Loop() {
-		lint.Toothless(spec)
+		lint.Vacuous(spec)
 	}
 }

@@ -61,10 +61,10 @@ func (r *Report) heading() string {
 }
 
 func (r *Report) table() string {
-	const widestID = 40 // a wider one shifts only its own row
+	const maxIDWidth = 40 // a wider one shifts only its own row
 	idWidth := len("Requirement")
 	for _, q := range r.Requirements {
-		idWidth = max(idWidth, min(widestID, width.Of(names.Printable(q.ID))))
+		idWidth = max(idWidth, min(maxIDWidth, width.Of(names.Printable(q.ID))))
 	}
 	var b strings.Builder
 	b.WriteString(width.Pad("Requirement", idWidth) + "  Verdict       Triggers  Violations  Blind scans  Dropped  Pending  Slowest reaction\n")

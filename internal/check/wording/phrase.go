@@ -15,8 +15,8 @@ import (
 )
 
 const (
-	widestFormula = 120
-	mostFacts     = 4
+	maxFormulaWidth = 120
+	maxFacts        = 4
 )
 
 // A fact is something that was so at one scan, such as "H rose" or "D was off".
@@ -27,14 +27,14 @@ type fact struct {
 	hasFormula bool
 }
 
-// account is what an attribute's value tells: what happened, and what was so meanwhile.
-type account struct {
+// description is what an attribute's value tells: what happened, and what was so meanwhile.
+type description struct {
 	main, meanwhile string
 	hasFormula      bool
 }
 
 // at tells the account with a time, or without if when is empty.
-func (a account) at(when string) string {
+func (a description) at(when string) string {
 	text := a.main
 	if when != "" {
 		text += " at " + when
@@ -45,16 +45,16 @@ func (a account) at(when string) string {
 	return text
 }
 
-func (a account) String() string { return a.at("") }
+func (a description) String() string { return a.at("") }
 
-// tell says that an attribute had a value.
-func tell(a edtl.Attribute, value bool) account {
+// describe says that an attribute had a value.
+func describe(a edtl.Attribute, value bool) description {
 	if a.Text != "" {
-		return account{main: wording(a) + either(value, " held", " did not hold")}
+		return description{main: wording(a) + either(value, " held", " did not hold")}
 	}
 	all := facts(a.Node, value)
-	if len(all) == 0 || len(all) > mostFacts {
-		return account{main: plainFact(a.Node, value).text, hasFormula: true}
+	if len(all) == 0 || len(all) > maxFacts {
+		return description{main: plainFact(a.Node, value).text, hasFormula: true}
 	}
 	var events, states []string
 	hasFormula := false
@@ -66,9 +66,9 @@ func tell(a edtl.Attribute, value bool) account {
 		}
 	}
 	if len(events) == 0 {
-		return account{main: names.Join(states), hasFormula: hasFormula}
+		return description{main: names.Join(states), hasFormula: hasFormula}
 	}
-	return account{main: names.Join(events), meanwhile: names.Join(states), hasFormula: hasFormula}
+	return description{main: names.Join(events), meanwhile: names.Join(states), hasFormula: hasFormula}
 }
 
 // facts returns what follows for certain from n having a value. It never guesses which side of an OR held.
@@ -198,7 +198,7 @@ func written(n *formula.Node) string {
 	if n.Op == formula.Literal && n.Type == formula.Time {
 		return iec.FormatTime(time.Duration(n.Int))
 	}
-	return width.Clip(Formula(n), widestFormula)
+	return width.Clip(Formula(n), maxFormulaWidth)
 }
 
 // guardedWord finds the "(Status).2" of a printed formula. Quotations and calls match too, so that nothing inside them does.
@@ -216,7 +216,7 @@ func Formula(n *formula.Node) string {
 
 // wording quotes the author, whose grammar may not fit the sentence.
 func wording(a edtl.Attribute) string {
-	return `"` + width.Clip(names.Printable(a.Text), widestFormula) + `"`
+	return `"` + width.Clip(names.Printable(a.Text), maxFormulaWidth) + `"`
 }
 
 func onOff(on bool) string { return either(on, "on", "off") }

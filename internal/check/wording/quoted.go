@@ -14,18 +14,18 @@ import (
 )
 
 const (
-	widestSource = 500
-	mostValues   = 6
+	maxSourceWidth = 500
+	maxValues      = 6
 )
 
 // Reads quotes a requirement that was written in another notation, as a sentence.
 func Reads(r *edtl.Requirement) string {
-	text := width.Clip(names.Printable(r.Source), widestSource)
+	text := width.Clip(names.Printable(r.Source), maxSourceWidth)
 	return `The requirement reads: "` + text + either(strings.HasSuffix(text, "."), `"`, `".`)
 }
 
-// tellQuoted gives the author's sentence, the values and the times. The author never saw the formulas, so it has none.
-func (t *Teller) tellQuoted(v monitor.Violation, clock Clock, rows []evidence.Row) string {
+// describeQuoted gives the author's sentence, the values and the times. The author never saw the formulas, so it has none.
+func (t *Describer) describeQuoted(v monitor.Violation, clock Clock, rows []evidence.Row) string {
 	r := t.requirement
 	var read reads
 	if v.Kind == monitor.Reaction {
@@ -53,13 +53,13 @@ func (t *Teller) tellQuoted(v monitor.Violation, clock Clock, rows []evidence.Ro
 }
 
 // since says when the obligation opened, if that was before the failure.
-func (t *Teller) since(v monitor.Violation, clock Clock) string {
+func (t *Describer) since(v monitor.Violation, clock Clock) string {
 	if v.Trigger.Scan == v.First.Scan {
 		return ""
 	}
 	cause := t.trigger
 	if cause.hasFormula {
-		cause = account{main: "the requirement was triggered"}
+		cause = description{main: "the requirement was triggered"}
 	}
 	return after(v.Trigger, v.First, clock) + cause.at(clock.At(v.Trigger))
 }
@@ -89,7 +89,7 @@ func (r *reads) add(n *formula.Node, back int) {
 // values tells the first few of these signals, some scans back from the failure.
 func values(rows []evidence.Row, keys []string, back int) string {
 	var all []string
-	for _, key := range keys[:min(len(keys), mostValues)] {
+	for _, key := range keys[:min(len(keys), maxValues)] {
 		at := slices.IndexFunc(rows, func(row evidence.Row) bool { return names.Key(row.Signal.Name) == key })
 		if at < 0 {
 			continue

@@ -18,32 +18,32 @@ import (
 	"github.com/plcmon/plcmon/monitor"
 )
 
-// Teller words the violations of one requirement.
-type Teller struct {
+// Describer words the violations of one requirement.
+type Describer struct {
 	requirement  *edtl.Requirement
 	tolerance    time.Duration
 	startMatters bool
 
-	trigger, release, final, delay, reaction, broken account
+	trigger, release, final, delay, reaction, broken description
 	due, duty                                        string
 	// The names, as keys, of the signals other than Booleans in the invariant and in the reaction.
 	invariantMeasures, reactionMeasures []string
 }
 
-// NewTeller returns a Teller for a requirement that is checked with this tolerance.
-func NewTeller(r *edtl.Requirement, tolerance time.Duration) *Teller {
-	return &Teller{
+// NewDescriber returns a Describer for a requirement that is checked with this tolerance.
+func NewDescriber(r *edtl.Requirement, tolerance time.Duration) *Describer {
+	return &Describer{
 		requirement: r, tolerance: tolerance,
 		startMatters: !r.Trigger.Is(true) || r.AsksForReaction() || slices.ContainsFunc(r.Formulas(), hasTimer),
-		trigger:      tell(r.Trigger, true), release: tell(r.Release, true), final: tell(r.Final, true),
-		delay: tell(r.Delay, true), reaction: tell(r.Reaction, true), broken: tell(r.Invariant, false),
+		trigger:      describe(r.Trigger, true), release: describe(r.Release, true), final: describe(r.Final, true),
+		delay: describe(r.Delay, true), reaction: describe(r.Reaction, true), broken: describe(r.Invariant, false),
 		due: due(r.Reaction), duty: duty(r.Invariant),
 		invariantMeasures: measures(r.Invariant), reactionMeasures: measures(r.Reaction),
 	}
 }
 
 // StartMatters reports whether it helps to know when an obligation opened. For a plain invariant it does not.
-func (t *Teller) StartMatters() bool { return t.startMatters }
+func (t *Describer) StartMatters() bool { return t.startMatters }
 
 func hasTimer(n *formula.Node) bool { return n.Find(formula.Passed, formula.PassedScans) != nil }
 
@@ -72,20 +72,20 @@ func (p Place) words() string {
 	return fmt.Sprintf(" (%sline %d)", either(p.Held, "after ", ""), p.Line)
 }
 
-// Tell returns the sentence for v. It is safe for a terminal.
-func (t *Teller) Tell(v monitor.Violation, place Place, clock Clock, rows []evidence.Row) string {
+// Describe returns the sentence for v. It is safe for a terminal.
+func (t *Describer) Describe(v monitor.Violation, place Place, clock Clock, rows []evidence.Row) string {
 	head := names.Printable(v.Requirement) + " violated at " + clock.At(v.First) + place.words() + ": "
 	clock.Today = clock.Origin.Add(v.First.Time)
 	switch {
 	case t.requirement.Source != "":
-		return head + t.tellQuoted(v, clock, rows)
+		return head + t.describeQuoted(v, clock, rows)
 	case v.Kind == monitor.Invariant:
 		return head + t.broken.String() + readings(rows, t.invariantMeasures) + t.history(v, clock) + t.term(v) + "."
 	}
 	return head + t.due + " by this scan" + readings(rows, t.reactionMeasures) + t.history(v, clock) + t.deadline(v, clock) + t.toleranceWords() + "."
 }
 
-func (t *Teller) toleranceWords() string {
+func (t *Describer) toleranceWords() string {
 	return either(t.tolerance > 0, "; the tolerance is "+iec.FormatTime(t.tolerance), "")
 }
 
@@ -93,7 +93,7 @@ func (t *Teller) toleranceWords() string {
 func readings(rows []evidence.Row, keys []string) string {
 	var all []string
 	for _, row := range rows {
-		if len(keys) > 0 && len(all) < mostFacts && slices.Contains(keys, names.Key(row.Signal.Name)) {
+		if len(keys) > 0 && len(all) < maxFacts && slices.Contains(keys, names.Key(row.Signal.Name)) {
 			all = append(all, names.Printable(row.Signal.Name)+" = "+evidence.Show(row.AtFailure()))
 		}
 	}
@@ -104,7 +104,7 @@ func readings(rows []evidence.Row, keys []string) string {
 }
 
 // history says what opened the obligation, and what made the reaction due.
-func (t *Teller) history(v monitor.Violation, clock Clock) string {
+func (t *Describer) history(v monitor.Violation, clock Clock) string {
 	r := t.requirement
 	hasTrigger := !r.Trigger.Is(true)
 	hasFinal := r.AsksForReaction() && v.Final != monitor.Never() && isEvent(r.Final)
@@ -129,7 +129,7 @@ func isEvent(a edtl.Attribute) bool {
 }
 
 // deadline says what ended the time for a reaction.
-func (t *Teller) deadline(v monitor.Violation, clock Clock) string {
+func (t *Describer) deadline(v monitor.Violation, clock Clock) string {
 	if v.Delay == monitor.Never() || !isEvent(t.requirement.Delay) {
 		return ""
 	}
@@ -144,7 +144,7 @@ func after(cause, failure monitor.Moment, clock Clock) string {
 }
 
 // term says for how long a broken invariant had to hold, unless that is for ever or for one scan.
-func (t *Teller) term(v monitor.Violation) string {
+func (t *Describer) term(v monitor.Violation) string {
 	const through = " up to and including the scan at which "
 	r := t.requirement
 	var ends []string

@@ -64,11 +64,11 @@ func (e *Expr) back(scans int) *Expr {
 	return &leaf
 }
 
-// hopeful takes all that is still to come as favourable.
-func (e *Expr) hopeful() *Expr {
+// assumeFutureHolds takes all that is still to come as favourable.
+func (e *Expr) assumeFutureHolds() *Expr {
 	switch {
 	case e.Left != nil:
-		return join(e.Kind, e.Left.hopeful(), e.Right.hopeful())
+		return join(e.Kind, e.Left.assumeFutureHolds(), e.Right.assumeFutureHolds())
 	case e.Lag < 0:
 		return &Expr{}
 	}
@@ -91,7 +91,7 @@ func (e *Expr) Past() *Expr { return e.past(true) }
 func (e *Expr) past(once bool) *Expr {
 	rule, soFar := &Expr{}, &Expr{}
 	for age := range e.reach(-1) + 1 {
-		excused, now := seen(age).not(), e.back(age).hopeful()
+		excused, now := seen(age).not(), e.back(age).assumeFutureHolds()
 		if once {
 			excused = join(Or, excused, soFar.back(1).not())
 		}

@@ -48,7 +48,7 @@ func (r *reader) checkRepeats() {
 }
 
 func (r *reader) checkOverlap(rule *Rule) {
-	if rivals := rule.rivals(); len(rivals) > 0 {
+	if rivals := rule.overriding(); len(rivals) > 0 {
 		r.fault(rule.Pos, "this mode rule can apply in the same step as %s; tell them apart with a further condition", rivals[0].place())
 	}
 }

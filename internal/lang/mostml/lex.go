@@ -69,8 +69,8 @@ func (p phrase) String() string {
 
 const punctuation = ",.=:;"
 
-// longestWord bounds a name or a text in quotes, in characters.
-const longestWord = 200
+// maxWordLength bounds a name or a text in quotes, in characters.
+const maxWordLength = 200
 
 var idPattern = regexp.MustCompile(`^\[[ \t]*\d+([ \t]*\.[ \t]*\d+)*[ \t]*\]`)
 
@@ -85,7 +85,7 @@ func quotedLength(text string) int {
 		if c == quote {
 			return at + 2
 		}
-		if count++; c == '\n' || count > longestWord {
+		if count++; c == '\n' || count > maxWordLength {
 			break
 		}
 	}
@@ -100,7 +100,7 @@ func (w word) isName() bool {
 			return false
 		}
 	}
-	return utf8.RuneCountInString(w.text) <= longestWord
+	return utf8.RuneCountInString(w.text) <= maxWordLength
 }
 
 // statement is a sentence that is not parsed yet. Its words end before its full stop.

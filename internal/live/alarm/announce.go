@@ -6,27 +6,27 @@ import (
 	"time"
 )
 
-// knowledge is what one receiver has been told, counting what still waits for it.
-type knowledge struct {
+// toldState is what one receiver has been told, counting what still waits for it.
+type toldState struct {
 	// Told holds the notification of each alarm that it takes to be active.
 	Told map[string]Notification `json:"told"`
-	// Lanes holds the flood budgets that have been drawn on, by laneOf.
-	Lanes map[string]*lane `json:"lanes"`
+	// Budgets holds the flood budgets that have been drawn on, by budgetOf.
+	Budgets map[string]*floodBudget `json:"lanes"`
 }
 
-func (k knowledge) isWhole() bool {
-	for _, l := range k.Lanes {
+func (k toldState) isWhole() bool {
+	for _, l := range k.Budgets {
 		if l == nil || l.Held == nil {
 			return false
 		}
 	}
-	return k.Told != nil && k.Lanes != nil
+	return k.Told != nil && k.Budgets != nil
 }
 
-func (k knowledge) clone() knowledge {
-	c := knowledge{Told: maps.Clone(k.Told), Lanes: map[string]*lane{}}
-	for name, l := range k.Lanes {
-		c.Lanes[name] = l.clone()
+func (k toldState) clone() toldState {
+	c := toldState{Told: maps.Clone(k.Told), Budgets: map[string]*floodBudget{}}
+	for name, l := range k.Budgets {
+		c.Budgets[name] = l.clone()
 	}
 	return c
 }
@@ -48,14 +48,14 @@ func (b *Board) announce(r *record, change Change) {
 		case isTold && (told.Priority != r.Priority || told.Advice != r.Advice || told.Description != r.Description):
 			b.tell(q, r.Alarm, StateActive)
 		case change == Raised, !isTold && !isHeld:
-			b.introduce(q, r.Alarm)
+			b.announceRaised(q, r.Alarm)
 		}
 	}
 }
 
 // endForgotten tells a receiver that was out of the configuration for a time of the alarms that have gone meanwhile.
 func (b *Board) endForgotten(q *queue) {
-	for _, l := range q.Lanes {
+	for _, l := range q.Budgets {
 		maps.DeleteFunc(l.Held, func(id string, _ bool) bool { return b.records[id] == nil })
 	}
 	for id, n := range q.Told {

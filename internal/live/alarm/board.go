@@ -11,8 +11,8 @@ import (
 	"github.com/plcmon/plcmon/internal/live/health"
 )
 
-// LongestShelf is the longest that an alarm can be shelved for.
-const LongestShelf = 24 * time.Hour
+// MaxShelfTime is the longest that an alarm can be shelved for.
+const MaxShelfTime = 24 * time.Hour
 
 // The errors of an operator's actions.
 var (
@@ -48,11 +48,11 @@ type Board struct {
 	workers  sync.WaitGroup
 
 	// mu is taken in scan loops, so it is never held during I/O.
-	mu      sync.Mutex
-	records map[string]*record
-	queues  []*queue
-	watch   watch
-	health  *health.Judge
+	mu       sync.Mutex
+	records  map[string]*record
+	queues   []*queue
+	observed observations
+	health   *health.Judge
 	// serial is the latest number given to an event or a notification.
 	serial int64
 	// released is the serial up to which a save has been tried, so that notifications may go.
@@ -73,7 +73,7 @@ func Open(folder string, options Options) (*Board, error) {
 	}
 	b := &Board{
 		options: options, file: newFile(folder), wake: make(chan struct{}, 1), progress: make(chan struct{}, 1),
-		records: map[string]*record{}, unsaved: map[string]bool{}, watch: newWatch(), health: health.NewJudge(options.Redact),
+		records: map[string]*record{}, unsaved: map[string]bool{}, observed: newObservations(), health: health.NewJudge(options.Redact),
 	}
 	for _, receiver := range options.Receivers {
 		b.queues = append(b.queues, newQueue(receiver))
@@ -138,7 +138,7 @@ func (b *Board) Acknowledge(id string, raised time.Time) error {
 
 // Shelve keeps an alarm from the receivers for a time. It is still counted.
 func (b *Board) Shelve(id string, d time.Duration) error {
-	if d < time.Second || d > LongestShelf {
+	if d < time.Second || d > MaxShelfTime {
 		return ErrShelfTime
 	}
 	return b.operate(id, func(r *record) error {
@@ -179,8 +179,8 @@ func (b *Board) nextSerial() int64 {
 	return b.serial
 }
 
-// touch has r saved within a tick.
-func (b *Board) touch(r *record) { b.unsaved[r.ID] = true }
+// markUnsaved has r saved within a tick.
+func (b *Board) markUnsaved(r *record) { b.unsaved[r.ID] = true }
 
 // note puts a change into the history, and tells the receivers what it means for them.
 func (b *Board) note(r *record, change Change) {
@@ -188,12 +188,12 @@ func (b *Board) note(r *record, change Change) {
 		b.unsavedEvents = b.unsavedEvents[1:]
 	}
 	b.unsavedEvents = append(b.unsavedEvents, Event{ID: b.nextSerial(), Time: time.Now(), Change: change, Alarm: r.Alarm})
-	b.touch(r)
+	b.markUnsaved(r)
 	b.announce(r, change)
-	nudge(b.wake)
+	wakeUp(b.wake)
 }
 
-func nudge(c chan<- struct{}) {
+func wakeUp(c chan<- struct{}) {
 	select {
 	case c <- struct{}{}:
 	default:

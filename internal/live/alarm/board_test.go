@@ -140,10 +140,10 @@ func TestShelving(t *testing.T) {
 		r.wantNews("")
 		r.pass(2 * time.Second)
 		r.wantNews("R active")
-		r.check(r.Shelve(id, LongestShelf))
+		r.check(r.Shelve(id, MaxShelfTime))
 		r.check(r.Unshelve(id))
 		r.wantNews("R shelved, R active")
-		if !errors.Is(r.Shelve(id, LongestShelf+1), ErrShelfTime) || !errors.Is(r.Shelve(id, 0), ErrShelfTime) || !errors.Is(r.acknowledge("x"), ErrUnknown) {
+		if !errors.Is(r.Shelve(id, MaxShelfTime+1), ErrShelfTime) || !errors.Is(r.Shelve(id, 0), ErrShelfTime) || !errors.Is(r.acknowledge("x"), ErrUnknown) {
 			t.Error("a wrong request was taken")
 		}
 	})

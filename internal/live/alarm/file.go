@@ -40,9 +40,9 @@ type contents struct {
 }
 
 type savedQueue struct {
-	knowledge
-	letters []letter
-	// first is the serial of the oldest letter that still waits.
+	toldState
+	letters []queuedNotification
+	// first is the serial of the oldest notification that still waits.
 	first int64
 }
 
@@ -89,18 +89,18 @@ func read(db *sql.DB) (c contents, serial int64, err error) {
 	for _, r := range records {
 		c.records[r.key] = &r.body
 	}
-	receivers, receiversErr := query[knowledge](ctx, db, "SELECT key, 0, body FROM receivers")
+	receivers, receiversErr := query[toldState](ctx, db, "SELECT key, 0, body FROM receivers")
 	for _, r := range receivers {
 		if !r.body.isWhole() {
 			return c, 0, errors.New("the state of a receiver is incomplete")
 		}
-		c.queues[r.key] = savedQueue{knowledge: r.body}
+		c.queues[r.key] = savedQueue{toldState: r.body}
 	}
 	letters, lettersErr := query[Notification](ctx, db, "SELECT receiver, serial, outbox.body FROM outbox JOIN receivers ON key = receiver ORDER BY serial")
 	err = db.QueryRow("SELECT coalesce(max(id), 0) FROM events").Scan(&serial)
 	for _, l := range letters {
 		q := c.queues[l.key]
-		q.letters = append(q.letters, letter{l.serial, l.body})
+		q.letters = append(q.letters, queuedNotification{l.serial, l.body})
 		c.queues[l.key], serial = q, max(serial, l.serial)
 	}
 	return c, serial, errors.Join(recordsErr, receiversErr, lettersErr, err)
@@ -151,7 +151,7 @@ func (f *file) write(c contents) error {
 		}
 		for key, q := range c.queues {
 			w.exec("INSERT INTO receivers VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET time = excluded.time, body = excluded.body",
-				key, time.Now().UnixMicro(), w.json(q.knowledge))
+				key, time.Now().UnixMicro(), w.json(q.toldState))
 			w.exec("DELETE FROM outbox WHERE receiver = ? AND serial < ?", key, q.first)
 			for _, l := range q.letters {
 				w.exec("REPLACE INTO outbox VALUES (?, ?, ?)", key, l.serial, w.json(l.Notification))

@@ -87,7 +87,7 @@ func TestAStuckFileDoesNotHoldUpDelivery(t *testing.T) {
 		defer only.Close()
 		r.begin("R", high)
 		r.wantNews("")
-		time.Sleep(longestCommit)
+		time.Sleep(maxCommitWait)
 		r.wantNews("R active")
 	})
 }

@@ -12,7 +12,7 @@ import (
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
-// More than floodAlarms of one lane within floodTime are a flood.
+// More than floodAlarms of one budget within floodTime are a flood.
 const (
 	floodAlarms = 10
 	floodTime   = 10 * time.Minute
@@ -20,8 +20,8 @@ const (
 	firstSummaryGap = time.Minute
 )
 
-// A lane is one receiver's flood budget for one class of alarms, so that no class can hold back another.
-type lane struct {
+// A floodBudget is one receiver's flood budget for one class of alarms, so that no class can hold back another.
+type floodBudget struct {
 	// Recent holds when the latest few alarms came.
 	Recent []time.Time `json:"recent"`
 	// Held holds the active alarms that a flood has kept back.
@@ -40,16 +40,16 @@ type summary struct {
 	Gap time.Duration `json:"gap"`
 }
 
-func laneOf(a Alarm) string { return fmt.Sprint(a.Priority, " ", a.Kind) }
+func budgetOf(a Alarm) string { return fmt.Sprint(a.Priority, " ", a.Kind) }
 
-func floodID(lane string) string { return identify(Flood, "", lane) }
+func floodID(budget string) string { return identify(Flood, "", budget) }
 
-func (l *lane) flooded() bool {
+func (l *floodBudget) flooded() bool {
 	return len(l.Recent) > floodAlarms && time.Since(l.Recent[0]) < floodTime
 }
 
-func (l *lane) clone() *lane {
-	c := &lane{Recent: slices.Clone(l.Recent), Held: maps.Clone(l.Held)}
+func (l *floodBudget) clone() *floodBudget {
+	c := &floodBudget{Recent: slices.Clone(l.Recent), Held: maps.Clone(l.Held)}
 	if l.Summary != nil {
 		c.Summary = new(*l.Summary)
 		c.Summary.New = slices.Clone(l.Summary.New)
@@ -57,13 +57,13 @@ func (l *lane) clone() *lane {
 	return c
 }
 
-// keepHolding reports whether a flood still holds a back. It lets go if a is no longer due, or has changed lanes.
+// keepHolding reports whether a flood still holds a back. It lets go if a is no longer due, or has changed budgets.
 func (q *queue) keepHolding(a Alarm, isDue bool) bool {
-	for name, l := range q.Lanes {
+	for name, l := range q.Budgets {
 		if !l.Held[a.ID] {
 			continue
 		}
-		if isDue && name == laneOf(a) {
+		if isDue && name == budgetOf(a) {
 			return true
 		}
 		delete(l.Held, a.ID)
@@ -72,13 +72,13 @@ func (q *queue) keepHolding(a Alarm, isDue bool) bool {
 	return false
 }
 
-// introduce tells of an alarm that has been raised, by itself or as part of a flood.
-func (b *Board) introduce(q *queue, a Alarm) {
-	name := laneOf(a)
-	if q.Lanes[name] == nil {
-		q.Lanes[name] = &lane{Held: map[string]bool{}}
+// announceRaised tells of an alarm that has been raised, by itself or as part of a flood.
+func (b *Board) announceRaised(q *queue, a Alarm) {
+	name := budgetOf(a)
+	if q.Budgets[name] == nil {
+		q.Budgets[name] = &floodBudget{Held: map[string]bool{}}
 	}
-	l := q.Lanes[name]
+	l := q.Budgets[name]
 	l.Recent, q.unsaved = append(l.Recent[max(0, len(l.Recent)-floodAlarms):], time.Now()), true
 	if !l.flooded() {
 		delete(l.Held, a.ID)
@@ -101,7 +101,7 @@ func (b *Board) introduce(q *queue, a Alarm) {
 
 // reviewFloods sends the summaries that are due, and ends the floods that are over.
 func (b *Board) reviewFloods(q *queue) {
-	for name, l := range q.Lanes {
+	for name, l := range q.Budgets {
 		switch s := l.Summary; {
 		case s == nil:
 		case !l.flooded() && len(l.Held) <= floodAlarms:
@@ -121,7 +121,7 @@ func (b *Board) reviewFloods(q *queue) {
 }
 
 func (b *Board) summarise(q *queue, name string, state State) {
-	l := q.Lanes[name]
+	l := q.Budgets[name]
 	s := l.Summary
 	a := Alarm{
 		ID: floodID(name), Kind: Flood, Priority: s.Priority, Count: s.Count, Raised: s.Raised,

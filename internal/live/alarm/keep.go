@@ -58,7 +58,7 @@ func (b *Board) expire() {
 		}
 		if !r.inView() && now.Sub(r.Cleared) > relapseTime {
 			delete(b.records, id)
-			b.touch(r)
+			b.markUnsaved(r)
 		}
 	}
 	for _, q := range b.queues {
@@ -96,7 +96,7 @@ func (b *Board) save() error {
 		} else if wasDue {
 			q.unsaved = true
 		}
-		nudge(q.wake)
+		wakeUp(q.wake)
 	}
 	return err
 }
@@ -124,7 +124,7 @@ func (b *Board) collect() (contents, int64) {
 		if !q.unsaved {
 			continue
 		}
-		s := savedQueue{knowledge: q.clone(), first: math.MaxInt64}
+		s := savedQueue{toldState: q.clone(), first: math.MaxInt64}
 		for _, l := range q.waiting {
 			if s.first = min(s.first, l.serial); l.serial > q.saved {
 				s.letters = append(s.letters, l)
@@ -161,8 +161,8 @@ func (b *Board) restore() error {
 		}
 		delete(c.queues, q.Key)
 		maps.Copy(s.Told, q.Told)
-		maps.Copy(s.Lanes, q.Lanes)
-		q.knowledge, q.waiting = s.knowledge, append(s.letters, q.waiting...)
+		maps.Copy(s.Budgets, q.Budgets)
+		q.toldState, q.waiting = s.toldState, append(s.letters, q.waiting...)
 		b.endForgotten(q)
 	}
 	for _, s := range c.queues {

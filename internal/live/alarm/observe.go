@@ -21,8 +21,8 @@ const (
 	problemQuiet  = 10 * time.Second
 )
 
-// watch is what one observation needs to know of those before it.
-type watch struct {
+// observations is what one observation needs to know of those before it.
+type observations struct {
 	at         time.Time
 	troubles   map[string]trouble // by the id of the alarm
 	blindScans map[string]int64   // by PLC
@@ -34,8 +34,8 @@ type trouble struct {
 	seen   time.Time
 }
 
-func newWatch() watch {
-	return watch{troubles: map[string]trouble{}, blindScans: map[string]int64{}}
+func newObservations() observations {
+	return observations{troubles: map[string]trouble{}, blindScans: map[string]int64{}}
 }
 
 // A condition is something that should be well. Its Message says what is wrong with it, if anything.
@@ -69,8 +69,8 @@ func (b *Board) Observe(h health.State) {
 	defer b.mu.Unlock()
 	now := time.Now()
 	// A process that was paused has seen nothing meanwhile.
-	elapsed := min(now.Sub(b.watch.at), 2*ObservePeriod)
-	b.watch.at = now
+	elapsed := min(now.Sub(b.observed.at), 2*ObservePeriod)
+	b.observed.at = now
 	problems := b.diagnose(h)
 	sighted := sightedRequirements(h.PLCs, problems)
 	watched, configured := map[string]bool{}, map[string]bool{}
@@ -88,7 +88,7 @@ func (b *Board) Observe(h health.State) {
 		case isViolation && !configured[r.PLC], !isViolation && !watched[r.ID]:
 			b.retire(r)
 		case isViolation && !r.failing && sighted[subject{r.PLC, r.Requirement}]:
-			b.soothe(r, elapsed)
+			b.addQuietTime(r, elapsed)
 		}
 	}
 }
@@ -117,24 +117,24 @@ func (b *Board) judge(c condition, elapsed time.Duration) {
 		if isActive && !c.unknown {
 			if r.failing = false; !strings.HasPrefix(r.Message, recovery) {
 				r.Message = recovery + r.Message
-				b.touch(r)
+				b.markUnsaved(r)
 			}
-			b.soothe(r, elapsed)
+			b.addQuietTime(r, elapsed)
 		}
 		return
 	}
-	t := trouble{seen: b.watch.at}
-	if earlier := b.watch.troubles[c.ID]; t.seen.Sub(earlier.seen) < problemQuiet {
+	t := trouble{seen: b.observed.at}
+	if earlier := b.observed.troubles[c.ID]; t.seen.Sub(earlier.seen) < problemQuiet {
 		t.lasted = earlier.lasted + elapsed
 	}
-	b.watch.troubles[c.ID] = t
+	b.observed.troubles[c.ID] = t
 	switch {
 	case t.lasted < c.delay:
 	case !isActive || !r.failing:
 		b.occur(c.Alarm, problemQuiet)
 	case r.Message != c.Message:
 		r.Message = c.Message
-		b.touch(r)
+		b.markUnsaved(r)
 	}
 }
 
@@ -151,7 +151,7 @@ func (b *Board) conditions(plcs []health.PLC, problems health.Problems) []condit
 			link.delay = health.Patience
 		}
 		signal := newCondition(Signal, plc.Name, edtl.PriorityMedium, "Some requirements cannot be checked", `Run "plcmon probe" to see the quality of each signal.`)
-		signal.Message, signal.delay, signal.unknown = b.watch.blindness(plc), health.Patience, link.Message != ""
+		signal.Message, signal.delay, signal.unknown = b.observed.blindness(plc), health.Patience, link.Message != ""
 		reload := newCondition(Reload, plc.Name, edtl.PriorityMedium, "The new requirements are not in force", "Mend the file, and reload again. The old requirements go on.")
 		reload.Message = problems.PLCs[plc.Name].Reload
 		all = append(all, link, signal, reload)
@@ -163,7 +163,7 @@ func (b *Board) conditions(plcs []health.PLC, problems health.Problems) []condit
 }
 
 // blindness says which requirements cannot see a PLC whose link is up.
-func (w *watch) blindness(plc health.PLC) string {
+func (w *observations) blindness(plc health.PLC) string {
 	var blind []string
 	var scans int64
 	for _, r := range plc.Requirements {

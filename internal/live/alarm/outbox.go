@@ -18,10 +18,10 @@ const SendTimeout = 10 * time.Second
 const (
 	maxWaiting   = 10_000
 	firstRetry   = time.Second
-	longestRetry = 30 * time.Second
+	maxRetry     = 30 * time.Second
 	remindPeriod = 30 * time.Second
-	// longestCommit is how long a letter waits to be saved before it goes all the same.
-	longestCommit = time.Second
+	// maxCommitWait is how long a notification waits to be saved before it goes all the same.
+	maxCommitWait = time.Second
 	maxRefusals   = 3
 )
 
@@ -37,23 +37,23 @@ type Delivery struct {
 // queue is one receiver's part of the outbox.
 type queue struct {
 	Receiver
-	knowledge
+	toldState
 	unsaved bool // its knowledge has changed, or letters have left
 	wake    chan struct{}
 
-	waiting []letter
+	waiting []queuedNotification
 	saved   int64 // the serial up to which letters are in the file
 	problem string
 	dropped int // since it was last empty
 }
 
-type letter struct {
+type queuedNotification struct {
 	serial int64
 	Notification
 }
 
 func newQueue(r Receiver) *queue {
-	return &queue{Receiver: r, wake: make(chan struct{}, 1), knowledge: knowledge{Told: map[string]Notification{}, Lanes: map[string]*lane{}}}
+	return &queue{Receiver: r, wake: make(chan struct{}, 1), toldState: toldState{Told: map[string]Notification{}, Budgets: map[string]*floodBudget{}}}
 }
 
 // Deliveries returns the state of each receiver.
@@ -73,9 +73,9 @@ func (b *Board) enqueue(q *queue, n Notification) {
 			b.options.Log.Error("the outbox is full, so the oldest notifications are dropped", "receiver", q.Name, "dropped", q.dropped)
 		}
 	}
-	q.waiting, q.unsaved = append(q.waiting, letter{b.nextSerial(), n}), true
-	nudge(b.wake)
-	nudge(q.wake)
+	q.waiting, q.unsaved = append(q.waiting, queuedNotification{b.nextSerial(), n}), true
+	wakeUp(b.wake)
+	wakeUp(q.wake)
 }
 
 func (q *queue) conditions() []condition {
@@ -104,7 +104,7 @@ func (b *Board) deliver(ctx context.Context, q *queue) {
 		}
 		var overdue <-chan time.Time
 		if exists {
-			overdue = time.After(longestCommit)
+			overdue = time.After(maxCommitWait)
 		}
 		select {
 		case <-ctx.Done():
@@ -118,19 +118,19 @@ func (b *Board) deliver(ctx context.Context, q *queue) {
 }
 
 // nextLetter lets a letter go once it is saved. A file that is failing or slow does not hold it up.
-func (b *Board) nextLetter(q *queue) (l letter, exists, mayGo bool) {
+func (b *Board) nextLetter(q *queue) (l queuedNotification, exists, mayGo bool) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if len(q.waiting) == 0 {
 		return l, false, false
 	}
 	l = q.waiting[0]
-	return l, true, l.serial <= b.released || b.saveProblem != nil || time.Since(l.Time) >= longestCommit
+	return l, true, l.serial <= b.released || b.saveProblem != nil || time.Since(l.Time) >= maxCommitWait
 }
 
 // post sends l until it is taken or refused for good, or ctx ends.
-func (b *Board) post(ctx context.Context, q *queue, l letter) {
-	for pause, refusals := firstRetry, 0; ctx.Err() == nil; pause = min(2*pause, longestRetry) {
+func (b *Board) post(ctx context.Context, q *queue, l queuedNotification) {
+	for pause, refusals := firstRetry, 0; ctx.Err() == nil; pause = min(2*pause, maxRetry) {
 		err := b.attempt(ctx, q, func(ctx context.Context) error { return q.Sender.Send(ctx, l.Notification) })
 		if errors.Is(err, ErrRefused) {
 			refusals++
@@ -169,11 +169,11 @@ func (b *Board) giveUp(q *queue, n Notification) {
 }
 
 // remove takes l from the queue. The file follows within a tick; a crash before that sends l again.
-func (b *Board) remove(q *queue, l letter) {
+func (b *Board) remove(q *queue, l queuedNotification) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	// It is the first, unless an overflow has dropped it, or older ones have been restored meanwhile.
-	switch i := slices.IndexFunc(q.waiting, func(w letter) bool { return w.serial == l.serial }); {
+	switch i := slices.IndexFunc(q.waiting, func(w queuedNotification) bool { return w.serial == l.serial }); {
 	case i == 0:
 		q.waiting = q.waiting[1:]
 	case i > 0:
@@ -183,7 +183,7 @@ func (b *Board) remove(q *queue, l letter) {
 	if len(q.waiting) == 0 {
 		q.dropped = 0
 	}
-	nudge(b.progress)
+	wakeUp(b.progress)
 }
 
 func (b *Board) remind(ctx context.Context, q *queue, reminder Reminder) {
@@ -226,7 +226,7 @@ func (b *Board) attempt(ctx context.Context, q *queue, send func(context.Context
 		b.options.Log.Warn("cannot deliver alerts; they wait, and are tried again", "receiver", q.Name, "error", problem)
 	}
 	q.problem = problem
-	nudge(b.progress)
+	wakeUp(b.progress)
 	return err
 }
 

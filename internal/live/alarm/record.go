@@ -8,8 +8,8 @@ import (
 
 const (
 	// relapseTime is how soon after it cleared an alarm must come back to be a relapse.
-	relapseTime  = time.Hour
-	longestQuiet = 10 * time.Minute
+	relapseTime = time.Hour
+	maxQuiet    = 10 * time.Minute
 	// grace is how long an acknowledgement covers further occurrences.
 	grace = 5 * time.Minute
 )
@@ -24,8 +24,8 @@ type record struct {
 	// IsLoss marks something that is over and cannot be undone. It clears when it is acknowledged.
 	IsLoss bool `json:"is_loss,omitzero"`
 
-	calm    time.Duration // how much of Quiet has gone by
-	failing bool          // the cause is there now
+	quietTime time.Duration // how much of Quiet has gone by
+	failing   bool          // the cause is there now
 }
 
 // occur counts an occurrence of what a describes, and raises the alarm unless it is active and needs no new look.
@@ -40,14 +40,14 @@ func (b *Board) occur(a Alarm, quiet time.Duration) {
 	}
 	now := time.Now()
 	r.Description, r.Priority, r.Advice, r.Message, r.ViolationID = a.Description, a.Priority, a.Advice, a.Message, a.ViolationID
-	r.Count, r.Latest, r.failing, r.calm = r.Count+1, now, true, 0
+	r.Count, r.Latest, r.failing, r.quietTime = r.Count+1, now, true, 0
 	switch {
 	case r.Active && (!r.Acknowledged || now.Sub(r.Seen) < grace):
-		b.touch(r)
+		b.markUnsaved(r)
 		return
 	case r.Active:
 	case now.Sub(r.Cleared) < relapseTime:
-		r.Quiet = min(2*r.Quiet, longestQuiet)
+		r.Quiet = min(2*r.Quiet, maxQuiet)
 	default:
 		r.Quiet = quiet
 	}
@@ -64,9 +64,9 @@ func (b *Board) reportLoss(a Alarm) {
 	b.records[a.ID].IsLoss = true
 }
 
-// soothe credits r with a time in which all was seen to be well.
-func (b *Board) soothe(r *record, d time.Duration) {
-	if r.calm += d; r.calm >= r.Quiet {
+// addQuietTime credits r with a time in which all was seen to be well.
+func (b *Board) addQuietTime(r *record, d time.Duration) {
+	if r.quietTime += d; r.quietTime >= r.Quiet {
 		b.clear(r)
 	}
 }

@@ -26,7 +26,7 @@ func (b *Board) Requirements(plc string, spec *edtl.Spec) {
 			b.retire(r)
 		} else {
 			r.Description, r.Priority, r.Advice = now.Description, now.Priority, now.Advice
-			b.touch(r)
+			b.markUnsaved(r)
 			b.announce(r, "")
 		}
 	}

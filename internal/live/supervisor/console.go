@@ -56,17 +56,17 @@ func (c *Console) Close() {
 func (c *Console) drain() {
 	defer close(c.done)
 	for m := range c.queue {
-		c.admit(m.leftOut)
+		c.reportLeftOut(m.leftOut)
 		if !m.isResult {
 			_, _ = io.WriteString(c.stderr, m.text) // There is nowhere left to complain.
 		} else if _, err := io.WriteString(c.stdout, m.text); err != nil {
 			c.onFailure(err)
 		}
 	}
-	c.admit(c.leftOut)
+	c.reportLeftOut(c.leftOut)
 }
 
-func (c *Console) admit(leftOut int) {
+func (c *Console) reportLeftOut(leftOut int) {
 	if leftOut > 0 {
 		fmt.Fprintf(c.stderr, "plcmon: the output was too slow; messages left out here: %d. The report counts every violation.\n", leftOut)
 	}

@@ -7,29 +7,29 @@ import (
 )
 
 // reloadOnRequest reads and compiles the requirements away from the scan loop, and sends on those that are new and fit to run.
-func (w *watch) reloadOnRequest(ctx context.Context, inForce string, reloaded chan<- *stint) {
+func (m *plcMonitor) reloadOnRequest(ctx context.Context, inForce string, reloaded chan<- *activeSpec) {
 	for {
 		select {
 		case <-ctx.Done():
 			return
-		case <-w.reload:
+		case <-m.reload:
 		}
-		var next *stint
+		var next *activeSpec
 		err := panics.Catch(func() error {
-			station, err := load(w.plc)
+			station, err := load(m.plc)
 			if err == nil {
-				next, err = w.newStint(station)
+				next, err = m.newActiveSpec(station)
 			}
 			return err
 		})
-		w.mu.Lock()
-		w.reloadProblem = err
-		w.mu.Unlock()
+		m.mu.Lock()
+		m.reloadProblem = err
+		m.mu.Unlock()
 		switch {
 		case err != nil:
-			w.log.Error("cannot reload the requirements; the old ones go on", "error", err)
+			m.log.Error("cannot reload the requirements; the old ones go on", "error", err)
 		case next.text == inForce:
-			w.log.Info("requirements reloaded; nothing has changed. The configuration is not read again; restart plcmon for that")
+			m.log.Info("requirements reloaded; nothing has changed. The configuration is not read again; restart plcmon for that")
 		default:
 			select {
 			case <-ctx.Done():
@@ -41,14 +41,14 @@ func (w *watch) reloadOnRequest(ctx context.Context, inForce string, reloaded ch
 }
 
 // adopt puts other requirements in force from the next scan.
-func (w *watch) adopt(next *stint) {
+func (m *plcMonitor) adopt(next *activeSpec) {
 	func() {
-		w.mu.Lock()
-		defer w.mu.Unlock()
-		w.endStint()
-		w.stint = next
+		m.mu.Lock()
+		defer m.mu.Unlock()
+		m.endActive()
+		m.active = next
 		next.begin()
 	}()
-	w.log.Info("requirements reloaded", "requirements", len(next.spec.Requirements))
-	next.warn(w.log)
+	m.log.Info("requirements reloaded", "requirements", len(next.spec.Requirements))
+	next.warn(m.log)
 }

@@ -3,20 +3,20 @@ package supervisor
 import "github.com/plcmon/plcmon/internal/live/health"
 
 // States returns the state of each PLC. Any goroutine may call it, at any time.
-func (s *Service) States() []health.PLC {
-	states := make([]health.PLC, len(s.watches))
-	for i, w := range s.watches {
-		states[i] = w.state()
+func (s *Supervisor) States() []health.PLC {
+	states := make([]health.PLC, len(s.monitors))
+	for i, m := range s.monitors {
+		states[i] = m.state()
 	}
 	return states
 }
 
-func (w *watch) state() health.PLC {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	s := w.stint
+func (m *plcMonitor) state() health.PLC {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	s := m.active
 	state := health.PLC{
-		Name: w.plc.Name, Poll: w.plc.Poll, Link: w.link.status(), Stopped: w.stopped, ReloadProblem: w.reloadProblem,
+		Name: m.plc.Name, Poll: m.plc.Poll, Link: m.link.status(), Stopped: m.stopped, ReloadProblem: m.reloadProblem,
 		Header: s.header, Scans: s.checker.Scans(), Latest: s.checker.Latest(),
 	}
 	for i, result := range s.checker.Results() {

@@ -39,7 +39,7 @@ type Options struct {
 	device func(plc string, signals []traces.Signal) adapters.Device
 }
 
-// Listener is called from within the scan loops of all PLCs. It must neither block nor call the Service.
+// Listener is called from within the scan loops of all PLCs. It must neither block nor call the Supervisor.
 type Listener interface {
 	// Requirements comes before a PLC's first scan, and after each change of them.
 	Requirements(plc string, spec *edtl.Spec)
@@ -48,68 +48,68 @@ type Listener interface {
 	ViolationEnded(store.Violation)
 }
 
-// Service monitors some stations.
-type Service struct {
-	watches []*watch
-	reload  <-chan os.Signal
+// Supervisor monitors some stations.
+type Supervisor struct {
+	monitors []*plcMonitor
+	reload   <-chan os.Signal
 }
 
 // New compiles the requirements, and connects to nothing.
-func New(stations []*Station, options Options) (*Service, error) {
-	s := &Service{reload: options.Reload}
+func New(stations []*Station, options Options) (*Supervisor, error) {
+	s := &Supervisor{reload: options.Reload}
 	for _, station := range stations {
 		plc := station.plc
-		w := &watch{plc: plc, options: options, log: options.Log.With("plc", plc.Name), reload: make(chan struct{}, 1)}
+		m := &plcMonitor{plc: plc, options: options, log: options.Log.With("plc", plc.Name), reload: make(chan struct{}, 1)}
 		if len(stations) > 1 {
-			w.prefix = names.Printable(plc.Name) + ": "
+			m.prefix = names.Printable(plc.Name) + ": "
 		}
 		var err error
-		if w.stint, err = w.newStint(station); err != nil {
+		if m.active, err = m.newActiveSpec(station); err != nil {
 			return nil, fmt.Errorf("PLC %s: %w", names.Quote(plc.Name), err)
 		}
-		s.watches = append(s.watches, w)
+		s.monitors = append(s.monitors, m)
 	}
 	return s, nil
 }
 
 // Run monitors until ctx ends, and returns the stations' reports in order. The caller closes them.
 // A station that fails does not stop the others: its error is returned beside the reports.
-func (s *Service) Run(ctx context.Context) ([]*report.Report, error) {
+func (s *Supervisor) Run(ctx context.Context) ([]*report.Report, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
-	reports := make([]*report.Report, len(s.watches))
-	faults := make([]error, len(s.watches))
+	reports := make([]*report.Report, len(s.monitors))
+	faults := make([]error, len(s.monitors))
 	var running sync.WaitGroup
-	for i, w := range s.watches {
-		w.stint.begin()
+	for i, m := range s.monitors {
+		m.active.begin()
 		running.Go(func() {
-			err := panics.Catch(func() error { return w.run(ctx) })
+			err := panics.Catch(func() error { return m.run(ctx) })
 			if err != nil {
-				_ = panics.Catch(w.markHole) // The rest of the run goes unseen. If this fails too, err says why.
+				_ = panics.Catch(m.markHole) // The rest of the run goes unseen. If this fails too, err says why.
 			}
-			err = errors.Join(err, panics.Catch(func() error { reports[i] = w.finish(err); return nil }))
+			err = errors.Join(err, panics.Catch(func() error { reports[i] = m.finish(err); return nil }))
 			if err != nil {
-				w.log.Error("monitoring has stopped", "error", err)
-				faults[i] = fmt.Errorf("PLC %s was not monitored to the end: %w", names.Quote(w.plc.Name), err)
+				m.log.Error("monitoring has stopped", "error", err)
+				faults[i] = fmt.Errorf("PLC %s was not monitored to the end: %w", names.Quote(m.plc.Name), err)
 			}
 		})
 	}
-	go relay(ctx, s.reload, s.watches)
+	go relay(ctx, s.reload, s.monitors)
 	running.Wait()
 	return slices.DeleteFunc(reports, func(r *report.Report) bool { return r == nil }), errors.Join(faults...)
 }
 
-// relay passes each request to reload on to every watch. One that is still waiting covers the next.
-func relay(ctx context.Context, requests <-chan os.Signal, watches []*watch) {
+// relay passes each request to reload on to every PLC. One that is still waiting covers the next.
+func relay(ctx context.Context, requests <-chan os.Signal, monitors []*plcMonitor) {
 	for {
 		select {
 		case <-ctx.Done():
 			return
 		case <-requests:
 		}
-		for _, w := range watches {
+		for _, m := range monitors {
 			select {
-			case w.reload <- struct{}{}:
+			case m.reload <- struct{}{}:
 			default:
 			}
 		}

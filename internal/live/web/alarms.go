@@ -77,13 +77,13 @@ func (s *Server) alarmHistory(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *Server) acknowledge(w http.ResponseWriter, r *http.Request) error {
-	var wish struct {
+	var asked struct {
 		Raised time.Time `json:"raised"`
 	}
-	if err := readWish(r, &wish, `send no body, or the "raised" of the alarm that you saw, as in {"raised": "2026-03-01T08:00:00.5Z"}`); err != nil {
+	if err := readBody(r, &asked, `send no body, or the "raised" of the alarm that you saw, as in {"raised": "2026-03-01T08:00:00.5Z"}`); err != nil {
 		return err
 	}
-	return s.act(w, r, func(id string) error { return s.Alarms.Acknowledge(id, wish.Raised) })
+	return s.act(w, r, func(id string) error { return s.Alarms.Acknowledge(id, asked.Raised) })
 }
 
 func (s *Server) unshelve(w http.ResponseWriter, r *http.Request) error {
@@ -92,24 +92,24 @@ func (s *Server) unshelve(w http.ResponseWriter, r *http.Request) error {
 
 func (s *Server) shelve(w http.ResponseWriter, r *http.Request) error {
 	const usage = `say for how long, with a body such as {"for": "1h"}`
-	var wish struct {
+	var asked struct {
 		For string `json:"for"`
 	}
-	if err := readWish(r, &wish, usage); err != nil {
+	if err := readBody(r, &asked, usage); err != nil {
 		return err
 	}
-	if wish.For == "" {
+	if asked.For == "" {
 		return refusal{http.StatusBadRequest, usage}
 	}
-	length, err := iec.ParseTime(wish.For)
+	length, err := iec.ParseTime(asked.For)
 	if err != nil {
-		return refusal{http.StatusBadRequest, names.Quote(wish.For) + " " + err.Error()}
+		return refusal{http.StatusBadRequest, names.Quote(asked.For) + " " + err.Error()}
 	}
 	return s.act(w, r, func(id string) error { return s.Alarms.Shelve(id, length) })
 }
 
-// readWish decodes the body, if there is one. It refuses unknown fields, since a misspelt condition would not apply.
-func readWish[T any](r *http.Request, wish *T, usage string) error {
+// readBody decodes the body, if there is one. It refuses unknown fields, since a misspelt condition would not apply.
+func readBody[T any](r *http.Request, asked *T, usage string) error {
 	body, err := io.ReadAll(r.Body)
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
 		return refusal{http.StatusRequestEntityTooLarge, "the body is too large; " + usage}
@@ -119,7 +119,7 @@ func readWish[T any](r *http.Request, wish *T, usage string) error {
 	}
 	decoder := json.NewDecoder(bytes.NewReader(body))
 	decoder.DisallowUnknownFields()
-	if err != nil || !json.Valid(body) || decoder.Decode(wish) != nil {
+	if err != nil || !json.Valid(body) || decoder.Decode(asked) != nil {
 		return refusal{http.StatusBadRequest, usage}
 	}
 	return nil
@@ -130,7 +130,7 @@ func (s *Server) act(w http.ResponseWriter, r *http.Request, change func(id stri
 	if err := change(r.PathValue("id")); err != nil {
 		return err
 	}
-	s.snapshots.outdate()
+	s.snapshots.invalidate()
 	s.Log.Info("an operator has changed an alarm", "request", r.URL.Path, "from", r.RemoteAddr)
 	return s.showAlarm(w, r)
 }

@@ -103,7 +103,7 @@ var errNoScans = refusal{http.StatusNotFound, "the store does not have the scans
 // withScans is incident for a caller that goes on to read the scans, some of which may not be on the disk yet.
 func (a *archive) withScans(ctx context.Context, id string) (incident, error) {
 	in, err := a.incident(ctx, id)
-	if err == nil && time.Since(in.Last.Time) < longestMargin {
+	if err == nil && time.Since(in.Last.Time) < maxMargin {
 		_ = a.recorder.Flush() // What cannot be stored shows as not recorded.
 	}
 	return in, err

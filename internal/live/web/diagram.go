@@ -19,10 +19,10 @@ import (
 )
 
 const (
-	// longestMargin bounds what a diagram shows on each side of its marks.
-	longestMargin = time.Minute
-	// longestDiagram bounds its whole time. An earlier trigger is listed, but not drawn.
-	longestDiagram = 24 * time.Hour
+	// maxMargin bounds what a diagram shows on each side of its marks.
+	maxMargin = time.Minute
+	// maxDiagramTime bounds its whole time. An earlier trigger is listed, but not drawn.
+	maxDiagramTime = 24 * time.Hour
 )
 
 type mark struct {
@@ -47,16 +47,16 @@ func (in incident) marks() (marks []mark) {
 func (in incident) frame() chart.Frame {
 	frame := chart.Frame{Title: in.Requirement + ": " + in.Message, Origin: in.First.Time.Local()}
 	for _, m := range in.marks() {
-		if at := m.Time.Sub(frame.Origin); at >= -longestDiagram {
+		if at := m.Time.Sub(frame.Origin); at >= -maxDiagramTime {
 			frame.Marks = append(frame.Marks, chart.Mark{Time: at, Label: m.Label, Failure: m.Label == evidence.Failure})
 			frame.From = min(frame.From, at)
 		}
 	}
 	header := in.recording.Header
 	if longest := longestOnDelay(in.requirement); longest > 0 {
-		frame.From = max(frame.From-longest-header.Tolerance, -longestDiagram)
+		frame.From = max(frame.From-longest-header.Tolerance, -maxDiagramTime)
 	}
-	margin := min(max(-frame.From/2, 10*header.Interval, 2*header.Tolerance, 100*time.Millisecond), longestMargin)
+	margin := min(max(-frame.From/2, 10*header.Interval, 2*header.Tolerance, 100*time.Millisecond), maxMargin)
 	frame.From, frame.To = frame.From-margin, max(0, min(margin, time.Since(frame.Origin)))
 	return frame
 }
@@ -71,7 +71,7 @@ func longestOnDelay(r *edtl.Requirement) (longest time.Duration) {
 			if length := n.TimerLength(); length.Op == formula.Literal {
 				longest = max(longest, time.Duration(length.Int))
 			} else {
-				longest = max(longest, longestMargin)
+				longest = max(longest, maxMargin)
 			}
 		}
 	}

@@ -13,7 +13,7 @@ import (
 
 // search lists violations by names in any letter case. An unknown name is an error, since an empty list would say that all is well.
 func (s *Server) search(ctx context.Context, source *store.Store, filter store.Filter) ([]store.Violation, error) {
-	known := catalogue{}
+	known := requirementNames{}
 	for _, plc := range s.snapshot().PLCs {
 		known[plc.Name] = each(plc.Requirements, func(r requirementJSON) string { return r.ID })
 	}
@@ -38,10 +38,10 @@ func (s *Server) search(ctx context.Context, source *store.Store, filter store.F
 	return all[:min(len(all), filter.Limit)], nil
 }
 
-// A catalogue holds the names of requirements by the name of their PLC.
-type catalogue map[string][]string
+// requirementNames holds the names of requirements by the name of their PLC.
+type requirementNames map[string][]string
 
-func (c catalogue) addRecorded(ctx context.Context, source *store.Store) error {
+func (c requirementNames) addRecorded(ctx context.Context, source *store.Store) error {
 	recordings, err := source.Recordings(ctx, "", store.Window{})
 	parsed := map[[2]string]bool{}
 	for _, recording := range recordings {
@@ -62,7 +62,7 @@ func (c catalogue) addRecorded(ctx context.Context, source *store.Store) error {
 }
 
 // spell returns a filter for each way in which the names of f are written.
-func (c catalogue) spell(f store.Filter) (filters []store.Filter, err error) {
+func (c requirementNames) spell(f store.Filter) (filters []store.Filter, err error) {
 	var allPLCs, allRequirements []string
 	for plc, ids := range c {
 		if allPLCs = append(allPLCs, plc); f.PLC == "" || names.Key(plc) == names.Key(f.PLC) {

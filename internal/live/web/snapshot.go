@@ -46,7 +46,7 @@ func (s *Server) snapshot() *snapshot {
 	return &next
 }
 
-func (s *snapshots) outdate() {
+func (s *snapshots) invalidate() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.outdated = true

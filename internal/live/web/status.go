@@ -122,12 +122,12 @@ type valueJSON struct{ traces.Value }
 
 // MarshalJSON writes as a string any number that JSON cannot hold, or that JavaScript would round.
 func (v valueJSON) MarshalJSON() ([]byte, error) {
-	const largestExact = 1<<53 - 1
+	const maxExact = 1<<53 - 1
 	switch v.Type() {
 	case traces.Bool:
 		return json.Marshal(v.Bool())
 	case traces.Int:
-		if n := v.Int(); n < -largestExact || n > largestExact {
+		if n := v.Int(); n < -maxExact || n > maxExact {
 			return json.Marshal(strconv.FormatInt(n, 10))
 		}
 		return json.Marshal(v.Int())

@@ -45,7 +45,7 @@ func Fixture(ctx context.Context, source Source, id string) (t Trace, reproduces
 		return t, false, err
 	}
 
-	if !wording.NewTeller(&spec.Requirements[0], t.Header.Tolerance).StartMatters() {
+	if !wording.NewDescriber(&spec.Requirements[0], t.Header.Tolerance).StartMatters() {
 		v.Trigger.Scan = -1 // for a standing rule that is the recording's first scan, maybe weeks back
 	}
 	core := extent(v)

@@ -46,7 +46,7 @@ func Recorded(ctx context.Context, source Source, plc string, window store.Windo
 	for _, h := range histories {
 		doubt := ""
 		for i := 0; i < len(h.Recordings) && doubt == ""; i++ {
-			if doubt, err = h.doubt(ctx, h.Recordings[i]); err != nil {
+			if doubt, err = h.firstGap(ctx, h.Recordings[i]); err != nil {
 				return nil, nil, err
 			}
 		}
@@ -57,8 +57,8 @@ func Recorded(ctx context.Context, source Source, plc string, window store.Windo
 	return nil, doubts, nil
 }
 
-// doubt tells of the first stretch of h's window that a recording should cover but does not.
-func (h History) doubt(ctx context.Context, recording store.Recording) (string, error) {
+// firstGap tells of the first stretch of h's window that a recording should cover but does not.
+func (h History) firstGap(ctx context.Context, recording store.Recording) (string, error) {
 	scans, err := h.Source.Scans(ctx, recording, h.Window)
 	if err != nil {
 		return "", err

@@ -18,7 +18,7 @@ import (
 	"github.com/plcmon/plcmon/traces/store"
 )
 
-const longestWarmUp = 24 * time.Hour
+const maxWarmUp = 24 * time.Hour
 
 // Warm is a Trace that begins with a warm-up: the scans before its window that timers and edges need.
 // Nothing fails in the warm-up, as each requirement has a gate: the first scan at which it opens obligations.
@@ -39,11 +39,11 @@ func (t Trace) WarmUp(ctx context.Context, spec *edtl.Spec, override Override) (
 	if from.IsZero() {
 		return cold, nil
 	}
-	var reaches []reach
+	var lookbacks []lookback
 	var lead time.Duration
 	for i := range spec.Requirements {
-		c := reachOf(&spec.Requirements[i], t.Header)
-		reaches, lead = append(reaches, c), min(max(lead, c.life+c.memory), longestWarmUp)
+		c := lookbackOf(&spec.Requirements[i], t.Header)
+		lookbacks, lead = append(lookbacks, c), min(max(lead, c.life+c.memory), maxWarmUp)
 	}
 	w := cold
 	w.Window.From, w.gates = from.Add(-lead), slices.Clone(cold.gates)
@@ -64,7 +64,7 @@ func (t Trace) WarmUp(ctx context.Context, spec *edtl.Spec, override Override) (
 			return false, nil
 		}
 		w.scans++
-		for i, c := range reaches {
+		for i, c := range lookbacks {
 			if at.Before(from.Add(-c.life)) {
 				w.gates[i] = w.scans
 			}
@@ -78,7 +78,7 @@ func (t Trace) WarmUp(ctx context.Context, spec *edtl.Spec, override Override) (
 		return cold, err
 	}
 	if number > 0 || w.scans > 0 {
-		w.warn(reaches, from.Sub(first), number == 0)
+		w.warn(lookbacks, from.Sub(first), number == 0)
 	}
 	return w, w.closeGates(ctx)
 }
@@ -95,9 +95,9 @@ func (w *Warm) reachBack(ctx context.Context, override Override) error {
 }
 
 // warn is given the length of the warm-up, and whether that begins with its recording.
-func (w *Warm) warn(reaches []reach, length time.Duration, isWhole bool) {
+func (w *Warm) warn(lookbacks []lookback, length time.Duration, isWhole bool) {
 	step := max(w.Header.Interval, w.Header.Tolerance, time.Millisecond)
-	for i, c := range reaches {
+	for i, c := range lookbacks {
 		why := c.unbounded
 		switch {
 		case isWhole && (why == "" || w.gates[i] == 0):

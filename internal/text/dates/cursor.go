@@ -38,8 +38,8 @@ func (c *cursor) word(word string) bool {
 	return found
 }
 
-func (c *cursor) number(mostDigits int) (n, digits int) {
-	for ; digits < mostDigits && len(c.rest) > 0 && c.rest[0]-'0' <= 9; digits++ {
+func (c *cursor) number(maxDigits int) (n, digits int) {
+	for ; digits < maxDigits && len(c.rest) > 0 && c.rest[0]-'0' <= 9; digits++ {
 		n, c.rest = n*10+int(c.rest[0]-'0'), c.rest[1:]
 	}
 	return n, digits

@@ -43,8 +43,8 @@ func TimeUnit(symbol string) time.Duration {
 
 // ParseTime reads a time such as 250ms, 0.01s or T#1h_30m. A number without a unit is an error.
 func ParseTime(text string) (time.Duration, error) {
-	const longestText = 100
-	if len(text) > longestText {
+	const maxTextLength = 100
+	if len(text) > maxTextLength {
 		return 0, ErrTimeSyntax
 	}
 	rest := strings.ToLower(strings.ReplaceAll(text, "_", ""))

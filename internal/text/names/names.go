@@ -16,13 +16,13 @@ func Key(name string) string {
 	return strings.ToLower(strings.ToUpper(norm.NFC.String(name)))
 }
 
-// longestCompared keeps the quadratic distance cheap on absurd input.
-const longestCompared = 200
+// maxComparedLength keeps the quadratic distance cheap on absurd input.
+const maxComparedLength = 200
 
 // Near returns up to three candidates that name could be a slip for, the nearest first.
 func Near(name string, candidates []string) []string {
 	key := Key(name)
-	if len(key) > longestCompared {
+	if len(key) > maxComparedLength {
 		return nil
 	}
 	type match struct {
@@ -33,7 +33,7 @@ func Near(name string, candidates []string) []string {
 	allowed := 1 + len(key)/4
 	for _, candidate := range candidates {
 		other := Key(candidate)
-		if other == "" || len(other) > longestCompared {
+		if other == "" || len(other) > maxComparedLength {
 			continue
 		}
 		distance := levenshtein.ComputeDistance(key, other)

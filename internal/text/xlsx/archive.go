@@ -18,8 +18,8 @@ func checkArchive(packed []byte) error {
 	}
 	var size uint64
 	for _, part := range archive.File {
-		if size += min(part.UncompressedSize64, largestUnpacked+1); size > largestUnpacked {
-			return fmt.Errorf("the workbook unpacks to more than the limit of %d MiB; save the sheet as CSV", largestUnpacked>>20)
+		if size += min(part.UncompressedSize64, maxUnpackedSize+1); size > maxUnpackedSize {
+			return fmt.Errorf("the workbook unpacks to more than the limit of %d MiB; save the sheet as CSV", maxUnpackedSize>>20)
 		}
 	}
 	for _, part := range archive.File {

@@ -20,9 +20,9 @@ import (
 
 // A workbook is read in memory, so its size is limited.
 const (
-	largestFile     = textfile.MaxSize
-	largestUnpacked = 128 << 20
-	largestText     = 64 << 20
+	maxFileSize     = textfile.MaxSize
+	maxUnpackedSize = 128 << 20
+	maxTextSize     = 64 << 20
 )
 
 // Mark is how an XLSX file starts.
@@ -38,12 +38,12 @@ type Sheet struct {
 
 // Read returns the sheet of that name, or all sheets if name is empty.
 func Read(r io.Reader, name string) (sheets []Sheet, err error) {
-	packed, err := io.ReadAll(io.LimitReader(r, largestFile+1))
+	packed, err := io.ReadAll(io.LimitReader(r, maxFileSize+1))
 	if err != nil {
 		return nil, err
 	}
-	if len(packed) > largestFile {
-		return nil, fmt.Errorf("the workbook is larger than the limit of %d MiB; save the sheet as CSV", largestFile>>20)
+	if len(packed) > maxFileSize {
+		return nil, fmt.Errorf("the workbook is larger than the limit of %d MiB; save the sheet as CSV", maxFileSize>>20)
 	}
 	defer func() {
 		if recover() != nil { // the library trusts indexes that it finds in the file
@@ -53,12 +53,12 @@ func Read(r io.Reader, name string) (sheets []Sheet, err error) {
 	if err := checkArchive(packed); err != nil {
 		return nil, err
 	}
-	file, err := excelize.OpenReader(bytes.NewReader(packed), excelize.Options{UnzipSizeLimit: largestUnpacked, UnzipXMLSizeLimit: 4 << 20})
+	file, err := excelize.OpenReader(bytes.NewReader(packed), excelize.Options{UnzipSizeLimit: maxUnpackedSize, UnzipXMLSizeLimit: 4 << 20})
 	if err != nil {
 		return nil, unreadable(err)
 	}
 	defer file.Close()
-	room := largestText
+	room := maxTextSize
 	for _, title := range file.GetSheetList() {
 		if name != "" && names.Key(title) != names.Key(name) {
 			continue
@@ -121,14 +121,14 @@ func sheetText(file *excelize.File, title string, room int) ([]byte, error) {
 				text = append(text, '\t')
 			}
 			if len(text) > room {
-				return nil, fmt.Errorf("its cells hold more than the limit of %d MiB", largestText>>20)
+				return nil, fmt.Errorf("its cells hold more than the limit of %d MiB", maxTextSize>>20)
 			}
 		}
 		if len(values) > 0 {
 			text = append(text, strings.Repeat("\t", max(0, width-1-len(values)))...)
 		}
 		if text = append(text, '\n'); len(text) > room {
-			return nil, fmt.Errorf("its cells hold more than the limit of %d MiB", largestText>>20)
+			return nil, fmt.Errorf("its cells hold more than the limit of %d MiB", maxTextSize>>20)
 		}
 	}
 	return text, errors.Join(stored.Error(), shown.Error())
@@ -147,9 +147,9 @@ func cellText(value, shown string, dayZero time.Time) string {
 	}
 	// Excel keeps times to the millisecond. Further digits are the noise of a float.
 	length := time.Duration(math.Round(days*86_400_000)) * time.Millisecond
-	const longestDuration = 1000 // days
+	const maxDuration = 1000 // days
 	switch {
-	case days < longestDuration:
+	case days < maxDuration:
 		return fmt.Sprintf("%02d:%s", length/time.Hour, dayZero.Add(length).Format("04:05.000"))
 	case !hasTime && days == math.Trunc(days):
 		return dayZero.Add(length).Format(time.DateOnly)

@@ -66,8 +66,8 @@ func Scale(text []byte, unit int64) (n int64, exact bool, err error) {
 	return int64(sum), exact, nil
 }
 
-// LargestUnit is the largest unit that Scale takes. In nanoseconds it is 29 years.
-const LargestUnit = math.MaxInt64 / 10
+// MaxUnit is the largest unit that Scale takes. In nanoseconds it is 29 years.
+const MaxUnit = math.MaxInt64 / 10
 
 func cutSign(text []byte) (rest []byte, negative bool) {
 	if len(text) > 0 && (text[0] == '-' || text[0] == '+') {

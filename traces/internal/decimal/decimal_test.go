@@ -25,7 +25,7 @@ func TestScaleAgreesWithRationals(t *testing.T) {
 		texts = append(texts, fmt.Sprintf("%d.%03de%d", random.Int64()>>random.IntN(64)-5, random.Int64()>>random.IntN(64), random.IntN(24)-12))
 	}
 	for _, text := range texts {
-		for _, unit := range []int64{1, 1e3, 1e9, 3600e9, LargestUnit} {
+		for _, unit := range []int64{1, 1e3, 1e9, 3600e9, MaxUnit} {
 			product, _ := new(big.Rat).SetString(text)
 			product.Mul(product, big.NewRat(unit, 1))
 			want, overflow := strconv.ParseInt(product.FloatString(0), 10, 64)

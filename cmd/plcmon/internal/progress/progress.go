@@ -20,8 +20,8 @@ const (
 	steps = 1000
 	// patience is how long a job runs before its bar appears.
 	patience = 300 * time.Millisecond
-	// longestLabel keeps the bar within 80 columns, since a line that wraps cannot be erased.
-	longestLabel = 24
+	// maxLabelLength keeps the bar within 80 columns, since a line that wraps cannot be erased.
+	maxLabelLength = 24
 )
 
 // Bar is a progress bar. A nil Bar shows nothing. It is safe for concurrent use.
@@ -45,8 +45,8 @@ func New(w io.Writer, label string) *Bar {
 
 func newBar(w io.Writer, label string) *Bar {
 	shown := []rune(names.Printable(label))
-	if len(shown) > longestLabel {
-		shown = append(shown[:longestLabel-1], '…')
+	if len(shown) > maxLabelLength {
+		shown = append(shown[:maxLabelLength-1], '…')
 	}
 	return &Bar{line: line{w: w}, label: string(shown), begun: time.Now()}
 }

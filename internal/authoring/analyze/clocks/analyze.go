@@ -41,7 +41,7 @@ func Analyze(ctx context.Context, f *ccsl.File, options Options) (*finding.Resul
 			Requirements: ids(f, all), Reason: fmt.Sprintf("It is not known whether there is a schedule of %s: %v.", steps, err),
 		})
 	case found == nil:
-		blame(ctx, f, options, steps, result)
+		reportConflict(ctx, f, options, steps, result)
 	default:
 		result.AllClear = "There is a schedule of " + steps + ", with a tick at each."
 		if rests := len(found.Steps) - bound; rests > 0 {
@@ -56,7 +56,7 @@ func Analyze(ctx context.Context, f *ccsl.File, options Options) (*finding.Resul
 	return result, nil
 }
 
-func blame(ctx context.Context, f *ccsl.File, options Options, steps string, result *finding.Result) {
+func reportConflict(ctx context.Context, f *ccsl.File, options Options, steps string, result *finding.Result) {
 	set, err := Minimal(ctx, f, f.Constraints(), options)
 	if err == nil {
 		set, err = smallest(ctx, f, set, options)

@@ -221,7 +221,7 @@ func hit(ctx context.Context, sets [][]int, chosen []int, spare int) ([]int, boo
 // Share returns the fraction of all runs of a few steps that meet these constraints. The tighter they are,
 // the smaller it is. It is not known if they have too many clocks to try each combination.
 func Share(f *ccsl.File, constraints []int) (share float64, known bool) {
-	const steps, mostWork = 6, 20_000_000
+	const steps, maxWork = 6, 20_000_000
 	type reached struct {
 		state []int32
 		share float64
@@ -231,7 +231,7 @@ func Share(f *ccsl.File, constraints []int) (share float64, known bool) {
 	choices := 1 << min(len(c.inputs), 30)
 	now := map[string]reached{"": {make([]int32, len(c.cells)), 1}}
 	for range steps {
-		if work += len(now) * choices * len(c.gates); work > mostWork {
+		if work += len(now) * choices * len(c.gates); work > maxWork {
 			return 0, false
 		}
 		next := map[string]reached{}

@@ -53,7 +53,7 @@ func (a *analyzer) findConflict(units []int, obligations map[*edtl.Requirement]i
 		if found := exact.find(); found != nil {
 			w := a.confirm(s, found)
 			if w == nil {
-				panic(beyond("the monitor does not confirm the run that was found; this is a fault in plcmon, please report it with this file"))
+				panic(gaveUp("the monitor does not confirm the run that was found; this is a fault in plcmon, please report it with this file"))
 			}
 			return w
 		}
@@ -61,7 +61,7 @@ func (a *analyzer) findConflict(units []int, obligations map[*edtl.Requirement]i
 		case exact.crowded == nil:
 			return nil
 		case most == maxOverlap:
-			panic(beyond(fmt.Sprintf("more than %d obligations of %s can be open at once, each with its own deadline; "+
+			panic(gaveUp(fmt.Sprintf("more than %d obligations of %s can be open at once, each with its own deadline; "+
 				"a release that ends one before the next opens avoids that", maxOverlap, exact.crowded.ID)))
 		case most == 1 && obligations != nil:
 			if w, decided := a.sample(s, obligations, stuck); decided {

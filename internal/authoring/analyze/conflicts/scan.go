@@ -13,14 +13,14 @@ type scan struct {
 	from   *location
 	cell   cell
 
-	outcomes []prospect
+	outcomes []obligationStep
 	fails    []bdd.Node // by rule
 	goal     bdd.Node
 	moves    []*move // the ways on that fail no rule
 }
 
-// prospect is an obligation, open or about to open, and what the scan may do to it.
-type prospect struct {
+// obligationStep is an obligation, open or about to open, and what the scan may do to it.
+type obligationStep struct {
 	obligation
 	outcome
 	isNew bool
@@ -38,10 +38,10 @@ func (s *search) newScan(from *location, c cell) *scan {
 	for _, o := range from.open {
 		at := ages{c.age(o.since[sinceTrigger]), c.age(o.since[sinceFinal])}
 		step := s.rules[o.rule].steps[o.phase].mapped(func(f bdd.Node) bdd.Node { return sc.now(s.aged(f, at)) })
-		sc.outcomes = append(sc.outcomes, prospect{o, step, false})
+		sc.outcomes = append(sc.outcomes, obligationStep{o, step, false})
 	}
 	for k, r := range s.rules {
-		sc.outcomes = append(sc.outcomes, prospect{obligation{k, waiting, [2]stamp{thisScan}}, r.opening.mapped(sc.now), true})
+		sc.outcomes = append(sc.outcomes, obligationStep{obligation{k, waiting, [2]stamp{thisScan}}, r.opening.mapped(sc.now), true})
 	}
 	for _, p := range sc.outcomes {
 		sc.fails[p.rule] = s.Or(sc.fails[p.rule], p.fails)
@@ -85,16 +85,16 @@ func (sc *scan) splitByMemory(guard bdd.Node, draft state) {
 	}
 }
 
-// splitByOutcome divides guard by what becomes of each prospect.
-func (sc *scan) splitByOutcome(guard bdd.Node, draft state, prospects []prospect) {
+// splitByOutcome divides guard by what becomes of each obligation.
+func (sc *scan) splitByOutcome(guard bdd.Node, draft state, steps []obligationStep) {
 	if guard == bdd.False {
 		return
 	}
-	if len(prospects) == 0 {
+	if len(steps) == 0 {
 		sc.addMove(guard, draft)
 		return
 	}
-	s, p, rest := sc.search, prospects[0], prospects[1:]
+	s, p, rest := sc.search, steps[0], steps[1:]
 	if p.isNew && s.sampled {
 		sc.splitByOutcome(guard, draft, rest)
 	} else {

@@ -90,12 +90,12 @@ func (s *search) find() *run {
 
 func stopIfDone(ctx context.Context) {
 	if ctx.Err() != nil {
-		panic(beyond("the search was stopped: " + context.Cause(ctx).Error()))
+		panic(gaveUp("the search was stopped: " + context.Cause(ctx).Error()))
 	}
 }
 
-func tooLarge(maxStates int) beyond {
-	return beyond(fmt.Sprintf("the search reached its limit of %d states; raise --max-states", maxStates))
+func tooLarge(maxStates int) gaveUp {
+	return gaveUp(fmt.Sprintf("the search reached its limit of %d states; raise --max-states", maxStates))
 }
 
 func (s *search) spend() {

@@ -119,7 +119,7 @@ func (c *clashes) tryEach(options, chosen, units []int, joint demand) {
 func (c *clashes) try(chosen, units []int, joint demand) {
 	stopIfDone(c.ctx)
 	if c.steps++; c.steps > c.maxSteps {
-		panic(beyond("the requirements can be combined in too many ways; raise --max-states"))
+		panic(gaveUp("the requirements can be combined in too many ways; raise --max-states"))
 	}
 	switch {
 	case joint.when == bdd.False || c.hasSpare(chosen, joint.allowed):
@@ -127,7 +127,7 @@ func (c *clashes) try(chosen, units []int, joint demand) {
 	case len(units) > c.size:
 		c.outgrown = true
 	case joint.allowed != bdd.False:
-		c.tryEach(c.opponents(chosen, joint.allowed), chosen, units, joint)
+		c.tryEach(c.conflicting(chosen, joint.allowed), chosen, units, joint)
 	case len(units) == c.size:
 		c.record(chosen, units)
 	}
@@ -153,11 +153,11 @@ func (c *clashes) hasSpare(chosen []int, allowed bdd.Node) bool {
 	return false
 }
 
-// opponents returns demands of which each smallest clash that has the chosen ones must have another.
+// conflicting returns demands of which each smallest clash that has the chosen ones must have another.
 //
 // Take values for some outputs that meet one chosen demand and harm none of the chosen. All the rest of a
 // smallest clash can be met, and could then be met along with that demand, unless the values harm one of them.
-func (c *clashes) opponents(chosen []int, allowed bdd.Node) []int {
+func (c *clashes) conflicting(chosen []int, allowed bdd.Node) []int {
 	var fewest []int
 	for n, met := range chosen {
 		values := c.Pick(allowed, nil)

@@ -64,15 +64,15 @@ type system struct {
 	remembered map[bdd.Node]bdd.Node
 }
 
-// beyond is what a search panics with when it cannot go on. It says why, and attempt recovers it.
-type beyond string
+// gaveUp is what a search panics with when it cannot go on. It says why, and attempt recovers it.
+type gaveUp string
 
 // attempt runs work, and returns why it was given up, or "".
 func attempt(work func()) (reason string) {
 	defer func() {
 		switch cause := recover().(type) {
 		case nil:
-		case beyond:
+		case gaveUp:
 			reason = string(cause)
 		case bdd.Overflow:
 			reason = "the formulas have too many cases; split them"
@@ -84,8 +84,8 @@ func attempt(work func()) (reason string) {
 	return ""
 }
 
-func refusal(n *formula.Node, why string) beyond {
-	return beyond(fmt.Sprintf("%s is beyond the analysis, which %s", names.Quote(n.String()), why))
+func refusal(n *formula.Node, why string) gaveUp {
+	return gaveUp(fmt.Sprintf("%s is beyond the analysis, which %s", names.Quote(n.String()), why))
 }
 
 func newSystem(requirements []*edtl.Requirement, all domains, interval time.Duration) *system {

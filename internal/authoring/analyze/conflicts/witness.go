@@ -55,7 +55,7 @@ func (a *analyzer) confirm(s *system, found *run) *witness {
 		choices = s.choices(fails)
 	}
 	if choices == nil {
-		panic(beyond("a conflict was found, but it has too many outputs for the monitor to confirm it"))
+		panic(gaveUp("a conflict was found, but it has too many outputs for the monitor to confirm it"))
 	}
 	outputs := r.outputsIn(fails)
 	var cases []string
@@ -96,7 +96,7 @@ func (a *analyzer) newReplay(s *system, found *run) *replay {
 	room := int64(iec.MaxTime / r.spec.Interval)
 	for _, stretch := range found.stretches {
 		if room -= stretch.scans; room < 0 {
-			panic(beyond("a conflict was found, but only after more than 100 years"))
+			panic(gaveUp("a conflict was found, but only after more than 100 years"))
 		}
 		maps.Copy(r.last, s.Pick(stretch.guard, r.last))
 		r.scans, r.values = append(r.scans, stretch.scans), append(r.values, maps.Clone(r.last))
@@ -148,7 +148,7 @@ func (r *replay) failures(last bdd.Cube) (ids []string) {
 	t := r.trace(r.signals, last, r.spec.Interval)
 	report, err := monitor.Check(r.spec, t.Reader())
 	if err != nil {
-		panic(beyond("the monitor cannot replay the run that was found: " + err.Error()))
+		panic(gaveUp("the monitor cannot replay the run that was found: " + err.Error()))
 	}
 	if slices.ContainsFunc(report.Results, func(result monitor.Result) bool { return result.BlindScans > 0 }) {
 		return nil

@@ -18,8 +18,8 @@ import (
 
 const (
 	maxFileName = 100
-	// longestHold keeps rows nearer than the gap at which "check" stops holding values.
-	longestHold = 12 * time.Hour
+	// maxHold keeps rows nearer than the gap at which "check" stops holding values.
+	maxHold = 12 * time.Hour
 	// maxWrittenScans bounds a file that needs a row for each scan.
 	maxWrittenScans = 10_000_000
 )
@@ -89,7 +89,7 @@ func (t *Trace) isPlain() bool {
 		return !v.Known() || v.Type() == traces.String && awkward(v.String()) || v.Type() == traces.Int && v.Int() < math.MinInt32
 	}
 	awkwardRow := func(row Row) bool { return slices.ContainsFunc(row.Values, awkwardValue) }
-	return t.Interval > 0 && t.Interval <= longestHold && len(t.Signals) > 0 &&
+	return t.Interval > 0 && t.Interval <= maxHold && len(t.Signals) > 0 &&
 		!slices.ContainsFunc(t.Signals, awkwardName) && !slices.ContainsFunc(t.Rows, awkwardRow)
 }
 
@@ -110,7 +110,7 @@ func (t *Trace) writeTable(w io.Writer) error {
 			if scan == 0 {
 				scan++ // or evenly spaced rows could look like another period
 			} else {
-				scan += int64(longestHold / t.Interval)
+				scan += int64(maxHold / t.Interval)
 			}
 		}
 	}

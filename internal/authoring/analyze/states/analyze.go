@@ -80,7 +80,7 @@ func (a *analyzer) undecided(ids []string, what, why string) {
 	a.result.Undecided = append(a.result.Undecided, finding.Undecided{Requirements: ids, Reason: what + ": " + why})
 }
 
-func (a *analyzer) found(kind finding.Kind, s mostml.Sentence, told *story, format string, args ...any) {
+func (a *analyzer) found(kind finding.Kind, s mostml.Sentence, told *modelRun, format string, args ...any) {
 	f := finding.Finding{Kind: kind, Requirements: []string{s.ID}, Pos: s.Pos, Message: fmt.Sprintf(format, args...)}
 	if told != nil {
 		f.Witness = told.trace(a.model)

@@ -11,17 +11,17 @@ import (
 
 var errReplay = errors.New("internal error: a counterexample does not replay; this is a fault in plcmon, please report it with the model")
 
-// story is a run in the model's own terms. Step i leads from values[i] to values[i+1].
-type story struct {
+// modelRun is a run in the model's own terms. Step i leads from values[i] to values[i+1].
+type modelRun struct {
 	*run
 	values  []mostml.Values
 	signals []int64
 }
 
 // replay takes each step of a run again with the model's plain interpreter, which shares no tables with the search.
-func (s *space) replay(r *run) (*story, error) {
+func (s *space) replay(r *run) (*modelRun, error) {
 	m := s.model
-	told, inputs := &story{run: r, values: []mostml.Values{m.Initial()}}, m.Inputs()
+	told, inputs := &modelRun{run: r, values: []mostml.Values{m.Initial()}}, m.Inputs()
 	for _, n := range r.nodes[1:] {
 		from, want := told.values[len(told.values)-1], s.unpack(n, m.Initial())
 		at := slices.IndexFunc(inputs, func(signal int64) bool {
@@ -42,8 +42,8 @@ func (s *space) replay(r *run) (*story, error) {
 	return told, nil
 }
 
-// refutes reads a universal property along the story alone. It returns the scan of the premise that is left unanswered.
-func (s *story) refutes(p *mostml.Property) (premiseAt int, ok bool) {
+// refutes reads a universal property along the run alone. It returns the scan of the premise that is left unanswered.
+func (s *modelRun) refutes(p *mostml.Property) (premiseAt int, ok bool) {
 	last := len(s.values) - 1
 	meets := func(values mostml.Values) bool { return p.Conclusion.Holds(values, mostml.NoSignal) }
 	lastMet, lastUnmet := -1, -1
@@ -82,8 +82,8 @@ func (s *story) refutes(p *mostml.Property) (premiseAt int, ok bool) {
 	return 0, p.Outer.Time == mostml.Future && s.loops
 }
 
-// trace writes the story as a PLC that runs the model would log it.
-func (s *story) trace(m *mostml.Model) *finding.Trace {
+// trace writes the run as a PLC that runs the model would log it.
+func (s *modelRun) trace(m *mostml.Model) *finding.Trace {
 	t := &finding.Trace{}
 	columns := m.Variables
 	if m.Signal != nil {

@@ -15,8 +15,8 @@ import (
 const (
 	alertsPath = "/api/v2/alerts"
 	// Alertmanager tells nobody of an alert that ends within its group_wait, 30 s by default.
-	// So each is left on for shortestStay from when Alertmanager first heard of it.
-	shortestStay = time.Minute
+	// So each is left on for minStay from when Alertmanager first heard of it.
+	minStay = time.Minute
 )
 
 type alertmanager struct {
@@ -63,7 +63,7 @@ func (a alertmanager) Remind(ctx context.Context, notifications []alarm.Notifica
 	}
 	for _, n := range notifications {
 		if n.State == alarm.StateActive {
-			a.firing[n.AlarmID] = firingAlert{n, a.heard(n, time.Now())}
+			a.firing[n.AlarmID] = firingAlert{n, a.firstSent(n, time.Now())}
 		} else {
 			delete(a.firing, n.AlarmID)
 		}
@@ -71,8 +71,8 @@ func (a alertmanager) Remind(ctx context.Context, notifications []alarm.Notifica
 	return nil
 }
 
-// heard returns when Alertmanager first had the alert of n. That is now, unless it is known to be earlier.
-func (a alertmanager) heard(n alarm.Notification, now time.Time) time.Time {
+// firstSent returns when Alertmanager first had the alert of n. That is now, unless it is known to be earlier.
+func (a alertmanager) firstSent(n alarm.Notification, now time.Time) time.Time {
 	if f, ok := a.firing[n.AlarmID]; ok && f.Priority == n.Priority {
 		return f.since
 	}
@@ -81,7 +81,7 @@ func (a alertmanager) heard(n alarm.Notification, now time.Time) time.Time {
 
 // alertsFor also ends the alert of an earlier priority: that is a label, so to Alertmanager it is another alert.
 func (a alertmanager) alertsFor(n alarm.Notification, now time.Time) []postableAlert {
-	alerts := []postableAlert{postable(n, a.heard(n, now), now)}
+	alerts := []postableAlert{postable(n, a.firstSent(n, now), now)}
 	if f, ok := a.firing[n.AlarmID]; ok && f.Priority != n.Priority {
 		f.State = "replaced"
 		alerts = append(alerts, postable(f.Notification, f.since, now))
@@ -107,7 +107,7 @@ func postable(n alarm.Notification, heard, now time.Time) postableAlert {
 		alert.StartsAt = now.UTC()
 	}
 	if n.State != alarm.StateActive {
-		alert.EndsAt = now.Add(max(0, shortestStay-now.Sub(heard))).UTC()
+		alert.EndsAt = now.Add(max(0, minStay-now.Sub(heard))).UTC()
 	}
 	return alert
 }

@@ -23,8 +23,8 @@ import (
 const (
 	atLeastOnce = 1
 	mqtt311     = 4
-	// longestLevel keeps a topic within the 65,535 bytes that MQTT allows.
-	longestLevel = 1000
+	// maxLevelLength keeps a topic within the 65,535 bytes that MQTT allows.
+	maxLevelLength = 1000
 )
 
 // broker publishes to MQTT. The outbox does the retrying, so the client's own is off.
@@ -128,7 +128,7 @@ func level(name string) string {
 	var b strings.Builder
 	for _, r := range name {
 		switch {
-		case b.Len() >= longestLevel:
+		case b.Len() >= maxLevelLength:
 			return b.String()
 		case strings.ContainsRune("/+#%", r), !unicode.IsPrint(r):
 			for _, c := range []byte(string(r)) {

@@ -99,7 +99,7 @@ func TestNamesStayTextInTopics(t *testing.T) {
 
 func TestEveryAlertOutlastsGroupWait(t *testing.T) {
 	now := time.Now()
-	for age, want := range map[time.Duration]time.Duration{0: shortestStay, 11 * time.Second: 49 * time.Second, time.Hour: 0} {
+	for age, want := range map[time.Duration]time.Duration{0: minStay, 11 * time.Second: 49 * time.Second, time.Hour: 0} {
 		got := postable(alarm.Notification{State: alarm.StateCleared, Raised: now.Add(time.Hour)}, now.Add(-age), now)
 		if got.EndsAt.Sub(now) != want || got.StartsAt.After(now) {
 			t.Errorf("after %v: got %+v", age, got)
@@ -126,7 +126,7 @@ func TestAlertmanagerFollowsAChangeOfPriority(t *testing.T) {
 		var got string
 		for _, a := range <-posts {
 			if got += " " + a.Labels["priority"]; !a.EndsAt.IsZero() {
-				got += fmt.Sprint(" ends late=", a.EndsAt.Sub(began) >= shortestStay)
+				got += fmt.Sprint(" ends late=", a.EndsAt.Sub(began) >= minStay)
 			}
 		}
 		if got != want {

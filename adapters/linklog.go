@@ -14,12 +14,12 @@ import (
 const (
 	// A link or a signal that comes and goes is a single piece of news until it has stayed good for this long.
 	staysGood = 10 * time.Second
-	// mostLosses is how many losses of the link in quick succession are logged one by one.
-	mostLosses = 8
+	// maxLosses is how many losses of the link in quick succession are logged one by one.
+	maxLosses = 8
 )
 
-// journal logs what happens to a link, each thing once.
-type journal struct {
+// linkLog logs what happens to a link, each thing once.
+type linkLog struct {
 	log *slog.Logger
 
 	wasUp     bool
@@ -36,25 +36,25 @@ type journal struct {
 	warned     map[string]bool
 }
 
-func newJournal(log *slog.Logger, signals []traces.Signal) *journal {
-	return &journal{
+func newLinkLog(log *slog.Logger, signals []traces.Signal) *linkLog {
+	return &linkLog{
 		log: log, signals: append(slices.Clip(signals), traces.Signal{Name: "the scan counter"}),
 		lastBad: make([]time.Time, len(signals)+1), warned: map[string]bool{},
 	}
 }
 
-func (j *journal) warnOnce(message string, details ...slog.Attr) {
+func (j *linkLog) warnOnce(message string, details ...slog.Attr) {
 	if !j.warned[message] {
 		j.warned[message] = true
 		j.log.LogAttrs(context.Background(), slog.LevelWarn, message, details...)
 	}
 }
 
-func (j *journal) up() {
+func (j *linkLog) up() {
 	switch {
 	case !j.wasUp:
 		j.log.Info("connected")
-	case j.losses > mostLosses:
+	case j.losses > maxLosses:
 		j.downSince = time.Time{}
 		return
 	case !j.downSince.IsZero():
@@ -64,35 +64,35 @@ func (j *journal) up() {
 }
 
 // held is told at each sample how long the link has been up.
-func (j *journal) held(length time.Duration) {
+func (j *linkLog) held(length time.Duration) {
 	if length < staysGood {
 		return
 	}
-	if j.losses > mostLosses {
+	if j.losses > maxLosses {
 		j.log.Info("link restored, and steady again", "losses", j.losses)
 	}
 	j.losses, j.refusals = 0, nil
 }
 
-func (j *journal) down(err error, wait time.Duration) {
-	const mostRefusals = 10 // in case their words never repeat
+func (j *linkLog) down(err error, wait time.Duration) {
+	const maxRefusals = 10 // in case their words never repeat
 	isNew := j.downSince.IsZero()
 	if isNew {
 		j.downSince = time.Now()
 	}
 	if isNew && j.wasUp {
-		if j.losses++; j.losses == mostLosses+1 {
+		if j.losses++; j.losses == maxLosses+1 {
 			j.log.Warn("the link keeps dropping; further losses are only counted until it stays up", "error", err)
 		}
 	}
 	switch {
 	case errors.Is(err, ErrRefused), errors.Is(err, panics.ErrInternal):
 		// Each cause is news even in an outage, or a wrong address would pass for a PLC that is still off.
-		if len(j.refusals) < mostRefusals && !slices.Contains(j.refusals, err.Error()) {
+		if len(j.refusals) < maxRefusals && !slices.Contains(j.refusals, err.Error()) {
 			j.refusals = append(j.refusals, err.Error())
 			j.log.Error("cannot read; scans are blind until this is mended", "error", err, "next_try", wait)
 		}
-	case !isNew, j.losses > mostLosses:
+	case !isNew, j.losses > maxLosses:
 	case j.wasUp:
 		j.log.Warn("link lost; scans are blind until it is back", "error", err)
 	default:
@@ -100,7 +100,7 @@ func (j *journal) down(err error, wait time.Duration) {
 	}
 }
 
-func (j *journal) roundTrip(took, tolerance time.Duration) {
+func (j *linkLog) roundTrip(took, tolerance time.Duration) {
 	const habit = 3 // fewer slow replies than this are a hiccup
 	if 2*took <= tolerance {
 		j.slowInARow = 0
@@ -112,20 +112,20 @@ func (j *journal) roundTrip(took, tolerance time.Duration) {
 	}
 }
 
-func (j *journal) gap(length, tolerance time.Duration) {
+func (j *linkLog) gap(length, tolerance time.Duration) {
 	j.warnOnce("a sample came too late, which makes a blind scan; the report counts any further ones",
 		slog.Duration("gap", roughly(length)), slog.Duration("tolerance", tolerance))
 }
 
 // quality logs each signal that turns unknown.
-func (j *journal) quality(scan *traces.Scan, device Device, now time.Time) {
-	const mostNamed = 10
+func (j *linkLog) quality(scan *traces.Scan, device Device, now time.Time) {
+	const maxNamed = 10
 	bad, good := 0, 0
 	for signal := range scan.Len() {
 		switch last := &j.lastBad[signal]; {
 		case !scan.Value(signal).Known():
 			if last.IsZero() {
-				if bad++; bad <= mostNamed {
+				if bad++; bad <= maxNamed {
 					j.log.Warn("a signal is unknown; the requirements that use it are blind",
 						"signal", j.signals[signal].Name, "problem", device.Describe(signal).Problem)
 				}
@@ -133,20 +133,20 @@ func (j *journal) quality(scan *traces.Scan, device Device, now time.Time) {
 			*last = now
 		case !last.IsZero() && now.Sub(*last) > staysGood:
 			*last = time.Time{}
-			if good++; good <= mostNamed {
+			if good++; good <= maxNamed {
 				j.log.Info("a signal is known again", "signal", j.signals[signal].Name)
 			}
 		}
 	}
-	if bad > mostNamed {
-		j.log.Warn(`more signals are unknown; "plcmon probe" lists them`, "count", bad-mostNamed)
+	if bad > maxNamed {
+		j.log.Warn(`more signals are unknown; "plcmon probe" lists them`, "count", bad-maxNamed)
 	}
-	if good > mostNamed {
-		j.log.Info("more signals are known again", "count", good-mostNamed)
+	if good > maxNamed {
+		j.log.Info("more signals are known again", "count", good-maxNamed)
 	}
 }
 
-func (j *journal) stopped(is bool) {
+func (j *linkLog) stopped(is bool) {
 	switch {
 	case is && !j.isStopped:
 		j.log.Warn("the scan counter stands still; scans are blind until the PLC runs")
@@ -156,12 +156,12 @@ func (j *journal) stopped(is bool) {
 	j.isStopped = is
 }
 
-func (j *journal) skipped(from, to traces.Value) {
+func (j *linkLog) skipped(from, to traces.Value) {
 	j.warnOnce("the scan counter jumped, which makes a blind scan; the report counts any further ones",
 		slog.Int64("from", from.Int()), slog.Int64("to", to.Int()))
 }
 
-func (j *journal) offPace(counted, timed time.Duration) {
+func (j *linkLog) offPace(counted, timed time.Duration) {
 	j.warnOnce("the scan counter does not keep pace with the clock, so scans are timed by the clock; check its cycle",
 		slog.Duration("by_counter", counted), slog.Duration("by_clock", roughly(timed)))
 }

@@ -10,15 +10,15 @@ import (
 	"github.com/plcmon/plcmon/traces"
 )
 
-// A reach is how much of the past bears on a requirement's verdict at a scan, as far as its text tells.
-type reach struct {
+// A lookback is how much of the past bears on a requirement's verdict at a scan, as far as its text tells.
+type lookback struct {
 	life   time.Duration // of an obligation
 	memory time.Duration // of its formulas, before that
 	// unbounded says why there may be more, or is empty.
 	unbounded string
 }
 
-func reachOf(r *edtl.Requirement, header traces.Header) (c reach) {
+func lookbackOf(r *edtl.Requirement, header traces.Header) (c lookback) {
 	step := max(header.Interval, header.Tolerance, time.Millisecond) // sighted scans are no further apart
 	back := func(a edtl.Attribute) time.Duration { return memory(a.Node, step, header.Tolerance) }
 	for _, f := range r.Formulas() {
@@ -33,7 +33,7 @@ func reachOf(r *edtl.Requirement, header traces.Header) (c reach) {
 		}
 	}
 	c.memory += step
-	if !wording.NewTeller(r, header.Tolerance).StartMatters() {
+	if !wording.NewDescriber(r, header.Tolerance).StartMatters() {
 		return c
 	}
 	waiting, reacting := max(back(r.Final), back(r.Release), back(r.Invariant)), max(back(r.Delay), back(r.Reaction), back(r.Invariant))

@@ -48,8 +48,8 @@ func (t *table) unclaimedTime(column int, why string) error {
 		"give --time-column %s, or --time-column %s if the rows are one --interval apart", heading, why, heading, noTimeColumn)
 }
 
-// suspect is a column whose numbers have not fallen so far.
-type suspect struct {
+// risingColumn is a column whose numbers have not fallen so far.
+type risingColumn struct {
 	column      int
 	cells       int // that were not empty
 	first, last float64
@@ -58,7 +58,7 @@ type suspect struct {
 	cleared     bool
 }
 
-func (s *suspect) see(cell string) {
+func (s *risingColumn) see(cell string) {
 	x, err := strconv.ParseFloat(strings.Replace(cell, ",", ".", 1), 64)
 	if err != nil {
 		d, timeErr := iec.ParseTime(cell)
@@ -74,17 +74,17 @@ func (s *suspect) see(cell string) {
 }
 
 // rises leaves out a Boolean that came on, and a column that says it numbers the rows and does.
-func (s *suspect) rises(heading string) bool {
+func (s *risingColumn) rises(heading string) bool {
 	numbersRows := !s.uneven && slices.Contains([]string{"scan", "cycle", "row", "index"}, plain(heading))
 	return s.last > s.first && s.numeric && !numbersRows
 }
 
 func (t *timelessRows) examine(cells [][]byte) error {
-	if len(t.suspects) == 0 {
+	if len(t.rising) == 0 {
 		return nil
 	}
-	for i := range t.suspects {
-		s := &t.suspects[i]
+	for i := range t.rising {
+		s := &t.rising[i]
 		switch cell := cells[s.column]; {
 		case len(cell) == 0:
 		case s.cells == 0 && dateCell.Match(cell):
@@ -93,7 +93,7 @@ func (t *timelessRows) examine(cells [][]byte) error {
 			s.see(string(cell))
 		}
 	}
-	t.suspects = slices.DeleteFunc(t.suspects, func(s suspect) bool { return s.cleared })
+	t.rising = slices.DeleteFunc(t.rising, func(s risingColumn) bool { return s.cleared })
 	if t.examined++; t.examined == rowsExamined {
 		return t.judgeSuspects()
 	}
@@ -101,11 +101,11 @@ func (t *timelessRows) examine(cells [][]byte) error {
 }
 
 func (t *timelessRows) judgeSuspects() error {
-	for _, s := range t.suspects {
+	for _, s := range t.rising {
 		if s.rises(t.headings[s.column]) {
 			return t.unclaimedTime(s.column, "holds rising numbers")
 		}
 	}
-	t.suspects = nil
+	t.rising = nil
 	return nil
 }

@@ -13,22 +13,22 @@ import (
 	"github.com/plcmon/plcmon/traces/store"
 )
 
-// A stint is the time for which one set of requirements is in force at a PLC.
+// An activeSpec is one set of requirements, for as long as it is in force at a PLC.
 // It is checked and recorded from its own scan 0, so that a re-check of its recording finds what it found.
-type stint struct {
+type activeSpec struct {
 	*Station
-	watch    *watch
+	owner    *plcMonitor
 	checker  *check.Checker
-	recorder *store.Recorder // nil without a store, and until the stint begins
+	recorder *store.Recorder // nil without a store, and until begin
 
 	requirements map[string]*edtl.Requirement // by id
 	failing      map[string]store.Violation   // likewise
 }
 
-func (w *watch) newStint(station *Station) (*stint, error) {
+func (m *plcMonitor) newActiveSpec(station *Station) (*activeSpec, error) {
 	header := station.header
-	s := &stint{
-		Station: station, watch: w,
+	s := &activeSpec{
+		Station: station, owner: m,
 		requirements: map[string]*edtl.Requirement{}, failing: map[string]store.Violation{},
 	}
 	for i, r := range station.spec.Requirements {
@@ -36,16 +36,16 @@ func (w *watch) newStint(station *Station) (*stint, error) {
 	}
 	var err error
 	s.checker, err = check.New(station.spec, check.Options{
-		Source: station.plc.Name, Header: header, Keep: w.options.Keep, OnViolation: s.violationBegan, OnViolationEnd: s.violationEnded,
+		Source: station.plc.Name, Header: header, Keep: m.options.Keep, OnViolation: s.violationBegan, OnViolationEnd: s.violationEnded,
 	})
 	return s, err
 }
 
-func (s *stint) begin() {
-	options := s.watch.options
+func (s *activeSpec) begin() {
+	options := s.owner.options
 	if options.Store != nil {
 		record := options.Store.Record
-		if s.watch.report != nil { // a reload: it misses no scan, or has marked the hole
+		if s.owner.report != nil { // a reload: it misses no scan, or has marked the hole
 			record = options.Store.Continue
 		}
 		s.recorder = record(s.plc.Name, s.header, s.text)
@@ -55,14 +55,14 @@ func (s *stint) begin() {
 	}
 }
 
-func (s *stint) step(scan *traces.Scan) error {
+func (s *activeSpec) step(scan *traces.Scan) error {
 	if s.recorder != nil {
 		s.recorder.Scan(scan)
 	}
 	return s.checker.Step(scan)
 }
 
-func (s *stint) violationBegan(v *report.Violation) {
+func (s *activeSpec) violationBegan(v *report.Violation) {
 	found := store.Violation{
 		PLC: s.plc.Name, Requirement: v.Requirement, Kind: string(v.Kind), Message: v.Message,
 		First: s.moment(v.First), Last: s.moment(v.Last), Trigger: s.moment(v.Trigger), Final: s.moment(v.Final), Delay: s.moment(v.Delay),
@@ -71,29 +71,29 @@ func (s *stint) violationBegan(v *report.Violation) {
 		found = s.recorder.Violation(found)
 	}
 	v.ID, s.failing[v.Requirement] = found.ID, found
-	options := s.watch.options
+	options := s.owner.options
 	if options.Listener != nil {
 		options.Listener.ViolationBegan(s.requirements[v.Requirement], found)
 	}
 	// One write, so that two PLCs cannot interleave.
 	var text strings.Builder
 	_ = v.WriteText(&text)
-	fmt.Fprintf(options.Violations, "%s%s\n", s.watch.prefix, text.String())
+	fmt.Fprintf(options.Violations, "%s%s\n", s.owner.prefix, text.String())
 }
 
-func (s *stint) violationEnded(v monitor.Violation) {
+func (s *activeSpec) violationEnded(v monitor.Violation) {
 	found := s.failing[v.Requirement]
 	delete(s.failing, v.Requirement)
 	found.Last, found.Ended = s.moment(v.Last), true
 	if s.recorder != nil {
 		s.recorder.Violation(found)
 	}
-	if listener := s.watch.options.Listener; listener != nil {
+	if listener := s.owner.options.Listener; listener != nil {
 		listener.ViolationEnded(found)
 	}
 }
 
-func (s *stint) moment(m monitor.Moment) store.Moment {
+func (s *activeSpec) moment(m monitor.Moment) store.Moment {
 	var at time.Time
 	if m != monitor.Never() {
 		at = s.checker.Origin().Add(m.Time)
@@ -101,7 +101,7 @@ func (s *stint) moment(m monitor.Moment) store.Moment {
 	return store.Moment{Scan: m.Scan, Time: at}
 }
 
-func (s *stint) finish() *report.Report {
+func (s *activeSpec) finish() *report.Report {
 	r := s.checker.Finish()
 	if s.recorder != nil {
 		s.recorder.Close()

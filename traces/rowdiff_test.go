@@ -18,7 +18,7 @@ func everyScan(text string, options Options, quick bool) (scans []string, passed
 	}
 	defer f.Close()
 	if wide, ok := f.rows.(*wideRows); ok && !quick {
-		wide.alike = nil
+		wide.differ = nil
 	}
 	describe := func(s *Scan) {
 		values := make([]Value, s.Len())

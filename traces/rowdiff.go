@@ -10,10 +10,10 @@ import (
 	"github.com/plcmon/plcmon/traces/internal/bytediff"
 )
 
-// likeness is the quick way through a wide table. Most rows are the row above with a few digits changed, and such a
+// rowDiffer is the quick way through a wide table. Most rows are the row above with a few digits changed, and such a
 // row has its cells in the same places. So only the bytes that differ are looked at: a digit of the time adds its
 // place value, and a cell is parsed only if it has changed. Any other row is read in full, and becomes the model.
-type likeness struct {
+type rowDiffer struct {
 	// interval is the step at which rows that change no signal become held scans, or 0.
 	interval time.Duration
 
@@ -50,9 +50,9 @@ type span struct {
 	from, to int
 }
 
-// newLikeness returns nil for a table that must be read in full.
-func (w *wideRows) newLikeness() *likeness {
-	l := &likeness{signalOf: slices.Repeat([]int{-1}, len(w.headings)), spans: make([]span, len(w.headings))}
+// newRowDiffer returns nil for a table that must be read in full.
+func (w *wideRows) newRowDiffer() *rowDiffer {
+	l := &rowDiffer{signalOf: slices.Repeat([]int{-1}, len(w.headings)), spans: make([]span, len(w.headings))}
 	for signal, column := range w.columns {
 		if l.signalOf[column] >= 0 || column == w.clock.column || column == w.clock.dateColumn {
 			return nil
@@ -66,11 +66,11 @@ func (w *wideRows) newLikeness() *likeness {
 }
 
 // setModel takes the row that has just been read in full.
-func (l *likeness) setModel(cells [][]byte) { l.cells, l.mapped = cells, false }
+func (l *rowDiffer) setModel(cells [][]byte) { l.cells, l.mapped = cells, false }
 
 // mapModel gives each byte of the model its role. It reports false if a cell is not there as it reads, as with doubled quotes.
 func (w *wideRows) mapModel(row []byte) bool {
-	l := w.alike
+	l := w.differ
 	l.roles = slices.Grow(l.roles[:0], len(row))[:len(row)]
 	l.changed = slices.Grow(l.changed[:0], len(row))
 	clear(l.roles)
@@ -91,14 +91,14 @@ func (w *wideRows) mapModel(row []byte) bool {
 		}
 	}
 	at := l.spans[w.clock.column]
-	l.readTime = !w.weigh(row[at.from:at.to], l.roles[at.from:at.to])
+	l.readTime = !w.setPlaceValues(row[at.from:at.to], l.roles[at.from:at.to])
 	l.mapped = true
 	return true
 }
 
-// weigh gives the digits of a time their place values, if it is a plain number and those are whole nanoseconds.
-func (w *wideRows) weigh(cell []byte, roles []role) bool {
-	const mostWorth = 1e17 // so that no sum overflows
+// setPlaceValues gives the digits of a time their place values, if it is a plain number and those are whole nanoseconds.
+func (w *wideRows) setPlaceValues(cell []byte, roles []role) bool {
+	const maxWorth = 1e17 // so that no sum overflows
 	whole, fraction, hasMark := bytes.Cut(cell, []byte{w.numbers.mark})
 	isNumber := len(whole) > 0 && len(bytes.Trim(whole, "0123456789"))+len(bytes.Trim(fraction, "0123456789")) == 0
 	counts := w.clock.kind == elapsed || w.clock.kind == epoch && w.clock.zero == 0 && w.TimeZone == nil
@@ -115,11 +115,11 @@ func (w *wideRows) weigh(cell []byte, roles []role) bool {
 	for at := range slices.Backward(cell) {
 		switch {
 		case hasMark && at == len(whole):
-		case worth > mostWorth:
+		case worth > maxWorth:
 			roles[at].use = unlikely
 		default:
 			roles[at].use, roles[at].worth = inTime, worth
-			worth = min(worth, mostWorth) * 10
+			worth = min(worth, maxWorth) * 10
 		}
 	}
 	return true
@@ -130,7 +130,7 @@ const slack = 16
 
 // compare returns how much later than the row above a row is, and lists in l.changed the other bytes that matter.
 // It reports false if the row is not like that one.
-func (l *likeness) compare(above, below []byte) (step time.Duration, isAlike bool) {
+func (l *rowDiffer) compare(above, below []byte) (step time.Duration, isAlike bool) {
 	roles, changed := l.roles, l.changed[:0]
 	for block := 0; block < len(roles); block += bytediff.Block {
 		var mask uint64
@@ -160,7 +160,7 @@ func (l *likeness) compare(above, below []byte) (step time.Duration, isAlike boo
 // nextAlike reads on while rows are like the model, up to one that changes a signal or the pace.
 // It reports false if the very next row must be read in full.
 func (w *wideRows) nextAlike(row *Scan) (bool, error) {
-	l := w.alike
+	l := w.differ
 	text, length := w.sheet.Window()
 	if l.cells == nil || length == 0 || len(text) < 2*length+slack || text[2*length-1] != '\n' {
 		return false, nil
@@ -196,15 +196,15 @@ func (w *wideRows) nextAlike(row *Scan) (bool, error) {
 	return true, w.takeChanges(row, text)
 }
 
-func (l *likeness) miss() bool {
-	const mostRest = 8
-	l.misses = min(l.misses+1, mostRest)
+func (l *rowDiffer) miss() bool {
+	const maxRest = 8
+	l.misses = min(l.misses+1, maxRest)
 	l.rest = 1<<l.misses - 2
 	return false
 }
 
 func (w *wideRows) takeChanges(row *Scan, text []byte) error {
-	l, parsed := w.alike, int32(-1)
+	l, parsed := w.differ, int32(-1)
 	for _, at := range l.changed {
 		r := l.roles[at]
 		switch signal := l.signalOf[r.column]; {
@@ -229,6 +229,6 @@ func (w *wideRows) takeChanges(row *Scan, text []byte) error {
 	return err
 }
 
-func (l *likeness) cell(text []byte, column int) []byte {
+func (l *rowDiffer) cell(text []byte, column int) []byte {
 	return text[l.spans[column].from:l.spans[column].to]
 }

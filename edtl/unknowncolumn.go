@@ -10,15 +10,15 @@ import (
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
-// stranger is a table's column with an unknown heading. If it held a part of the requirements,
+// unknownColumn is a table's column with an unknown heading. If it held a part of the requirements,
 // skipping it would pass what was never checked.
-type stranger struct {
+type unknownColumn struct {
 	heading string
 	pos     Position
-	cells   []strangeCell
+	cells   []unknownCell
 }
 
-type strangeCell struct {
+type unknownCell struct {
 	text string
 	row  *draft
 }
@@ -36,8 +36,8 @@ func isCommentary(heading string) bool {
 	return slices.Contains(commentaryWords, last) || slices.Contains(commentaryWords, strings.TrimSuffix(last, "s"))
 }
 
-func (t *tableReader) checkStrangers() {
-	if len(t.strangers) == 0 {
+func (t *tableReader) checkUnknownColumns() {
+	if len(t.unknownColumns) == 0 {
 		return
 	}
 	signals := map[string]bool{}
@@ -48,12 +48,12 @@ func (t *tableReader) checkStrangers() {
 			}
 		}
 	}
-	for _, column := range slices.Sorted(maps.Keys(t.strangers)) {
-		s := t.strangers[column]
+	for _, column := range slices.Sorted(maps.Keys(t.unknownColumns)) {
+		s := t.unknownColumns[column]
 		namesAttribute := slices.ContainsFunc(strings.Fields(headingWords([]byte(s.heading))), func(word string) bool {
 			return slices.Contains(attributeWords, word)
 		})
-		at := slices.IndexFunc(s.cells, func(c strangeCell) bool { return c.isFormula(signals, namesAttribute) })
+		at := slices.IndexFunc(s.cells, func(c unknownCell) bool { return c.isFormula(signals, namesAttribute) })
 		if at >= 0 {
 			t.add(s.pos, "unknown heading %s above the formula %s, which would not be checked; "+
 				`call the column trigger, release, final, delay, invariant or reaction, or end its heading with "notes" to have it skipped`,
@@ -63,7 +63,7 @@ func (t *tableReader) checkStrangers() {
 }
 
 // isFormula tells a formula from a word or a number, which would parse as one too.
-func (c strangeCell) isFormula(signals map[string]bool, underAttribute bool) bool {
+func (c unknownCell) isFormula(signals map[string]bool, underAttribute bool) bool {
 	var scratch faults
 	n := tryFormula(lex(&scratch, c.text, Position{}))
 	if n == nil || len(scratch.list) > 0 {

@@ -1,0 +1,127 @@
+package supervisor
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/panics"
+	"github.com/plcmon/plcmon/traces"
+)
+
+// A plcMonitor monitors one PLC, from the start of a run to its end.
+type plcMonitor struct {
+	plc     configs.PLC
+	options Options
+	log     *slog.Logger
+	prefix  string // of each violation that is printed
+	reload  chan struct{}
+	link    link
+
+	// mu lets the requirements change, and their state be read, only between two scans.
+	mu            sync.Mutex
+	active        *activeSpec
+	report        *report.Report // of the requirements that a reload has replaced
+	seen          time.Time      // when the latest scan came
+	stopped       error
+	reloadProblem error
+}
+
+// run monitors until ctx ends.
+func (m *plcMonitor) run(ctx context.Context) error {
+	m.active.warn(m.log)
+	reloaded := make(chan *activeSpec)
+	go m.reloadOnRequest(ctx, m.active.text, reloaded) // It is not waited for, since a file can block for ever.
+	for {
+		next, err := m.follow(ctx, reloaded)
+		if err != nil || next == nil {
+			return err
+		}
+		m.log.Info("connecting again, since the new requirements change how signals are read")
+		if err := m.markHole(); err != nil {
+			return err
+		}
+		m.adopt(next)
+	}
+}
+
+// follow polls until ctx ends, or until new requirements need the PLC read in another way. It returns those.
+func (m *plcMonitor) follow(ctx context.Context, reloaded <-chan *activeSpec) (_ *activeSpec, err error) {
+	spec := m.active.spec
+	poller, err := m.plc.Poller(spec, m.log)
+	if err != nil {
+		return nil, err
+	}
+	if poller.Health = m.link.renew(); m.options.device != nil {
+		poller.Device = m.options.device(m.plc.Name, poller.Header.Signals)
+	}
+
+	ctx, stop := context.WithCancel(ctx)
+	var pollErr error
+	stopped := make(chan struct{})
+	go func() {
+		defer close(stopped)
+		pollErr = panics.Catch(func() error { return poller.Run(ctx, m.step) })
+	}()
+	defer func() {
+		stop()
+		<-stopped
+		err = errors.Join(err, pollErr)
+	}()
+	for {
+		select {
+		case <-stopped:
+			return nil, nil
+		case next := <-reloaded:
+			if !m.plc.ReadsAlike(spec, next.spec) {
+				return next, nil
+			}
+			m.adopt(next)
+		}
+	}
+}
+
+// step records and checks a scan.
+func (m *plcMonitor) step(scan *traces.Scan) error {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.seen = time.Now()
+	return m.active.step(scan)
+}
+
+// markHole makes a blind scan of the time since the poller stopped.
+func (m *plcMonitor) markHole() error {
+	latest := m.active.checker.Latest()
+	if latest.Origin.IsZero() {
+		return nil
+	}
+	hole := traces.NewScan(latest.Len())
+	hole.Time, hole.Origin, hole.Blind = latest.Time+time.Since(m.seen), latest.Origin, true
+	return m.step(hole)
+}
+
+func (m *plcMonitor) endActive() {
+	latest := m.active.finish()
+	if m.report != nil {
+		latest.Follow(m.report)
+	}
+	m.report = latest
+}
+
+// finish ends the checks, once run has returned err.
+func (m *plcMonitor) finish(err error) *report.Report {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	m.stopped = err
+	m.endActive()
+	status := m.link.status()
+	m.report.Link = &report.Link{Samples: status.Samples, Outages: status.Outages, BlindTime: status.BlindTime}
+	if m.plc.ScanCounter != nil {
+		m.report.Link.MissedScans = &status.MissedScans
+	}
+	return m.report
+}
