@@ -4,7 +4,7 @@
 //
 // A step costs time only where a signal has changed or a timer is due. It allocates only while two things grow,
 // both bounded. Tables remember the steps that have been worked out, in about 4 MB and 2 kB for each requirement.
-// Queues hold the obligations that open within a requirement's longest timer: about 100 bytes each,
+// Queues hold the obligations that open within a requirement's longest timer: about 120 bytes each,
 // or that much for all of a run that is evenly spaced.
 // The exception is a timer whose length is a signal: it could grow, so each open obligation is remembered.
 // The package does no I/O, reads no clock and starts no goroutine.

@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
 	"path/filepath"
 	"time"
 
@@ -35,10 +34,7 @@ It exits with 1 on a finding, and with 3 if there is none but something is undec
 			if len(args) != 1 {
 				return usageError(cmd, errors.New("analyze needs one requirements file"))
 			}
-			if cmd.Flags().Changed("max-states") && c.options.MaxStates < 1 {
-				return usageError(cmd, errors.New("--max-states must be above zero"))
-			}
-			return checkBound(cmd, c.options.Bound, args[0])
+			return checkLimits(cmd, c.options.MaxStates, c.options.Bound, args[0])
 		},
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0]) },
 	}
@@ -76,7 +72,7 @@ func (c *analyzeCommand) run(cmd *cobra.Command, path string) error {
 	}
 	switch err := write(cmd.OutOrStdout()); {
 	case err != nil:
-		return fmt.Errorf("cannot write the report: %w", err)
+		return cannotWrite(err)
 	case unwritten != nil:
 		return unwritten
 	case len(result.Findings) > 0:

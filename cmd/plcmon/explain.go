@@ -56,14 +56,12 @@ func (c *explainCommand) run(out io.Writer, path string, ids []string) error {
 		if c.format == "json" {
 			all = append(all, e)
 		} else if _, err := io.WriteString(out, separator+e.Text()); err != nil {
-			return fmt.Errorf("cannot write the report: %w", err)
+			return cannotWrite(err)
 		}
 		separator = "\n"
 	}
 	if c.format == "json" {
-		if err := explain.WriteJSON(out, path, all); err != nil {
-			return fmt.Errorf("cannot write the report: %w", err)
-		}
+		return cannotWrite(explain.WriteJSON(out, path, all))
 	}
 	return nil
 }

@@ -99,7 +99,7 @@ func (f mapFlag) Set(text string) error {
 	return nil
 }
 
-// withTimeout applies --timeout, for which 0 means never.
+// withTimeout applies --timeout or --for, for which 0 means never.
 func withTimeout(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
 	if limit == 0 {
 		return ctx, func() {}

@@ -49,8 +49,10 @@ func addBoundFlag(cmd *cobra.Command, bound *int) {
 	cmd.Flags().IntVar(bound, "bound", clocks.DefaultBound, "the `steps` that a schedule of clock constraints must last")
 }
 
-func checkBound(cmd *cobra.Command, bound int, path string) error {
+func checkLimits(cmd *cobra.Command, maxStates, bound int, path string) error {
 	switch {
+	case cmd.Flags().Changed("max-states") && maxStates < 1:
+		return usageError(cmd, errors.New("--max-states must be above zero"))
 	case bound < 1 || bound > clocks.MaxBound:
 		return usageError(cmd, fmt.Errorf("--bound must be from 1 to %d", clocks.MaxBound))
 	case cmd.Flags().Changed("bound") && notation.Of(path) != notation.Clocks:
@@ -63,13 +65,10 @@ func (c *learnCommand) checkArguments(cmd *cobra.Command, args []string) error {
 	if len(args) < 2 {
 		return usageError(cmd, errors.New("learn needs a requirements file with holes, and at least one trace of a good run"))
 	}
-	if cmd.Flags().Changed("max-states") && c.options.Schedule.MaxStates < 1 {
-		return usageError(cmd, errors.New("--max-states must be above zero"))
-	}
 	if err := checkArguments(cmd, args); err != nil {
 		return err
 	}
-	return checkBound(cmd, c.options.Schedule.Bound, args[0])
+	return checkLimits(cmd, c.options.Schedule.MaxStates, c.options.Schedule.Bound, args[0])
 }
 
 func (c *learnCommand) run(cmd *cobra.Command, specPath string, tracePaths []string) error {

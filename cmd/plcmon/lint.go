@@ -1,7 +1,6 @@
 package main
 
 import (
-	"fmt"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -49,7 +48,7 @@ func (c *lintCommand) run(cmd *cobra.Command, paths []string) error {
 			err = findings.WriteText(cmd.OutOrStdout())
 		}
 		if err != nil {
-			return fmt.Errorf("cannot write the report: %w", err)
+			return cannotWrite(err)
 		}
 	}
 	return status

@@ -57,20 +57,10 @@ Exit status: 0 nothing wrong; 1 a violation or a finding; 2 could not do the job
 		SilenceUsage:  true,
 	}
 	root.SetFlagErrorFunc(usageError)
-	root.AddCommand(newCheckCommand())
-	root.AddCommand(newInspectCommand())
-	root.AddCommand(newLintCommand())
-	root.AddCommand(newAnalyzeCommand())
-	root.AddCommand(newExplainCommand())
-	root.AddCommand(newExportCommand())
-	root.AddCommand(newLearnCommand())
-	root.AddCommand(newRunCommand())
-	root.AddCommand(newRecheckCommand())
-	root.AddCommand(newDumpCommand())
-	root.AddCommand(newProbeCommand())
-	root.AddCommand(newAlertCommand())
-	root.AddCommand(newDemoCommand())
-	root.AddCommand(newSimulateCommand())
+	root.AddCommand(
+		newCheckCommand(), newInspectCommand(), newLintCommand(), newAnalyzeCommand(), newExplainCommand(), newExportCommand(), newLearnCommand(),
+		newRunCommand(), newRecheckCommand(), newDumpCommand(), newProbeCommand(), newAlertCommand(), newDemoCommand(), newSimulateCommand(),
+	)
 	return root
 }
 

@@ -81,7 +81,7 @@ func (c *probeCommand) run(cmd *cobra.Command, config *configs.Config) error {
 			gap, err = "\n", a.WriteText(cmd.OutOrStdout())
 		}
 		if err != nil {
-			return fmt.Errorf("cannot write the report: %w", err)
+			return cannotWrite(err)
 		}
 	}
 	return status

@@ -3,7 +3,6 @@ package main
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net"
 	"os"
 	"os/signal"
@@ -84,12 +83,8 @@ func (l *liveCommand) open(cmd *cobra.Command) (end func()) {
 }
 
 func (l *liveCommand) monitor(cmd *cobra.Command, stations []*supervisor.Station) error {
-	ctx := l.ctx
-	if l.duration > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, l.duration)
-		defer cancel()
-	}
+	ctx, cancel := withTimeout(l.ctx, l.duration)
+	defer cancel()
 	options := supervisor.Options{
 		Violations: l.console.Stdout(),
 		Log:        live.NewLog(&l.config, l.console.Stderr()),
@@ -119,7 +114,7 @@ func (l *liveCommand) monitor(cmd *cobra.Command, stations []*supervisor.Station
 	}
 	switch {
 	case writeErr != nil:
-		return errors.Join(err, fmt.Errorf("cannot write the report: %w", writeErr))
+		return errors.Join(err, cannotWrite(writeErr))
 	case err != nil || bySignal:
 		return err
 	}

@@ -3,9 +3,10 @@ package check
 import (
 	"cmp"
 	"io"
+	"os"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/check/lint"
+	"github.com/plcmon/plcmon/internal/lang/ccsl"
 	"github.com/plcmon/plcmon/internal/lang/notation"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
@@ -19,7 +20,7 @@ const (
 
 // Input says how trace files are read.
 type Input struct {
-	// Options are the user's own. Open adds what the requirements need.
+	// Options are the user's own. Open adds what the requirements need. Warn must be set.
 	traces.Options
 	Stdin io.Reader
 }
@@ -34,8 +35,24 @@ func (in Input) Open(spec *edtl.Spec, path string) (*traces.File, error) {
 	}
 	for _, file := range notation.Files(spec) {
 		if file.Clocks != nil {
-			lint.HiddenColumns(file.Clocks, path, in.Options)
+			in.WarnOfHidden(file.Clocks, path)
 		}
 	}
 	return traces.Open(path, in.Options)
+}
+
+// WarnOfHidden warns of each signal in a trace file that the name of a clock hides. Faults in the file are left to Open.
+func (in Input) WarnOfHidden(clocks *ccsl.File, path string) {
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || path == StandardInput { // a pipe can be read only once
+		return
+	}
+	quiet := in.Options
+	quiet.Warn, quiet.Progress, quiet.Map, quiet.Declared, quiet.NeedsTime = nil, nil, nil, nil, false
+	for _, warning := range clocks.Hidden(path, func(signal string) bool {
+		quiet.Signals = []traces.Signal{{Name: signal, Type: traces.Bool}}
+		trace, err := traces.Open(path, quiet)
+		return err == nil && trace.Close() == nil
+	}) {
+		in.Warn(warning)
+	}
 }

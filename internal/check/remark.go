@@ -90,13 +90,11 @@ func whyFaulted(r *edtl.Requirement) string {
 
 // countRemark says how a COUNT prolongs blindness, or nothing if r has none.
 func countRemark(r *edtl.Requirement) (text string) {
-	for _, f := range r.Formulas() {
-		for n := range f.All() {
-			if n.Op == formula.Count && len(n.Args) == 1 {
-				return " After a blind scan its COUNT stays unknown, since it has no reset."
-			} else if n.Op == formula.Count {
-				text = " After a blind scan its COUNT is unknown until its reset holds."
-			}
+	for n := range formula.Parts(r.Formulas()) {
+		if n.Op == formula.Count && len(n.Args) == 1 {
+			return " After a blind scan its COUNT stays unknown, since it has no reset."
+		} else if n.Op == formula.Count {
+			text = " After a blind scan its COUNT is unknown until its reset holds."
 		}
 	}
 	return text

@@ -43,13 +43,6 @@ func nanoseconds(t time.Time) int64 {
 	return t.UnixNano()
 }
 
-func wallTime(n int64) time.Time {
-	if n == 0 {
-		return time.Time{}
-	}
-	return time.Unix(0, n)
-}
-
 // bounds returns the ends of a window. They keep clear of the ends of InfluxDB's time, so that a margin can be added.
 func bounds(window store.Window) (from, to int64) {
 	const limit = int64(math.MaxInt64 - 24*time.Hour)

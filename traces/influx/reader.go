@@ -124,7 +124,7 @@ func (c *cursor) next() (*traces.Scan, int64, error) {
 			scan.Set(change.signal, change.value)
 		}
 	}
-	scan.Time, scan.Origin, scan.Blind = time.Duration(e.elapsed), wallTime(e.origin), e.blind || !c.proven
+	scan.Time, scan.Origin, scan.Blind = time.Duration(e.elapsed), numbered.WallTime(e.origin), e.blind || !c.proven
 	return scan, e.number, nil
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/internal/numbered"
 	"github.com/plcmon/plcmon/traces/store"
 )
 
@@ -31,7 +32,7 @@ func readRecording(r *row, id string) (store.Recording, error) {
 		return store.Recording{}, err
 	}
 	recording := store.Recording{
-		ID: id, PLC: r.text("plc_name"), Started: wallTime(r.integer("started")), Requirements: r.text("requirements"),
+		ID: id, PLC: r.text("plc_name"), Started: numbered.WallTime(r.integer("started")), Requirements: r.text("requirements"),
 		Continues: r.text("continues"),
 		Header:    traces.Header{Interval: time.Duration(r.integer("interval")), Tolerance: time.Duration(r.integer("tolerance"))},
 	}

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/plcmon/plcmon/traces/internal/numbered"
 	"github.com/plcmon/plcmon/traces/store"
 )
 
@@ -44,7 +45,7 @@ func readViolation(r *row) (store.Violation, error) {
 	}
 	for i, m := range moments(&v) {
 		key := momentKeys()[i]
-		*m = store.Moment{Scan: r.integer(key + "_scan"), Time: wallTime(r.integer(key + "_time"))}
+		*m = store.Moment{Scan: r.integer(key + "_scan"), Time: numbered.WallTime(r.integer(key + "_time"))}
 	}
 	if r.missing != "" {
 		return store.Violation{}, incomplete("a violation", r)

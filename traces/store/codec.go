@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/internal/numbered"
 )
 
 // A chunk is a run of scans that can be read by itself. It starts from time 0, no origin and all values unknown.
@@ -138,7 +139,7 @@ func (c *codec) decode(in *input) error {
 	c.scan.Blind = head&flagBlind != 0
 	c.scan.Time += c.interval + time.Duration(in.signed())
 	if head&flagOrigin != 0 {
-		c.scan.Origin = wallTime(in.signed())
+		c.scan.Origin = numbered.WallTime(in.signed())
 	}
 	next := uint64(0)
 	for range head >> 2 {

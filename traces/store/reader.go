@@ -37,7 +37,7 @@ func (s *Store) Scans(ctx context.Context, recording Recording, window Window) (
 	if err != nil {
 		return nil, err
 	}
-	c.end.Origin = wallTime(origin)
+	c.end.Origin = numbered.WallTime(origin)
 	next := c.next
 	if allLost {
 		next = lost(c.end, removed, c.lastScan, earliest)

@@ -9,6 +9,7 @@ import (
 
 	"github.com/plcmon/plcmon/internal/sqlitefile"
 	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/internal/numbered"
 )
 
 const fileName = "recordings.db"
@@ -98,7 +99,7 @@ func readRecording(rows *sql.Rows, r *Recording) error {
 	if err := json.Unmarshal(text, &signals); err != nil {
 		return fmt.Errorf("the signals of recording %s are damaged: %w", r.ID, err)
 	}
-	r.Started = wallTime(started)
+	r.Started = numbered.WallTime(started)
 	for _, stored := range signals {
 		signal := traces.Signal{Name: stored.Name}
 		for typ := traces.Bool; typ <= traces.String; typ++ {
@@ -137,13 +138,6 @@ func nanoseconds(t time.Time) int64 {
 		return 0
 	}
 	return int64(t.Sub(time.Unix(0, 0)))
-}
-
-func wallTime(n int64) time.Time {
-	if n == 0 {
-		return time.Time{}
-	}
-	return time.Unix(0, n)
 }
 
 func (w Window) bounds() (from, to int64) {

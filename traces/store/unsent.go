@@ -107,7 +107,7 @@ func unsentHoles(ctx context.Context, db *sql.DB) ([]Hole, error) {
 			return nil, err
 		}
 		end := traces.NewScan(len(r.Recording.Header.Signals))
-		end.Time, end.Origin, end.Blind = r.lastTime, wallTime(r.origin), true
+		end.Time, end.Origin, end.Blind = r.lastTime, numbered.WallTime(r.origin), true
 		r.Scans = numbered.NewReader(r.Recording.Header, lost(end, r.first, r.upTo-1, r.earliest))
 		holes = append(holes, r.Hole)
 	}

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/internal/sqlitefile"
+	"github.com/plcmon/plcmon/traces/internal/numbered"
 )
 
 // Moment is a scan's number in its Recording, and its time by the wall clock. Scan is -1 for what did not happen.
@@ -39,8 +40,8 @@ func readViolation(rows *sql.Rows, v *Violation) error {
 	var first, last, trigger, final, delay int64
 	err := rows.Scan(&v.ID, &v.Recording, &v.PLC, &v.Requirement, &v.Kind, &v.Message, &v.Ended, &v.First.Scan, &first,
 		&v.Last.Scan, &last, &v.Trigger.Scan, &trigger, &v.Final.Scan, &final, &v.Delay.Scan, &delay)
-	v.First.Time, v.Last.Time, v.Trigger.Time = wallTime(first), wallTime(last), wallTime(trigger)
-	v.Final.Time, v.Delay.Time = wallTime(final), wallTime(delay)
+	v.First.Time, v.Last.Time, v.Trigger.Time = numbered.WallTime(first), numbered.WallTime(last), numbered.WallTime(trigger)
+	v.Final.Time, v.Delay.Time = numbered.WallTime(final), numbered.WallTime(delay)
 	return err
 }
 

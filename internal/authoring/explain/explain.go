@@ -112,10 +112,10 @@ func (s *searcher) marks(o *outcome) []evidence.Mark {
 		start += r.scans
 		labels[start] = "change"
 	}
-	last, ending := length(o.rows)-1, pick(s.standing, "still holds", "met")
+	last, ending := length(o.rows)-1, wording.Either(s.standing, "still holds", "met")
 	trigger := s.first(o.rows, func(o *outcome) bool { return o.result.Triggers > 0 })
 	if v := o.violation; v != nil {
-		trigger, ending = v.Trigger.Scan, pick(v.Kind == monitor.Reaction, "overdue", "fails")
+		trigger, ending = v.Trigger.Scan, wording.Either(v.Kind == monitor.Reaction, "overdue", "fails")
 		if v.Final != monitor.Never() && s.AsksForReaction() && v.Final != v.Trigger {
 			labels[v.Final.Scan] = "wait ends"
 		}
@@ -123,7 +123,7 @@ func (s *searcher) marks(o *outcome) []evidence.Mark {
 	if !s.Trigger.Is(true) {
 		labels[trigger] = "trigger"
 	}
-	labels[last] = pick(labels[last] == "trigger", "trigger and ", "") + ending
+	labels[last] = wording.Either(labels[last] == "trigger", "trigger and ", "") + ending
 
 	var marks []evidence.Mark
 	for scan, label := range labels {

@@ -55,12 +55,10 @@ func newSearcher(spec *edtl.Spec, r *edtl.Requirement, interval time.Duration) *
 	}
 	s.spec.Signals = s.spec.UsedSignals()
 	s.signals = monitor.TraceOptions(s.spec).Signals
-	for _, f := range r.Formulas() {
-		for n := range f.All() {
-			s.parts++
-			s.accumulates = s.accumulates || n.Op == formula.OnDelay || n.Op == formula.Count
-			s.stepsHeld = s.stepsHeld || n.Op == formula.Count || (n.TimerLength() != nil || n.Op == formula.PassedScans) && n.Args[len(n.Args)-1].Find(formula.Signal) != nil
-		}
+	for n := range formula.Parts(r.Formulas()) {
+		s.parts++
+		s.accumulates = s.accumulates || n.Op == formula.OnDelay || n.Op == formula.Count
+		s.stepsHeld = s.stepsHeld || n.Op == formula.Count || (n.TimerLength() != nil || n.Op == formula.PassedScans) && n.Args[len(n.Args)-1].Find(formula.Signal) != nil
 	}
 	return s
 }

@@ -31,7 +31,7 @@ func Sentence(r *edtl.Requirement, interval time.Duration) string {
 	switch {
 	case r.Invariant.Is(true) && (!r.AsksForReaction() || r.Final.Is(false)):
 		return start + ", nothing is demanded, so this can never fail."
-	case !r.AsksForReaction() && !waits, r.Trigger.Is(true) && r.Final.Is(false) && !hasTimer(r.Invariant.Node) && !hasTimer(r.Release.Node):
+	case !r.AsksForReaction() && !waits, r.Trigger.Is(true) && r.Final.Is(false) && !formula.HasTimer(r.Invariant.Node) && !formula.HasTimer(r.Release.Node):
 		text := start + ", " + must(r.Invariant.Node, "be", sinceTrigger)
 		if !r.Release.Is(false) {
 			text += ", unless " + says(r.Release.Node, true, sinceTrigger)
@@ -43,7 +43,7 @@ func Sentence(r *edtl.Requirement, interval time.Duration) string {
 		parts = append(parts, start+", a wait begins that ends at the first scan at which "+final, lasting()+" throughout, that last scan included")
 	default:
 		demand, by := must(r.Reaction.Node, "be", sinceFinal), deadline(r, interval, sinceFinal)
-		due := pick(strings.HasPrefix(demand, "it must"), by+", "+demand, demand+" "+by)
+		due := wording.Either(strings.HasPrefix(demand, "it must"), by+", "+demand, demand+" "+by)
 		if parts = []string{start + ", " + due}; waits {
 			parts = []string{start + ", a wait begins that ends at the first scan at which " + final, "counting from that scan, " + due}
 		}
@@ -58,8 +58,6 @@ func Sentence(r *edtl.Requirement, interval time.Duration) string {
 	}
 	return strings.Join(parts, "; ") + "."
 }
-
-func hasTimer(n *formula.Node) bool { return n.Find(formula.Passed, formula.PassedScans) != nil }
 
 func deadline(r *edtl.Requirement, interval time.Duration, since string) string {
 	var grace int64
@@ -96,10 +94,10 @@ func must(n *formula.Node, verb, since string) string {
 		on = !on
 	}
 	if inner.Op == formula.Signal || inner.Op == formula.Bit {
-		return subject(inner) + " must " + verb + " " + pick(on, "on", "off")
+		return subject(inner) + " must " + verb + " " + wording.Either(on, "on", "off")
 	}
 	if change := changeVerb(inner); change != "" && (verb == "be" || !on) {
-		return subject(inner.Args[0]) + pick(on, " must ", " must not ") + change
+		return subject(inner.Args[0]) + wording.Either(on, " must ", " must not ") + change
 	}
 	if text := relation(inner, on); text != "" {
 		return subject(inner.Args[0]) + " must " + verb + " " + text + " " + subject(inner.Args[1])
@@ -107,24 +105,24 @@ func must(n *formula.Node, verb, since string) string {
 	if on {
 		return "it must " + verb + " true that " + says(inner, true, since)
 	}
-	return "it must " + pick(verb == "be", "not", "never") + " be that " + says(inner, true, since)
+	return "it must " + wording.Either(verb == "be", "not", "never") + " be that " + says(inner, true, since)
 }
 
 // says words n having a value, in the present tense. Its timers count from since.
 func says(n *formula.Node, value bool, since string) string {
-	is, has := pick(value, " is ", " is not "), pick(value, " has ", " has not ")
+	is, has := wording.Either(value, " is ", " is not "), wording.Either(value, " has ", " has not ")
 	switch n.Op {
 	case formula.Not:
 		return says(n.Args[0], !value, since)
 	case formula.And, formula.Or, formula.Implies:
 		return connective(n, value, since)
 	case formula.Signal, formula.Bit:
-		return subject(n) + " is " + pick(value, "on", "off")
+		return subject(n) + " is " + wording.Either(value, "on", "off")
 	case formula.Passed:
 		return subject(n.Args[0]) + has + "passed since " + since
 	case formula.PassedScans:
 		count := subject(n.Args[0])
-		return count + pick(count == "1", " scan"+has, " scans"+pick(value, " have ", " have not ")) + "passed since " + since
+		return count + wording.Either(count == "1", " scan"+has, " scans"+wording.Either(value, " have ", " have not ")) + "passed since " + since
 	case formula.OnDelay:
 		length := " for " + subject(n.Args[1])
 		if x := n.Args[0]; x.Op == formula.Signal {
@@ -135,20 +133,20 @@ func says(n *formula.Node, value bool, since string) string {
 		return "(" + says(n.Args[0], true, since) + ")" + has + "held" + length
 	case formula.High, formula.Low:
 		if n.Args[0].Op == formula.Signal {
-			return subject(n.Args[0]) + is + pick(n.Op == formula.High, "on", "off") + " in both this scan and the last"
+			return subject(n.Args[0]) + is + wording.Either(n.Op == formula.High, "on", "off") + " in both this scan and the last"
 		}
 	case formula.Rise, formula.Fall:
 		if n.Args[0].Op != formula.Signal {
-			return "(" + says(n.Args[0], true, since) + ")" + pick(value, " becomes ", " does not become ") + pick(n.Op == formula.Rise, "true", "false")
+			return "(" + says(n.Args[0], true, since) + ")" + wording.Either(value, " becomes ", " does not become ") + wording.Either(n.Op == formula.Rise, "true", "false")
 		}
 	}
 	if verb := changeVerb(n); verb != "" {
-		return subject(n.Args[0]) + pick(value, " "+verb+"s", " does not "+verb)
+		return subject(n.Args[0]) + wording.Either(value, " "+verb+"s", " does not "+verb)
 	}
 	if text := relation(n, value); text != "" {
 		return subject(n.Args[0]) + " is " + text + " " + subject(n.Args[1])
 	}
-	return wording.Formula(n) + " is " + pick(value, "true", "false") + pick(hasTimer(n), " (timed since "+since+")", "")
+	return wording.Formula(n) + " is " + wording.Either(value, "true", "false") + wording.Either(formula.HasTimer(n), " (timed since "+since+")", "")
 }
 
 func joiner(n *formula.Node, value bool) string {
@@ -156,7 +154,7 @@ func joiner(n *formula.Node, value bool) string {
 	case formula.Not:
 		return joiner(n.Args[0], !value)
 	case formula.And, formula.Or, formula.Implies:
-		return pick((n.Op == formula.And) == value, " and ", " or ")
+		return wording.Either((n.Op == formula.And) == value, " and ", " or ")
 	}
 	return ""
 }
@@ -187,7 +185,7 @@ func changeVerb(n *formula.Node) string {
 }
 
 func relation(n *formula.Node, value bool) string {
-	if len(n.Args) != 2 || n.Args[0].Type == formula.Bool || hasTimer(n) {
+	if len(n.Args) != 2 || n.Args[0].Type == formula.Bool || formula.HasTimer(n) {
 		return ""
 	}
 	words := map[formula.Op][2]string{
@@ -195,7 +193,7 @@ func relation(n *formula.Node, value bool) string {
 		formula.Less: {"below", "at least"}, formula.LessEqual: {"at most", "above"},
 		formula.Greater: {"above", "at most"}, formula.GreaterEqual: {"at least", "below"},
 	}[n.Op]
-	return pick(value, words[0], words[1])
+	return wording.Either(value, words[0], words[1])
 }
 
 func subject(n *formula.Node) string {
@@ -208,11 +206,4 @@ func subject(n *formula.Node) string {
 		return "the previous " + subject(n.Args[0])
 	}
 	return wording.Formula(n)
-}
-
-func pick(condition bool, yes, no string) string {
-	if condition {
-		return yes
-	}
-	return no
 }

@@ -3,6 +3,8 @@ package export
 import (
 	"strconv"
 	"strings"
+
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 const reservedInNuSMV = `MODULE DEFINE MDEFINE CONSTANTS VAR IVAR FROZENVAR INIT TRANS INVAR SPEC CTLSPEC LTLSPEC
@@ -29,15 +31,7 @@ func newIdentifiers(more string, firstNumber int) identifiers {
 
 // claim returns a free identifier that is as like name as it can be.
 func (ids identifiers) claim(name string) string {
-	base := strings.Map(func(r rune) rune {
-		if 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' {
-			return r
-		}
-		return '_'
-	}, name)
-	if base == "" || base[0] <= '9' {
-		base = "_" + base
-	}
+	base := names.Identifier(name)
 	for id := base; ; id = base + "_" + strconv.Itoa(ids.firstNumber+ids.taken[base]-1) {
 		if _, isTaken := ids.taken[id]; !isTaken {
 			ids.taken[id] = 0

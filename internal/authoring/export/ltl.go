@@ -135,18 +135,16 @@ func (w *ltlWriter) state(n *formula.Node, start string, depth int) string {
 		}
 	case formula.Rise, formula.Fall, formula.High, formula.Low, formula.Changes, formula.Previous:
 		// One scan back, a timer's proposition could belong to an earlier obligation.
-		if onBooleans && depth < maxPastDepth && !hasTimer(n) {
+		if onBooleans && depth < maxPastDepth && !formula.HasTimer(n) {
 			return twoScans(n.Op, w.state(n.Args[0], start, depth+1))
 		}
 	}
 	return w.proposition(n, start)
 }
 
-func hasTimer(n *formula.Node) bool { return n.Find(formula.Passed, formula.PassedScans) != nil }
-
 func (w *ltlWriter) proposition(n *formula.Node, start string) string {
 	switch {
-	case hasTimer(n):
+	case formula.HasTimer(n):
 		w.timed = w.timed || start != fromFirstScan
 		return w.variable("timer", n.String()+" -- counted from "+start)
 	case n.Op == formula.OnDelay:

@@ -9,7 +9,6 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/clocks"
-	"github.com/plcmon/plcmon/internal/check/lint"
 	"github.com/plcmon/plcmon/internal/lang/ccsl"
 	"github.com/plcmon/plcmon/internal/lang/source"
 	"github.com/plcmon/plcmon/internal/text/names"
@@ -120,7 +119,7 @@ func (l *learner) loadClocks(file *ccsl.File, text string) error {
 		return err
 	}
 	for _, path := range l.Traces { // spec is only an excerpt, which knows nothing of the names
-		lint.HiddenColumns(file, path, l.Input.Options)
+		l.Input.WarnOfHidden(file, path)
 	}
 	return l.load(spec)
 }

@@ -36,6 +36,7 @@ func attempt(t *testing.T, name, text, margin string, timelines ...string) strin
 		t.Fatal(err)
 	}
 	var options Options
+	options.Input.Warn = func(message string) { t.Log(message) }
 	options.Input.Interval = 10 * time.Millisecond
 	for i, text := range timelines {
 		options.Traces = append(options.Traces, fmt.Sprintf("run%d.csv", i+1))

@@ -129,15 +129,13 @@ func (c *checker) checkDeadline() {
 }
 
 func (c *checker) checkTimes(interval time.Duration) {
-	for _, f := range c.Formulas() {
-		for n := range f.All() {
-			if n.TimerLength() == nil {
-				continue
-			}
-			if length := formula.Fold(n.TimerLength()); length != nil && length.Int > 0 && time.Duration(length.Int) < interval {
-				c.warn(n.TimerLength().Pos, "short-time", "waits %s, which is less than the interval of %s and so lasts a whole scan; check the unit, or count scans, as in passed(1 scan)",
-					iec.FormatTime(time.Duration(length.Int)), iec.FormatTime(interval))
-			}
+	for n := range formula.Parts(c.Formulas()) {
+		if n.TimerLength() == nil {
+			continue
+		}
+		if length := formula.Fold(n.TimerLength()); length != nil && length.Int > 0 && time.Duration(length.Int) < interval {
+			c.warn(n.TimerLength().Pos, "short-time", "waits %s, which is less than the interval of %s and so lasts a whole scan; check the unit, or count scans, as in passed(1 scan)",
+				iec.FormatTime(time.Duration(length.Int)), iec.FormatTime(interval))
 		}
 	}
 }

@@ -47,9 +47,11 @@ func Live(spec *edtl.Spec, poller adapters.Poller, header traces.Header, log *sl
 }
 
 func (p polling) warnOfClocks(file *ccsl.File) {
-	hiddenSignals(file, "the PLC", func(name string) bool {
+	for _, warning := range file.Hidden("the PLC", func(name string) bool {
 		return slices.ContainsFunc(p.Signals, func(s traces.Signal) bool { return names.Key(s.Name) == names.Key(name) })
-	}, func(message string) { p.log.Warn(message) })
+	}) {
+		p.log.Warn(warning)
+	}
 	for _, i := range file.Constraints() {
 		line := file.Lines[i]
 		if file.Counts(i) {

@@ -34,17 +34,15 @@ func Timing(spec *edtl.Spec, interval, tolerance time.Duration) []Warning {
 
 // longestTimer is 0 for a requirement without timers, or with one whose length is not constant.
 func (c *checker) longestTimer() (longest time.Duration) {
-	for _, f := range c.Formulas() {
-		for n := range f.All() {
-			if n.TimerLength() == nil {
-				continue
-			}
-			length := formula.Fold(n.TimerLength())
-			if length == nil {
-				return 0
-			}
-			longest = max(longest, time.Duration(length.Int))
+	for n := range formula.Parts(c.Formulas()) {
+		if n.TimerLength() == nil {
+			continue
 		}
+		length := formula.Fold(n.TimerLength())
+		if length == nil {
+			return 0
+		}
+		longest = max(longest, time.Duration(length.Int))
 	}
 	return longest
 }

@@ -162,17 +162,12 @@ type attributeView struct{ Name, Formula, Wording string }
 
 // attributes returns those that the author wrote.
 func attributes(q *edtl.Requirement) (views []attributeView) {
-	add := func(name string, a edtl.Attribute) {
+	called := strings.Fields("Trigger Release Final Delay Invariant Reaction")
+	for i, a := range []edtl.Attribute{q.Trigger, q.Release, q.Final, q.Delay, q.Invariant, q.Reaction} {
 		if !a.Omitted {
-			views = append(views, attributeView{name, wording.Formula(a.Node), a.Text})
+			views = append(views, attributeView{called[i], wording.Formula(a.Node), a.Text})
 		}
 	}
-	add("Trigger", q.Trigger)
-	add("Release", q.Release)
-	add("Final", q.Final)
-	add("Delay", q.Delay)
-	add("Invariant", q.Invariant)
-	add("Reaction", q.Reaction)
 	if q.Semantics == edtl.LTL {
 		views = append(views, attributeView{Name: "Semantics", Formula: "LTL"})
 	}

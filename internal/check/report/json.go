@@ -45,7 +45,7 @@ type violationJSON struct {
 	Time        json.Number          `json:"time"`
 	Timestamp   string               `json:"timestamp,omitempty"`
 	Line        int                  `json:"line,omitempty"`
-	Values      map[string]valueJSON `json:"values"`
+	Values      map[string]ValueJSON `json:"values"`
 	Message     string               `json:"message"`
 }
 
@@ -53,13 +53,13 @@ func (v *Violation) json() violationJSON {
 	out := violationJSON{
 		ID: v.ID, Kind: v.Kind, Scan: v.First.Scan, LastScan: v.Last.Scan, TriggerScan: v.Trigger.Scan,
 		Time: seconds(v.First.Time), Line: v.Line, Message: v.Message,
-		Values: make(map[string]valueJSON, len(v.Evidence.Rows)),
+		Values: make(map[string]ValueJSON, len(v.Evidence.Rows)),
 	}
 	if !v.Origin.IsZero() {
 		out.Timestamp = v.Origin.Add(v.First.Time).Format(time.RFC3339Nano)
 	}
 	for _, row := range v.Evidence.Rows {
-		out.Values[row.Signal.Name] = valueJSON{row.AtFailure()}
+		out.Values[row.Signal.Name] = ValueJSON{row.AtFailure()}
 	}
 	return out
 }
@@ -70,10 +70,11 @@ func seconds(d time.Duration) json.Number {
 	return json.Number(strings.TrimSuffix(strings.TrimRight(text, "0"), "."))
 }
 
-type valueJSON struct{ traces.Value }
+// ValueJSON is a value as reports write it.
+type ValueJSON struct{ traces.Value }
 
 // MarshalJSON writes a string for what JSON has no type for: times and infinities.
-func (v valueJSON) MarshalJSON() ([]byte, error) {
+func (v ValueJSON) MarshalJSON() ([]byte, error) {
 	switch {
 	case !v.Known():
 		return []byte("null"), nil

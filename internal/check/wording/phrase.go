@@ -50,7 +50,7 @@ func (a description) String() string { return a.at("") }
 // describe says that an attribute had a value.
 func describe(a edtl.Attribute, value bool) description {
 	if a.Text != "" {
-		return description{main: wording(a) + either(value, " held", " did not hold")}
+		return description{main: wording(a) + Either(value, " held", " did not hold")}
 	}
 	all := facts(a.Node, value)
 	if len(all) == 0 || len(all) > maxFacts {
@@ -101,22 +101,13 @@ func relation(n *formula.Node, value bool) string {
 	if len(n.Args) != 2 || n.Args[0].Op != formula.Signal || len(n.Args[1].Args) > 0 {
 		return ""
 	}
-	equal := either(n.Args[1].Op == formula.Signal, "equal to ", "")
-	switch n.Op {
-	case formula.Equal:
-		return either(value, " was "+equal, " was not "+equal)
-	case formula.NotEqual:
-		return either(value, " was not "+equal, " was "+equal)
-	case formula.Less:
-		return either(value, " was below ", " was at least ")
-	case formula.LessEqual:
-		return either(value, " was at most ", " was above ")
-	case formula.Greater:
-		return either(value, " was above ", " was at most ")
-	case formula.GreaterEqual:
-		return either(value, " was at least ", " was below ")
-	}
-	return ""
+	equal := Either(n.Args[1].Op == formula.Signal, "equal to ", "")
+	words := map[formula.Op][2]string{
+		formula.Equal: {" was " + equal, " was not " + equal}, formula.NotEqual: {" was not " + equal, " was " + equal},
+		formula.Less: {" was below ", " was at least "}, formula.LessEqual: {" was at most ", " was above "},
+		formula.Greater: {" was above ", " was at most "}, formula.GreaterEqual: {" was at least ", " was below "},
+	}[n.Op]
+	return Either(value, words[0], words[1])
 }
 
 func trueFact(n *formula.Node) fact {
@@ -126,9 +117,9 @@ func trueFact(n *formula.Node) fact {
 	subject, isSignal := written(n.Args[0]), n.Args[0].Op == formula.Signal
 	switch n.Op {
 	case formula.Rise:
-		return fact{text: subject + either(isSignal, " rose", " became true"), isEvent: true}
+		return fact{text: subject + Either(isSignal, " rose", " became true"), isEvent: true}
 	case formula.Fall:
-		return fact{text: subject + either(isSignal, " fell", " became false"), isEvent: true}
+		return fact{text: subject + Either(isSignal, " fell", " became false"), isEvent: true}
 	case formula.Changes:
 		return fact{text: subject + " changed", isEvent: true}
 	case formula.Increases:
@@ -136,13 +127,13 @@ func trueFact(n *formula.Node) fact {
 	case formula.Decreases:
 		return fact{text: subject + " decreased", isEvent: true}
 	case formula.High:
-		return fact{text: subject + either(isSignal, " stayed on", " stayed true")}
+		return fact{text: subject + Either(isSignal, " stayed on", " stayed true")}
 	case formula.Low:
-		return fact{text: subject + either(isSignal, " stayed off", " stayed false")}
+		return fact{text: subject + Either(isSignal, " stayed off", " stayed false")}
 	case formula.Passed:
 		return fact{text: subject + " had passed"}
 	case formula.PassedScans:
-		return fact{text: subject + either(subject == "1", " scan", " scans") + " had passed"}
+		return fact{text: subject + Either(subject == "1", " scan", " scans") + " had passed"}
 	case formula.OnDelay:
 		length := written(n.Args[1])
 		if signal, on, ok := asLevel(n.Args[0]); ok {
@@ -154,7 +145,7 @@ func trueFact(n *formula.Node) fact {
 }
 
 func plainFact(n *formula.Node, value bool) fact {
-	return fact{text: written(n) + either(value, " held", " was false"), hasFormula: true}
+	return fact{text: written(n) + Either(value, " held", " was false"), hasFormula: true}
 }
 
 // due says that a reaction was expected.
@@ -163,7 +154,7 @@ func due(a edtl.Attribute) string {
 		return wording(a) + " was due"
 	}
 	if signal, on, ok := asLevel(a.Node); ok {
-		return signal + either(on, " was due", " was due to be off")
+		return signal + Either(on, " was due", " was due to be off")
 	}
 	verbs := map[formula.Op]string{
 		formula.Rise: "rise", formula.Fall: "fall",
@@ -219,9 +210,10 @@ func wording(a edtl.Attribute) string {
 	return `"` + width.Clip(names.Printable(a.Text), maxFormulaWidth) + `"`
 }
 
-func onOff(on bool) string { return either(on, "on", "off") }
+func onOff(on bool) string { return Either(on, "on", "off") }
 
-func either(condition bool, yes, no string) string {
+// Either chooses between two wordings.
+func Either(condition bool, yes, no string) string {
 	if condition {
 		return yes
 	}

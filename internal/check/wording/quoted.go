@@ -21,7 +21,7 @@ const (
 // Reads quotes a requirement that was written in another notation, as a sentence.
 func Reads(r *edtl.Requirement) string {
 	text := width.Clip(names.Printable(r.Source), maxSourceWidth)
-	return `The requirement reads: "` + text + either(strings.HasSuffix(text, "."), `"`, `".`)
+	return `The requirement reads: "` + text + Either(strings.HasSuffix(text, "."), `"`, `".`)
 }
 
 // describeQuoted gives the author's sentence, the values and the times. The author never saw the formulas, so it has none.

@@ -34,7 +34,7 @@ type Describer struct {
 func NewDescriber(r *edtl.Requirement, tolerance time.Duration) *Describer {
 	return &Describer{
 		requirement: r, tolerance: tolerance,
-		startMatters: !r.Trigger.Is(true) || r.AsksForReaction() || slices.ContainsFunc(r.Formulas(), hasTimer),
+		startMatters: !r.Trigger.Is(true) || r.AsksForReaction() || slices.ContainsFunc(r.Formulas(), formula.HasTimer),
 		trigger:      describe(r.Trigger, true), release: describe(r.Release, true), final: describe(r.Final, true),
 		delay: describe(r.Delay, true), reaction: describe(r.Reaction, true), broken: describe(r.Invariant, false),
 		due: due(r.Reaction), duty: duty(r.Invariant),
@@ -44,8 +44,6 @@ func NewDescriber(r *edtl.Requirement, tolerance time.Duration) *Describer {
 
 // StartMatters reports whether it helps to know when an obligation opened. For a plain invariant it does not.
 func (t *Describer) StartMatters() bool { return t.startMatters }
-
-func hasTimer(n *formula.Node) bool { return n.Find(formula.Passed, formula.PassedScans) != nil }
 
 func measures(a edtl.Attribute) []string {
 	var keys []string
@@ -69,7 +67,7 @@ func (p Place) words() string {
 	if p.Line == 0 {
 		return ""
 	}
-	return fmt.Sprintf(" (%sline %d)", either(p.Held, "after ", ""), p.Line)
+	return fmt.Sprintf(" (%sline %d)", Either(p.Held, "after ", ""), p.Line)
 }
 
 // Describe returns the sentence for v. It is safe for a terminal.
@@ -86,7 +84,7 @@ func (t *Describer) Describe(v monitor.Violation, place Place, clock Clock, rows
 }
 
 func (t *Describer) toleranceWords() string {
-	return either(t.tolerance > 0, "; the tolerance is "+iec.FormatTime(t.tolerance), "")
+	return Either(t.tolerance > 0, "; the tolerance is "+iec.FormatTime(t.tolerance), "")
 }
 
 // readings gives the values of the first few of these signals at the failing scan.
@@ -114,7 +112,7 @@ func (t *Describer) history(v monitor.Violation, clock Clock) string {
 	case hasFinal:
 		return after(v.Final, v.First, clock) + t.final.at(clock.At(v.Final))
 	case hasTrigger && v.Trigger.Scan == v.First.Scan:
-		return either(v.Kind == monitor.Reaction, ", in which ", " when ") + t.trigger.String()
+		return Either(v.Kind == monitor.Reaction, ", in which ", " when ") + t.trigger.String()
 	case hasTrigger:
 		return after(v.Trigger, v.First, clock) + t.trigger.at(clock.At(v.Trigger))
 	case t.startMatters && v.Trigger.Scan != v.First.Scan:

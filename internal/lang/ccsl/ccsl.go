@@ -124,22 +124,19 @@ func (f *File) Constraints() []int {
 	return lines
 }
 
-// Names returns the lines such as "c = a + b" that only name a clock, so that a signal of that name is not read.
-func (f *File) Names() []Line {
-	var lines []Line
+// Hidden warns of each signal that holder has, but that is not read since a line such as "c = a + b" only names a clock.
+func (f *File) Hidden(holder string, has func(signal string) bool) (warnings []string) {
 	for i, line := range f.Lines {
-		if f.Defines(i) && line.Op != Formula {
-			lines = append(lines, line)
+		if !f.Defines(i) || line.Op == Formula {
+			continue
+		}
+		if name := f.Clocks[line.Target].Name; has(name) {
+			warnings = append(warnings, fmt.Sprintf(
+				`%s: the signal %s of %s is not checked, since this line only names a clock; add the line "clock %s" to check it, or rename the clock`,
+				line.Pos, names.Quote(name), holder, names.Printable(spell(name))))
 		}
 	}
-	return lines
-}
-
-// Unread words the warning for one of the Names, given something that has a signal of that name.
-func (f *File) Unread(line Line, holder string) string {
-	name := f.Clocks[line.Target].Name
-	return fmt.Sprintf(`%s: the signal %s of %s is not checked, since this line only names a clock; add the line "clock %s" to check it, or rename the clock`,
-		line.Pos, names.Quote(name), holder, names.Printable(spell(name)))
+	return warnings
 }
 
 // Choices returns what may fill a hole: operators as numbers, or clocks. Relations come tightest first.

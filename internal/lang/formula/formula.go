@@ -129,6 +129,18 @@ func (n *Node) All() iter.Seq[*Node] {
 	return func(yield func(*Node) bool) { n.walk(yield) }
 }
 
+// Parts yields All of each root in turn.
+func Parts(roots []*Node) iter.Seq[*Node] {
+	return func(yield func(*Node) bool) {
+		for i := 0; i < len(roots) && roots[i].walk(yield); {
+			i++
+		}
+	}
+}
+
+// HasTimer reports whether n counts time or scans from the start of an obligation.
+func HasTimer(n *Node) bool { return n.Find(Passed, PassedScans) != nil }
+
 func (n *Node) walk(yield func(*Node) bool) bool {
 	if !yield(n) {
 		return false

@@ -33,7 +33,7 @@ type Model struct {
 // Quiet is what the rules that need no signal do in a scan without one.
 type Quiet uint8
 
-// The paper has no such scans, so a model that is silent about them allows both.
+// The MoSt paper has no such scans, so a model that is silent about them allows both.
 const (
 	MayStep Quiet = iota
 	Steps

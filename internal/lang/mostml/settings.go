@@ -6,7 +6,7 @@ import (
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
-// These sentences are not in the paper. They say how a PLC runs the model.
+// These sentences are not in the MoSt paper. They say how a PLC runs the model.
 const (
 	stepsSentence    = "A scan without a signal should be a step"
 	waitsSentence    = "A scan without a signal should change nothing"

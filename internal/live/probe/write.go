@@ -4,11 +4,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"math"
-	"strconv"
 	"strings"
 	"time"
 
+	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/internal/text/iec"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/internal/text/width"
@@ -118,28 +117,13 @@ type spreadJSON struct {
 }
 
 type signalJSON struct {
-	Name         string    `json:"name"`
-	Wire         string    `json:"wire"`
-	Raw          string    `json:"raw"`
-	Value        valueJSON `json:"value"`
-	Alternatives []string  `json:"alternatives,omitempty"`
-	Quality      string    `json:"quality"`
-	Problem      string    `json:"problem,omitempty"`
-}
-
-type valueJSON struct{ traces.Value }
-
-// MarshalJSON writes a value as a report does.
-func (v valueJSON) MarshalJSON() ([]byte, error) {
-	switch {
-	case !v.Known():
-		return []byte("null"), nil
-	case v.Type() == traces.Bool:
-		return strconv.AppendBool(nil, v.Bool()), nil
-	case v.Type() == traces.Int, v.Type() == traces.Real && !math.IsInf(v.Real(), 0):
-		return []byte(v.String()), nil
-	}
-	return json.Marshal(v.String())
+	Name         string           `json:"name"`
+	Wire         string           `json:"wire"`
+	Raw          string           `json:"raw"`
+	Value        report.ValueJSON `json:"value"`
+	Alternatives []string         `json:"alternatives,omitempty"`
+	Quality      string           `json:"quality"`
+	Problem      string           `json:"problem,omitempty"`
 }
 
 // WriteJSON writes r as one object on one line.
@@ -151,7 +135,7 @@ func (r Result) WriteJSON(w io.Writer) error {
 		RoundTrip: spreadJSON{p.Fastest.Seconds(), p.Mean.Seconds(), p.Slowest.Seconds()},
 	}
 	for _, s := range r.Signals {
-		out.Signals = append(out.Signals, signalJSON{s.Name, s.Wire, s.Raw, valueJSON{s.Value}, s.Alternatives, s.quality(), s.Problem})
+		out.Signals = append(out.Signals, signalJSON{s.Name, s.Wire, s.Raw, report.ValueJSON{Value: s.Value}, s.Alternatives, s.quality(), s.Problem})
 	}
 	return json.NewEncoder(w).Encode(out)
 }

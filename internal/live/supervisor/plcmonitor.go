@@ -9,6 +9,7 @@ import (
 
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/live/health"
 	"github.com/plcmon/plcmon/internal/panics"
 	"github.com/plcmon/plcmon/traces"
 )
@@ -20,10 +21,10 @@ type plcMonitor struct {
 	log     *slog.Logger
 	prefix  string // of each violation that is printed
 	reload  chan struct{}
-	link    link
 
 	// mu lets the requirements change, and their state be read, only between two scans.
 	mu            sync.Mutex
+	link          link
 	active        *activeSpec
 	report        *report.Report // of the requirements that a reload has replaced
 	seen          time.Time      // when the latest scan came
@@ -56,7 +57,10 @@ func (m *plcMonitor) follow(ctx context.Context, reloaded <-chan *activeSpec) (_
 	if err != nil {
 		return nil, err
 	}
-	if poller.Health = m.link.renew(); m.options.device != nil {
+	m.mu.Lock()
+	poller.Health = m.link.renew()
+	m.mu.Unlock()
+	if m.options.device != nil {
 		poller.Device = m.options.device(m.plc.Name, poller.Header.Signals)
 	}
 
@@ -124,4 +128,19 @@ func (m *plcMonitor) finish(err error) *report.Report {
 		m.report.Link.MissedScans = &status.MissedScans
 	}
 	return m.report
+}
+
+func (m *plcMonitor) state() health.PLC {
+	m.mu.Lock()
+	defer m.mu.Unlock()
+	s := m.active
+	state := health.PLC{
+		Name: m.plc.Name, Poll: m.plc.Poll, Link: m.link.status(), Stopped: m.stopped, ReloadProblem: m.reloadProblem,
+		Header: s.header, Scans: s.checker.Scans(), Latest: s.checker.Latest(),
+	}
+	for i, result := range s.checker.Results() {
+		_, failing := s.failing[result.ID]
+		state.Requirements = append(state.Requirements, health.Requirement{Result: result, Definition: &s.spec.Requirements[i], Failing: failing})
+	}
+	return state
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/check/report"
+	"github.com/plcmon/plcmon/internal/live/health"
 	"github.com/plcmon/plcmon/internal/panics"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces"
@@ -114,4 +115,13 @@ func relay(ctx context.Context, requests <-chan os.Signal, monitors []*plcMonito
 			}
 		}
 	}
+}
+
+// States returns the state of each PLC. Any goroutine may call it, at any time.
+func (s *Supervisor) States() []health.PLC {
+	states := make([]health.PLC, len(s.monitors))
+	for i, m := range s.monitors {
+		states[i] = m.state()
+	}
+	return states
 }

@@ -63,16 +63,14 @@ func (in incident) frame() chart.Frame {
 
 // longestOnDelay returns how long before its first mark a violation may have begun to build up.
 func longestOnDelay(r *edtl.Requirement) (longest time.Duration) {
-	for _, f := range r.Formulas() {
-		for n := range f.All() {
-			if n.Op != formula.OnDelay {
-				continue
-			}
-			if length := n.TimerLength(); length.Op == formula.Literal {
-				longest = max(longest, time.Duration(length.Int))
-			} else {
-				longest = max(longest, maxMargin)
-			}
+	for n := range formula.Parts(r.Formulas()) {
+		if n.Op != formula.OnDelay {
+			continue
+		}
+		if length := n.TimerLength(); length.Op == formula.Literal {
+			longest = max(longest, time.Duration(length.Int))
+		} else {
+			longest = max(longest, maxMargin)
 		}
 	}
 	return longest

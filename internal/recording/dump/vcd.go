@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"io"
 	"strconv"
-	"strings"
 	"time"
 
+	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -52,7 +52,7 @@ func (v *vcd) declare(header traces.Header, about About, first *traces.Scan) {
 	if !first.Origin.IsZero() {
 		fmt.Fprintf(v.out, "$date %s $end\n", first.Origin.Add(first.Time).Format(time.RFC3339Nano))
 	}
-	fmt.Fprintf(v.out, "$version plcmon $end\n$timescale 1ns $end\n$scope module %s $end\n", identifier(about.PLC))
+	fmt.Fprintf(v.out, "$version plcmon $end\n$timescale 1ns $end\n$scope module %s $end\n", names.Identifier(about.PLC))
 	kinds := [...]string{traces.Bool: "wire 1", traces.Int: "integer 64", traces.Real: "real 64", traces.Time: "integer 64", traces.String: "string 1"}
 	taken := map[string]bool{}
 	for i := range len(header.Signals) + 1 {
@@ -60,9 +60,9 @@ func (v *vcd) declare(header traces.Header, about About, first *traces.Scan) {
 		if i < len(header.Signals) {
 			signal = header.Signals[i]
 		}
-		name := identifier(signal.Name)
+		name := names.Identifier(signal.Name)
 		for n := 2; taken[name]; n++ {
-			name = identifier(signal.Name) + "_" + strconv.Itoa(n)
+			name = names.Identifier(signal.Name) + "_" + strconv.Itoa(n)
 		}
 		if taken[name] = true; name != signal.Name {
 			fmt.Fprintf(v.out, "$comment %s is %s $end\n", name, appendEscaped(nil, signal.Name))
@@ -130,18 +130,4 @@ func appendEscaped(text []byte, s string) []byte {
 		}
 	}
 	return text
-}
-
-// identifier makes a Verilog identifier of a name.
-func identifier(name string) string {
-	name = strings.Map(func(r rune) rune {
-		if 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' {
-			return r
-		}
-		return '_'
-	}, name)
-	if name == "" || name[0] <= '9' {
-		return "_" + name
-	}
-	return name
 }

@@ -38,9 +38,7 @@ func lookbackOf(r *edtl.Requirement, header traces.Header) (c lookback) {
 	}
 	waiting, reacting := max(back(r.Final), back(r.Release), back(r.Invariant)), max(back(r.Delay), back(r.Reaction), back(r.Invariant))
 	c.life = waiting + reacting + 2*step + header.Tolerance
-	ends := func(a edtl.Attribute) bool {
-		return a.Is(true) || a.Find(formula.Passed, formula.PassedScans) != nil
-	}
+	ends := func(a edtl.Attribute) bool { return a.Is(true) || formula.HasTimer(a.Node) }
 	if c.unbounded == "" && !r.Trigger.Is(true) && (!ends(r.Final) && !ends(r.Release) || r.AsksForReaction() && !ends(r.Delay)) {
 		c.unbounded = "an obligation that no timer ends may have opened"
 	}

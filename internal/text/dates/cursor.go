@@ -11,7 +11,12 @@ type cursor struct {
 }
 
 func (c *cursor) at(marks string) bool {
-	return len(c.rest) > 0 && strings.IndexByte(marks, c.rest[0]) >= 0
+	for i := 0; i < len(marks) && len(c.rest) > 0; i++ { // for so few, a loop is faster than a call
+		if c.rest[0] == marks[i] {
+			return true
+		}
+	}
+	return false
 }
 
 // skip passes one of the marks, if it comes next.

@@ -1,9 +1,7 @@
 // Package dates reads dates and times of day, as ISO 8601 and in the spellings of many countries and tools, without allocating.
 package dates
 
-import (
-	"time"
-)
+import "time"
 
 // Order is the order of day, month and year in a date that does not show it.
 type Order string

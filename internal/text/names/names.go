@@ -126,3 +126,17 @@ func Count(n int64, noun string) string {
 	}
 	return strconv.FormatInt(n, 10) + " " + noun
 }
+
+// Identifier makes of a name what Verilog and NuSMV take for one.
+func Identifier(name string) string {
+	name = strings.Map(func(r rune) rune {
+		if 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' || '0' <= r && r <= '9' {
+			return r
+		}
+		return '_'
+	}, name)
+	if name == "" || name[0] <= '9' {
+		return "_" + name
+	}
+	return name
+}

@@ -20,7 +20,6 @@ import (
 
 // A workbook is read in memory, so its size is limited.
 const (
-	maxFileSize     = textfile.MaxSize
 	maxUnpackedSize = 128 << 20
 	maxTextSize     = 64 << 20
 )
@@ -38,12 +37,12 @@ type Sheet struct {
 
 // Read returns the sheet of that name, or all sheets if name is empty.
 func Read(r io.Reader, name string) (sheets []Sheet, err error) {
-	packed, err := io.ReadAll(io.LimitReader(r, maxFileSize+1))
+	packed, err := io.ReadAll(io.LimitReader(r, textfile.MaxSize+1))
 	if err != nil {
 		return nil, err
 	}
-	if len(packed) > maxFileSize {
-		return nil, fmt.Errorf("the workbook is larger than the limit of %d MiB; save the sheet as CSV", maxFileSize>>20)
+	if len(packed) > textfile.MaxSize {
+		return nil, fmt.Errorf("the workbook is larger than the limit of %d MiB; save the sheet as CSV", textfile.MaxSize>>20)
 	}
 	defer func() {
 		if recover() != nil { // the library trusts indexes that it finds in the file

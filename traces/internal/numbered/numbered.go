@@ -64,3 +64,11 @@ func Within(from, to time.Time, next Next) Next {
 		}
 	})
 }
+
+// WallTime reads a moment as the store and InfluxDB keep it: in nanoseconds since 1970, or 0 for none.
+func WallTime(n int64) time.Time {
+	if n == 0 {
+		return time.Time{}
+	}
+	return time.Unix(0, n)
+}

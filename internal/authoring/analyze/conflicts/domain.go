@@ -41,10 +41,8 @@ func newDomains(spec *edtl.Spec) domains {
 		all[names.Key(signal.Name)] = d
 	}
 	for i := range spec.Requirements {
-		for _, root := range spec.Requirements[i].Formulas() {
-			for n := range root.All() {
-				all.noteUse(n)
-			}
+		for n := range formula.Parts(spec.Requirements[i].Formulas()) {
+			all.noteUse(n)
 		}
 	}
 	for _, d := range all {
