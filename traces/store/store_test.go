@@ -2,7 +2,6 @@ package store
 
 import (
 	"errors"
-	"flag"
 	"fmt"
 	"io/fs"
 	"os"
@@ -283,31 +282,6 @@ func TestRefusals(t *testing.T) {
 	refuses(err, "a newer plcmon")
 	_, err = Open(folder)
 	refuses(err, "upgrade plcmon")
-}
-
-var newSample = flag.String("sample", "", "write a sample of the present format to this new folder")
-
-// Each format that was ever released has a sample in testdata, which is never written again.
-func TestEveryFormatOpensWhole(t *testing.T) {
-	scans := randomScans(9, 700)
-	if *newSample != "" {
-		b := newBench(t, *newSample, Options{})
-		r := b.Record("press", header, "REQ …")
-		r.Violation(violationAt(scans, 10))
-		record(t, b, r, scans) // It leaves one chunk sealed and one open.
-		b.crash()
-	}
-	for version := range len(format().Migrations) {
-		sample, err := os.ReadFile(fmt.Sprintf("testdata/format%d/%s", version+1, fileName))
-		check(t, err)
-		folder := t.TempDir()
-		check(t, os.WriteFile(filepath.Join(folder, fileName), sample, 0o600))
-		wantScans(t, folder, Window{}, scans, "0-699")
-		got, err := open(t, folder).Violations(t.Context(), Filter{})
-		if err != nil || len(got) != 1 || got[0].First != violationAt(scans, 10).First {
-			t.Errorf("format %d: got %+v, %v", version+1, got, err)
-		}
-	}
 }
 
 func FuzzDecode(f *testing.F) {

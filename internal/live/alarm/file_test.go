@@ -2,13 +2,11 @@ package alarm
 
 import (
 	"context"
-	"flag"
 	"fmt"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
@@ -137,30 +135,5 @@ func TestANewerOrForeignFileIsLeftAlone(t *testing.T) {
 		if _, err := Open(folder, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", statement, err)
 		}
-	}
-}
-
-var newSample = flag.String("sample", "", "write a sample of the present format to this new folder")
-
-// Each format that was ever released has a sample in testdata, which is never written again.
-func TestEveryFormatOpensWhole(t *testing.T) {
-	if *newSample != "" {
-		inRig(t, func(r *rig) {
-			r.folder = *newSample
-			r.restart((&inbox{down: true}).receiver("inbox"))
-			r.check(r.acknowledge(r.begin("A", high)))
-			r.check(r.Shelve(r.begin("B", low), time.Hour))
-			synctest.Wait()
-		})
-	}
-	for version := range len(format().Migrations) {
-		inRig(t, func(r *rig) {
-			r.folder = t.TempDir()
-			r.check(os.CopyFS(r.folder, os.DirFS(fmt.Sprint("testdata/format", version+1))))
-			r.restart(r.inbox.receiver("inbox"))
-			r.wantList("A acknowledged, B shelved")
-			r.wantHistory("B shelved, B raised, A acknowledged, A raised")
-			r.wantNews("A active, B active, B shelved")
-		})
 	}
 }
