@@ -3,8 +3,10 @@
 package integration
 
 import (
+	"bytes"
 	"debug/elf"
 	"fmt"
+	"go/format"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -68,6 +70,25 @@ func TestUseFromOutside(t *testing.T) {
 		if out := user.run(t, project, "go", "test", "-count=1", "-v"); strings.Count(out, "--- PASS") != 3 {
 			t.Errorf("want three tests to pass:\n%s", out)
 		}
+	})
+	t.Run("the manual's own device", func(t *testing.T) {
+		page, err := os.ReadFile(filepath.Join(clone, "docs", "library.md"))
+		if err != nil {
+			t.Fatal(err)
+		}
+		program := regexp.MustCompile("(?s)package main\n.*?\n}\n").Find(page)
+		if tidy, err := format.Source(program); err != nil || !bytes.Equal(tidy, program) || bytes.Count(program, []byte("\n")) > 25 {
+			t.Errorf("want a formatted program of at most 25 lines, got %v and\n%s", err, program)
+		}
+		project := t.TempDir()
+		if err := os.WriteFile(filepath.Join(project, "main.go"), program, 0o600); err != nil {
+			t.Fatal(err)
+		}
+		user.run(t, project, "go", "mod", "init", "example.com/press")
+		user.run(t, project, "go", "get", modulePath+"/monitor/checker@"+publishedAs)
+		user.run(t, project, "go", "build", "-o", "press")
+		p := start(t, filepath.Join(project, "press"))
+		p.await(t, &p.stderr, "Shut violated at ")
 	})
 	t.Run("go install", func(t *testing.T) {
 		user.run(t, home, "go", "install", modulePath+"/cmd/plcmon@"+publishedAs)
