@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/authoring/export"
 )
 
@@ -34,11 +33,7 @@ func newExportCommand() *cobra.Command {
 }
 
 func exportFile(cmd *cobra.Command, path string, form export.Form) error {
-	spec, err := edtl.Load(path)
-	if err != nil {
-		return err
-	}
-	text, warnings, err := form.Write(spec)
+	text, warnings, err := form.File(path)
 	if err != nil {
 		return err
 	}

@@ -154,7 +154,7 @@ func (e *explainer) explain(s *requirementState, v monitor.Violation) *report.Vi
 
 // marks returns the scans that a diagram of v points to, with one label each.
 func (e *explainer) marks(s *requirementState, v monitor.Violation) (marks []evidence.Mark) {
-	all := evidence.Marks(s.requirement, v, e.options.Header.Interval)
+	all := evidence.Marks(s.requirement, v, e.options.Header)
 	if !s.describer.StartMatters() {
 		// A TON runs out while nothing moves, so show where the quiet began.
 		quiet := monitor.Moment{Scan: e.recorder.LastChange(s.signals, v.First.Scan)}

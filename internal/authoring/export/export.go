@@ -12,45 +12,49 @@ import (
 // Form is something that requirements can be written as.
 type Form struct {
 	Name, About string
-	// Write takes the Spec of one file. It returns its text, and a warning for each thing that the form cannot hold.
-	Write writer
+	// only is the one notation that the form takes, if it does not take all. The refusal says so of another.
+	only    notation.Notation
+	refusal string
+	write   func(*edtl.Spec, notation.File) (text string, warnings []string, err error)
 }
-
-type writer func(*edtl.Spec) (text string, warnings []string, err error)
 
 // Forms lists them all.
 func Forms() []Form {
 	return []Form{
-		{"edtl", "the text form, which shows what another notation became", ofSpec(func(spec *edtl.Spec) (string, []string) { return spec.String(), nil })},
-		{"table", "the table form, as CSV", ofSpec(Table)},
-		{"ltl", "LTL for a model checker, as a NuSMV module", ofSpec(LTL)},
-		{"ccsl", "clock constraints, with constraints in place of their safety formulas", encodeClocks},
-		{"smv", "a model of states and modes, for NuSMV", ofModel(SMV)},
-		{"dot", "a model's diagram of states and modes, for Graphviz", ofModel(Dot)},
+		ofSpec("edtl", "the text form, which shows what another notation became", func(spec *edtl.Spec) (string, []string) { return spec.String(), nil }),
+		ofSpec("table", "the table form, as CSV", Table),
+		ofSpec("ltl", "LTL for a model checker, as a NuSMV module", LTL),
+		{"ccsl", "clock constraints, with constraints in place of their safety formulas", notation.Clocks, "does not hold clock constraints",
+			func(_ *edtl.Spec, file notation.File) (string, []string, error) { return file.Clocks.Encode() }},
+		ofModel("smv", "a model of states and modes, for NuSMV", SMV),
+		ofModel("dot", "a model's diagram of states and modes, for Graphviz", Dot),
 	}
 }
 
-func ofSpec(write func(*edtl.Spec) (string, []string)) writer {
-	return func(spec *edtl.Spec) (string, []string, error) {
+func ofSpec(name, about string, write func(*edtl.Spec) (string, []string)) Form {
+	return Form{Name: name, About: about, write: func(spec *edtl.Spec, _ notation.File) (string, []string, error) {
 		text, warnings := write(spec)
 		return text, warnings, nil
-	}
+	}}
 }
 
-func ofModel(write func(*mostml.Model) string) writer {
-	return func(spec *edtl.Spec) (string, []string, error) {
-		file := notation.Files(spec)[0]
-		if file.Notation != notation.Model {
-			return "", nil, fmt.Errorf("%s is not a model of states and modes; name a %s file", file.Name, notation.Model)
-		}
-		return write(file.Model), nil, nil
-	}
+func ofModel(name, about string, write func(*mostml.Model) string) Form {
+	return Form{name, about, notation.Model, "is not a model of states and modes",
+		func(_ *edtl.Spec, file notation.File) (string, []string, error) { return write(file.Model), nil, nil }}
 }
 
-func encodeClocks(spec *edtl.Spec) (text string, warnings []string, err error) {
-	file := notation.Files(spec)[0]
-	if file.Notation != notation.Clocks {
-		return "", nil, fmt.Errorf("%s does not hold clock constraints; name a %s file", file.Name, notation.Clocks)
+// File returns the requirements at path in this form, and a warning for each thing that the form cannot hold.
+func (f Form) File(path string) (text string, warnings []string, err error) {
+	file := notation.File{Notation: notation.Of(path)}
+	spec, err := edtl.Load(path)
+	if err == nil {
+		file = notation.Files(spec)[0]
 	}
-	return file.Clocks.Encode()
+	if f.only != "" && file.Notation != f.only { // This comes first, since mending the file would not help.
+		err = fmt.Errorf("%s %s; name a %s file", path, f.refusal, f.only)
+	}
+	if err != nil {
+		return "", nil, err
+	}
+	return f.write(spec, file)
 }

@@ -145,3 +145,12 @@ func TestTheDeadlineIsWhenTheReactionWasDue(t *testing.T) {
 		}
 	}
 }
+
+func TestWithoutToleranceTheDeadlineIsAtTheFailingScan(t *testing.T) {
+	spec := parse(t, declarations+"REQ R TRIGGER := RE a; DELAY := TRUE; REACTION := b; END_REQ")
+	r := checked(t, spec, open(t, spec, "time (ms),a,b\n0,0,0\n10,1,0\n18,1,0\n26,1,0\n", traces.Options{}))
+	v := r.Requirements[0].First[0]
+	if got := fmt.Sprint(v.Evidence.Marks[1:]); v.First.Scan != 3 || got != "[{{3 20ms} deadline}]" {
+		t.Errorf("got %s for a failure at %+v", got, v.First)
+	}
+}
