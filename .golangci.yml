@@ -206,6 +206,9 @@ linters:
             - "!${base-path}/internal/text/**"
           list-mode: lax
           deny: *module
+        health-joins-the-parts-of-a-run:
+          files: ["${base-path}/internal/live/{alarm,health,probe,web}/**", "!$test"]
+          deny: [{pkg: github.com/plcmon/plcmon/internal/live/supervisor, desc: the state of a run comes through package health}]
         no-io-in-the-engine:
           files: ["${base-path}/monitor/*.go", "!$test"]
           deny:

@@ -43,126 +43,126 @@ func newLinkLog(log *slog.Logger, signals []traces.Signal) *linkLog {
 	}
 }
 
-func (j *linkLog) warnOnce(message string, details ...slog.Attr) {
-	if !j.warned[message] {
-		j.warned[message] = true
-		j.log.LogAttrs(context.Background(), slog.LevelWarn, message, details...)
+func (l *linkLog) warnOnce(message string, details ...slog.Attr) {
+	if !l.warned[message] {
+		l.warned[message] = true
+		l.log.LogAttrs(context.Background(), slog.LevelWarn, message, details...)
 	}
 }
 
-func (j *linkLog) up() {
+func (l *linkLog) up() {
 	switch {
-	case !j.wasUp:
-		j.log.Info("connected")
-	case j.losses > maxLosses:
-		j.downSince = time.Time{}
+	case !l.wasUp:
+		l.log.Info("connected")
+	case l.losses > maxLosses:
+		l.downSince = time.Time{}
 		return
-	case !j.downSince.IsZero():
-		j.log.Info("link restored", "after", roughly(time.Since(j.downSince)))
+	case !l.downSince.IsZero():
+		l.log.Info("link restored", "after", roughly(time.Since(l.downSince)))
 	}
-	j.wasUp, j.downSince, j.refusals = true, time.Time{}, nil
+	l.wasUp, l.downSince, l.refusals = true, time.Time{}, nil
 }
 
 // held is told at each sample how long the link has been up.
-func (j *linkLog) held(length time.Duration) {
+func (l *linkLog) held(length time.Duration) {
 	if length < staysGood {
 		return
 	}
-	if j.losses > maxLosses {
-		j.log.Info("link restored, and steady again", "losses", j.losses)
+	if l.losses > maxLosses {
+		l.log.Info("link restored, and steady again", "losses", l.losses)
 	}
-	j.losses, j.refusals = 0, nil
+	l.losses, l.refusals = 0, nil
 }
 
-func (j *linkLog) down(err error, wait time.Duration) {
+func (l *linkLog) down(err error, wait time.Duration) {
 	const maxRefusals = 10 // in case their words never repeat
-	isNew := j.downSince.IsZero()
+	isNew := l.downSince.IsZero()
 	if isNew {
-		j.downSince = time.Now()
+		l.downSince = time.Now()
 	}
-	if isNew && j.wasUp {
-		if j.losses++; j.losses == maxLosses+1 {
-			j.log.Warn("the link keeps dropping; further losses are only counted until it stays up", "error", err)
+	if isNew && l.wasUp {
+		if l.losses++; l.losses == maxLosses+1 {
+			l.log.Warn("the link keeps dropping; further losses are only counted until it stays up", "error", err)
 		}
 	}
 	switch {
 	case errors.Is(err, ErrRefused), errors.Is(err, panics.ErrInternal):
 		// Each cause is news even in an outage, or a wrong address would pass for a PLC that is still off.
-		if len(j.refusals) < maxRefusals && !slices.Contains(j.refusals, err.Error()) {
-			j.refusals = append(j.refusals, err.Error())
-			j.log.Error("cannot read; scans are blind until this is mended", "error", err, "next_try", wait)
+		if len(l.refusals) < maxRefusals && !slices.Contains(l.refusals, err.Error()) {
+			l.refusals = append(l.refusals, err.Error())
+			l.log.Error("cannot read; scans are blind until this is mended", "error", err, "next_try", wait)
 		}
-	case !isNew, j.losses > maxLosses:
-	case j.wasUp:
-		j.log.Warn("link lost; scans are blind until it is back", "error", err)
+	case !isNew, l.losses > maxLosses:
+	case l.wasUp:
+		l.log.Warn("link lost; scans are blind until it is back", "error", err)
 	default:
-		j.log.Warn("cannot reach the PLC; trying until it answers", "error", err)
+		l.log.Warn("cannot reach the PLC; trying until it answers", "error", err)
 	}
 }
 
-func (j *linkLog) roundTrip(took, tolerance time.Duration) {
+func (l *linkLog) roundTrip(took, tolerance time.Duration) {
 	const habit = 3 // fewer slow replies than this are a hiccup
 	if 2*took <= tolerance {
-		j.slowInARow = 0
+		l.slowInARow = 0
 		return
 	}
-	if j.slowInARow++; j.slowInARow >= habit {
-		j.warnOnce("the tolerance is below two round trips; raise it",
+	if l.slowInARow++; l.slowInARow >= habit {
+		l.warnOnce("the tolerance is below two round trips; raise it",
 			slog.Duration("round_trip", roughly(took)), slog.Duration("tolerance", tolerance))
 	}
 }
 
-func (j *linkLog) gap(length, tolerance time.Duration) {
-	j.warnOnce("a sample came too late, which makes a blind scan; the report counts any further ones",
+func (l *linkLog) gap(length, tolerance time.Duration) {
+	l.warnOnce("a sample came too late, which makes a blind scan; the report counts any further ones",
 		slog.Duration("gap", roughly(length)), slog.Duration("tolerance", tolerance))
 }
 
 // quality logs each signal that turns unknown.
-func (j *linkLog) quality(scan *traces.Scan, device Device, now time.Time) {
+func (l *linkLog) quality(scan *traces.Scan, device Device, now time.Time) {
 	const maxNamed = 10
 	bad, good := 0, 0
 	for signal := range scan.Len() {
-		switch last := &j.lastBad[signal]; {
+		switch last := &l.lastBad[signal]; {
 		case !scan.Value(signal).Known():
 			if last.IsZero() {
 				if bad++; bad <= maxNamed {
-					j.log.Warn("a signal is unknown; the requirements that use it are blind",
-						"signal", j.signals[signal].Name, "problem", device.Describe(signal).Problem)
+					l.log.Warn("a signal is unknown; the requirements that use it are blind",
+						"signal", l.signals[signal].Name, "problem", device.Describe(signal).Problem)
 				}
 			}
 			*last = now
 		case !last.IsZero() && now.Sub(*last) > staysGood:
 			*last = time.Time{}
 			if good++; good <= maxNamed {
-				j.log.Info("a signal is known again", "signal", j.signals[signal].Name)
+				l.log.Info("a signal is known again", "signal", l.signals[signal].Name)
 			}
 		}
 	}
 	if bad > maxNamed {
-		j.log.Warn(`more signals are unknown; "plcmon probe" lists them`, "count", bad-maxNamed)
+		l.log.Warn(`more signals are unknown; "plcmon probe" lists them`, "count", bad-maxNamed)
 	}
 	if good > maxNamed {
-		j.log.Info("more signals are known again", "count", good-maxNamed)
+		l.log.Info("more signals are known again", "count", good-maxNamed)
 	}
 }
 
-func (j *linkLog) stopped(is bool) {
+func (l *linkLog) stopped(is bool) {
 	switch {
-	case is && !j.isStopped:
-		j.log.Warn("the scan counter stands still; scans are blind until the PLC runs")
-	case !is && j.isStopped:
-		j.log.Info("the scan counter moves again")
+	case is && !l.isStopped:
+		l.log.Warn("the scan counter stands still; scans are blind until the PLC runs")
+	case !is && l.isStopped:
+		l.log.Info("the scan counter moves again")
 	}
-	j.isStopped = is
+	l.isStopped = is
 }
 
-func (j *linkLog) skipped(from, to traces.Value) {
-	j.warnOnce("the scan counter jumped, which makes a blind scan; the report counts any further ones",
+func (l *linkLog) skipped(from, to traces.Value) {
+	l.warnOnce("the scan counter jumped, which makes a blind scan; the report counts any further ones",
 		slog.Int64("from", from.Int()), slog.Int64("to", to.Int()))
 }
 
-func (j *linkLog) offPace(counted, timed time.Duration) {
-	j.warnOnce("the scan counter does not keep pace with the clock, so scans are timed by the clock; check its cycle",
+func (l *linkLog) offPace(counted, timed time.Duration) {
+	l.warnOnce("the scan counter does not keep pace with the clock, so scans are timed by the clock; check its cycle",
 		slog.Duration("by_counter", counted), slog.Duration("by_clock", roughly(timed)))
 }
 

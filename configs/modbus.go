@@ -14,7 +14,7 @@ import (
 var modbusProtocol = protocol{
 	prefix: "modbus", schemes: []string{"modbus+tcp://", "modbus+rtu://"},
 	key: "modbus", title: "a Modbus", settings: func(e plcEntry) position { return e.Modbus.At },
-	load: (*loader).modbus, typeOf: modbusType, needsGroups: true, device: newModbusDevice, warn: warnOfSharedLink,
+	load: (*loader).modbus, typeOf: modbusType, device: newModbusDevice, warn: warnOfSharedLink,
 }
 
 type modbusEntry struct {

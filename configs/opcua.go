@@ -1,7 +1,6 @@
 package configs
 
 import (
-	"context"
 	"log/slog"
 	"path/filepath"
 	"strings"
@@ -14,7 +13,7 @@ import (
 var opcuaProtocol = protocol{
 	prefix: "opc.", schemes: []string{"opc.tcp://"},
 	key: "opcua", title: "an OPC UA", settings: func(e plcEntry) position { return e.OPCUA.At },
-	load: (*loader).opcua, typeOf: opcuaType, device: newOPCUADevice, browser: opcuaBrowser,
+	load: (*loader).opcua, typeOf: opcuaType, device: newOPCUADevice,
 }
 
 type opcuaEntry struct {
@@ -110,22 +109,17 @@ func opcuaType(s Signal) (traces.Type, error) {
 	return s.Type, nil
 }
 
-// opcuaOptions returns what it takes to reach plc, without any signal.
-func opcuaOptions(plc PLC, log *slog.Logger) (opcua.Options, error) {
+func newOPCUADevice(plc PLC, signals []signalRequest, log *slog.Logger) (adapters.Device, error) {
 	endpoint, err := opcua.ParseURL(plc.URL)
+	if err != nil {
+		return nil, err
+	}
 	ua := plc.OPCUA
-	return opcua.Options{
+	options := opcua.Options{
 		Endpoint: endpoint, Timeout: plc.Timeout, Interval: plc.Poll, Tolerance: plc.Tolerance, Subscribe: ua.Subscribe,
 		Security: ua.Security, User: ua.User, Password: ua.Password.Reveal(),
 		ServerFingerprint: ua.ServerFingerprint, ServerCertificate: ua.ServerCertificate,
 		Certificate: ua.Certificate, Key: ua.Key, Folder: ua.Folder, Log: log,
-	}, err
-}
-
-func newOPCUADevice(plc PLC, signals []signalRequest, log *slog.Logger) (adapters.Device, error) {
-	options, err := opcuaOptions(plc, log)
-	if err != nil {
-		return nil, err
 	}
 	for _, r := range signals {
 		address, err := opcua.ParseAddress(r.Address)
@@ -137,14 +131,4 @@ func newOPCUADevice(plc PLC, signals []signalRequest, log *slog.Logger) (adapter
 		})
 	}
 	return opcua.New(options)
-}
-
-func opcuaBrowser(plc PLC, log *slog.Logger) BrowseFunc {
-	return func(ctx context.Context, root string, visit func(opcua.Variable) error) error {
-		options, err := opcuaOptions(plc, log)
-		if err != nil {
-			return err
-		}
-		return opcua.Browse(ctx, options, root, visit)
-	}
 }

@@ -27,7 +27,7 @@ type signalRequest struct {
 	Signal
 	// As is the type to read it as, or 0 for whatever the PLC has.
 	As traces.Type
-	// Group is that of a modbus.Signal.
+	// Group is shared by signals that are judged together. It matters where a scan takes several requests.
 	Group int
 }
 
@@ -54,9 +54,7 @@ func newPlan(plc PLC, spec *edtl.Spec) (p plan, err error) {
 			p.signals = append(p.signals, signalRequest{Signal: signal, As: typ})
 		}
 	}
-	if p.protocol.needsGroups {
-		group(p.signals, spec)
-	}
+	group(p.signals, spec)
 	if counter := plc.ScanCounter; counter != nil {
 		p.counter = &adapters.ScanCounter{Bits: counter.Bits, Cycle: cmp.Or(counter.Cycle, spec.Interval)}
 		p.signals = append(p.signals, signalRequest{Signal: counter.Signal, As: traces.Int})

@@ -112,24 +112,3 @@ func TestWithoutRequirementsEverySignalIsRead(t *testing.T) {
 		t.Errorf("got %+v, %v", poller, err)
 	}
 }
-
-// Only Modbus reads a scan in several requests, so only there does it matter which signals belong together.
-func TestReadsAlike(t *testing.T) {
-	modbus := PLC{URL: "modbus+tcp://127.0.0.1", Signals: []Signal{{Name: "A", Address: "coil:0"}, {Name: "N", Address: "holding:0"}}}
-	opcua := PLC{URL: "opc.tcp://127.0.0.1", Signals: []Signal{{Name: "A", Address: "i=1"}, {Name: "N", Address: "i=2"}}}
-	apart := specOf(t, "A", "N > 1")
-	for _, c := range []struct {
-		invariants    []string
-		modbus, opcua bool
-	}{
-		{[]string{"NOT A", "N > 2"}, true, true},
-		{[]string{"A OR N > 1"}, false, true},
-		{[]string{"A", "(N & 1) = 0"}, false, false},
-		{[]string{"A", "N > 1", "Missing"}, false, false},
-	} {
-		other := specOf(t, c.invariants...)
-		if m, o := modbus.ReadsAlike(apart, other), opcua.ReadsAlike(apart, other); m != c.modbus || o != c.opcua {
-			t.Errorf("%q: got %t over Modbus and %t over OPC UA", c.invariants, m, o)
-		}
-	}
-}

@@ -25,13 +25,9 @@ type protocol struct {
 	load func(l *loader, entry plcEntry, plc *PLC, data string) signalLoader
 	// typeOf returns the type that the configuration alone gives a signal. It is 0 if only the PLC knows.
 	typeOf func(Signal) (traces.Type, error)
-	// needsGroups says that a scan takes several requests, so the device must know which signals belong together.
-	needsGroups bool
-	device      func(PLC, []signalRequest, *slog.Logger) (adapters.Device, error)
-
-	// These may be nil.
-	warn    func(PLC, []signalRequest, *slog.Logger)
-	browser func(PLC, *slog.Logger) BrowseFunc
+	device func(PLC, []signalRequest, *slog.Logger) (adapters.Device, error)
+	// warn, if set, logs what may make such reading go wrong.
+	warn func(PLC, []signalRequest, *slog.Logger)
 }
 
 // A signalLoader adds to a signal what depends on the protocol.

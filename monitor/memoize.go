@@ -48,14 +48,14 @@ func (r *requirement) onlyBatch() (*batch, shape, bool) {
 			b, ripe = &queued[0], false
 		}
 		if b.members > 0 {
-			growing := r.triggered && r.fresh.fate < phases && r.fresh.ripe
+			growing := r.triggered && r.fresh.next < phases && r.fresh.ripe
 			return b, shape{phase, ripe, growing}, b.members == 1 && b.lead == 0 && b.weight == r.open
 		}
 	}
 	return nil, shape{phase: phases}, true
 }
 
-func (m *Monitor) sketchTimers(member int, r *requirement, phase fate, o obligation) {
+func (m *Monitor) sketchTimers(member int, r *requirement, phase nextPhase, o obligation) {
 	s := &m.sketch
 	for i := range r.timersOf[phase] {
 		if t := &r.timersOf[phase][i]; !m.hasExpired(t, o) {
@@ -126,7 +126,7 @@ func (m *Monitor) unfold(c *cluster, at Moment) {
 		if shape := s.shapes[i]; shape.phase != phases {
 			b := batch{first: c.slots[i].moments, members: 1, weight: c.slots[i].weight + truth(shape.growing)*at.Scan}
 			r.open = b.weight
-			r.file(&b, outcome{fate: shape.phase, ripe: shape.ripe})
+			r.file(&b, outcome{next: shape.phase, ripe: shape.ripe})
 		}
 	}
 }
@@ -151,7 +151,7 @@ func (m *Monitor) memoize(c *cluster, from *state, e event) {
 	remembered := 0
 	for i, r := range c.members {
 		t.triggered |= uint16(truth(r.triggered)) << i
-		t.reacted |= uint16(truth(r.triggered && r.fresh.fate == reacted)) << i
+		t.reacted |= uint16(truth(r.triggered && r.fresh.next == reacted)) << i
 		t.actions = r.appendActions(t.actions, uint8(i), from.shapes[i], t.to.shapes[i])
 		for _, in := range r.remembering {
 			if in.op == opOnDelay && from.memory[remembered].doubt != certain && t.to.memory[remembered].doubt == certain {
@@ -179,7 +179,7 @@ func (r *requirement) appendActions(actions []action, member uint8, before, afte
 		actions = append(actions, action{verb: v, member: member, reached: reached})
 	}
 	wasOpen, none := before.phase != phases, [3]bool{}
-	staysOpen, reacts := wasOpen && r.carried.fate < phases, wasOpen && r.carried.fate == reacted
+	staysOpen, reacts := wasOpen && r.carried.next < phases, wasOpen && r.carried.next == reacted
 	if (staysOpen || reacts) && r.carried.reached != none {
 		add(reachMoments, r.carried.reached)
 	}

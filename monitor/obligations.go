@@ -1,10 +1,10 @@
 package monitor
 
-// A fate is where a scan leaves an obligation: in a phase, or at an end.
-type fate uint8
+// A nextPhase is where a scan leaves an obligation: in a phase, or at an end.
+type nextPhase uint8
 
 const (
-	waiting fate = iota
+	waiting nextPhase = iota
 	reacting
 	overdue  // reacting, and its delay has held
 	released // or met, where no reaction is asked for
@@ -17,7 +17,7 @@ const (
 
 // An outcome is what one scan does to an obligation.
 type outcome struct {
-	fate fate
+	next nextPhase
 	// reached says which of its moments is this scan.
 	reached [3]bool
 	// ripe is set if all the timers that matter to it have expired for good, so that its moments no longer do.
@@ -41,9 +41,9 @@ func (o *obligations) clear() {
 
 // stepOpen steps every open obligation. Later phases go first, so that none is stepped twice.
 func (m *Monitor) stepOpen(r *requirement) {
-	for _, phase := range [...]fate{overdue, reacting, waiting} {
+	for _, phase := range [...]nextPhase{overdue, reacting, waiting} {
 		if ripe := &r.ripe[phase]; ripe.members > 0 {
-			if r.carried = m.judge(r, phase, ripe.first); r.carried.fate != phase {
+			if r.carried = m.judge(r, phase, ripe.first); r.carried.next != phase {
 				m.settle(r, *ripe, r.carried)
 				*ripe = batch{}
 			}
@@ -58,7 +58,7 @@ func (m *Monitor) stepOpen(r *requirement) {
 			end := q.endOfGroup(at, func(o obligation) bool {
 				return (!late || m.isLate(o)) && m.hasExpiredAlike(r.timersOf[phase], o)
 			})
-			if out.fate == phase && !out.ripe {
+			if out.next == phase && !out.ripe {
 				at = end
 			} else {
 				at = q.remove(at, end, func(b batch) { m.settle(r, b, out) })
@@ -68,7 +68,7 @@ func (m *Monitor) stepOpen(r *requirement) {
 }
 
 // judge returns the outcome of this scan for an obligation, and asks to be woken when that may change.
-func (m *Monitor) judge(r *requirement, phase fate, o obligation) outcome {
+func (m *Monitor) judge(r *requirement, phase nextPhase, o obligation) outcome {
 	if phase == waiting {
 		o[sinceFinal] = m.now
 	}
@@ -82,15 +82,15 @@ func (m *Monitor) judge(r *requirement, phase fate, o obligation) outcome {
 	m.run(r.judge)
 
 	out := m.lookUp(&r.program, phase, o)
-	if out.fate >= phases {
+	if out.next >= phases {
 		return out
 	}
-	out.ripe = out.fate != overdue
-	if out.fate == overdue {
+	out.ripe = out.next != overdue
+	if out.next == overdue {
 		m.wakeAt(o[sinceDelay].Time, int64(m.grace), 0)
 	}
-	for i := range r.timersOf[out.fate] {
-		t := &r.timersOf[out.fate][i]
+	for i := range r.timersOf[out.next] {
+		t := &r.timersOf[out.next][i]
 		out.ripe = out.ripe && t.constant && m.holds(t.dst)
 		switch length := m.cells[t.length].word; {
 		case m.holds(t.dst):
@@ -104,36 +104,36 @@ func (m *Monitor) judge(r *requirement, phase fate, o obligation) outcome {
 }
 
 // lookUp is the table of docs/language.md: the first line that applies decides.
-func (m *Monitor) lookUp(p *program, phase fate, o obligation) outcome {
-	out := outcome{fate: phase}
+func (m *Monitor) lookUp(p *program, phase nextPhase, o obligation) outcome {
+	out := outcome{next: phase}
 	switch {
 	case m.holds(p.released):
-		return outcome{fate: released}
+		return outcome{next: released}
 	case phase != waiting:
 	case m.holds(p.metEarly):
-		out.fate, out.reached[sinceFinal] = p.whenMet, true
+		out.next, out.reached[sinceFinal] = p.whenMet, true
 		return out
 	case m.holds(p.final):
-		out.fate, out.reached[sinceFinal] = reacting, true
+		out.next, out.reached[sinceFinal] = reacting, true
 	case m.holds(p.mayWait):
 		return out
 	default:
-		return outcome{fate: failedInvariant}
+		return outcome{next: failedInvariant}
 	}
 
 	if phase != overdue && m.holds(p.delayPassed) {
-		out.fate, out.reached[sinceDelay] = overdue, true
+		out.next, out.reached[sinceDelay] = overdue, true
 	}
-	late := phase == overdue && m.isLate(o) || out.fate == overdue && p.ltl && m.options.Header.Tolerance == 0
+	late := phase == overdue && m.isLate(o) || out.next == overdue && p.ltl && m.options.Header.Tolerance == 0
 	switch {
 	case m.holds(p.met):
-		out.fate = p.whenMet
+		out.next = p.whenMet
 	case late && !p.ltl:
-		out.fate = failedReaction
+		out.next = failedReaction
 	case !m.holds(p.mayGoOn):
-		out.fate = failedInvariant
+		out.next = failedInvariant
 	case late:
-		out.fate = failedReaction
+		out.next = failedReaction
 	}
 	return out
 }
@@ -172,16 +172,16 @@ func (m *Monitor) settle(r *requirement, b batch, out outcome) {
 	if out.reached[sinceFinal] {
 		b.lead = 0
 	}
-	if out.fate == reacted {
+	if out.next == reacted {
 		r.result.SlowestReaction = max(r.result.SlowestReaction, m.now.Time-b.earliestFinal())
 	}
 	r.file(&b, out)
-	if out.fate > reacted && (m.failure.Kind == "" || b.first[sinceTrigger].Scan < m.failure.Trigger.Scan) {
+	if out.next > reacted && (m.failure.Kind == "" || b.first[sinceTrigger].Scan < m.failure.Trigger.Scan) {
 		m.failure = Violation{
 			Requirement: r.result.ID, Kind: Invariant, First: m.now, Last: m.now,
 			Trigger: b.first[sinceTrigger], Final: b.first[sinceFinal], Delay: b.first[sinceDelay],
 		}
-		if out.fate == failedReaction {
+		if out.next == failedReaction {
 			m.failure.Kind = Reaction
 		}
 	}
@@ -189,12 +189,12 @@ func (m *Monitor) settle(r *requirement, b batch, out outcome) {
 
 func (r *requirement) file(b *batch, out outcome) {
 	switch {
-	case out.fate >= phases:
+	case out.next >= phases:
 		r.open -= b.count()
-		r.result.Reactions += truth(out.fate == reacted) * b.count()
+		r.result.Reactions += truth(out.next == reacted) * b.count()
 	case out.ripe:
-		r.ripe[out.fate].absorb(b)
+		r.ripe[out.next].absorb(b)
 	default:
-		r.queues[out.fate].push(b)
+		r.queues[out.next].push(b)
 	}
 }

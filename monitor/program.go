@@ -113,6 +113,6 @@ type program struct {
 	fitsTable   bool
 	remembering []instruction // those of sense that have a memory
 
-	whenMet fate
+	whenMet nextPhase
 	ltl     bool
 }

@@ -61,7 +61,7 @@ func (m *Monitor) step(r *requirement) {
 	case !failing && r.failing:
 		m.endViolation(r, m.before)
 	}
-	m.restless = m.restless || r.failing && (!r.triggered || r.fresh.fate <= reacted)
+	m.restless = m.restless || r.failing && (!r.triggered || r.fresh.next <= reacted)
 }
 
 // look evaluates all that does not depend on an obligation, and returns which epochs have seen this scan.
@@ -108,7 +108,7 @@ func (m *Monitor) stepSighted(r *requirement) {
 
 // isPaced reports whether r queues an obligation at each scan that it sleeps through.
 // It can work out their times only if those scans are evenly spaced.
-func (r *requirement) isPaced() bool { return r.triggered && r.fresh.fate < phases && !r.fresh.ripe }
+func (r *requirement) isPaced() bool { return r.triggered && r.fresh.next < phases && !r.fresh.ripe }
 
 // catchUp accounts for the scans that r has slept through.
 func (r *requirement) catchUp(to Moment) {

@@ -27,7 +27,7 @@ type state struct {
 
 // A shape is what is in a member's slot.
 type shape struct {
-	phase fate // phases if nothing is
+	phase nextPhase // phases if nothing is
 	ripe  bool
 	// growing is set while each scan adds an obligation. The slot's weight then leaves out the scan's number.
 	growing bool

@@ -68,7 +68,7 @@ const (
 	wholeLink
 )
 
-func reachOf(err error) errorScope {
+func scopeOf(err error) errorScope {
 	if err == nil {
 		return nothing
 	}

@@ -46,12 +46,12 @@ const (
 	maxSilenceRetry = time.Minute
 )
 
-func (s *retry) record(cause error, longest time.Duration) {
-	s.cause, s.wait = cause, min(max(2*s.wait, firstRetry), longest)
-	s.retryAt = time.Now().Add(s.wait)
+func (r *retry) record(cause error, longest time.Duration) {
+	r.cause, r.wait = cause, min(max(2*r.wait, firstRetry), longest)
+	r.retryAt = time.Now().Add(r.wait)
 }
 
-func (s *retry) waiting() bool { return s.cause != nil && time.Now().Before(s.retryAt) }
+func (r *retry) waiting() bool { return r.cause != nil && time.Now().Before(r.retryAt) }
 
 // readRound reads each block once. Of those that were refused, it tries one at most.
 func (d *device) readRound(ctx context.Context) error {
@@ -64,18 +64,18 @@ func (d *device) readRound(ctx context.Context) error {
 			continue
 		}
 		err := d.readBlock(ctx, b, true)
-		switch reach := reachOf(err); {
+		switch scope := scopeOf(err); {
 		case err == nil && b == retry:
 			i = d.rejoin(b.planned)
 			continue
-		case reach == oneAddress && b.divisible():
+		case scope == oneAddress && b.divisible():
 			if err = d.divide(ctx, i); err == nil {
 				continue
 			}
-		case reach == oneAddress, reach == wholeRequest:
+		case scope == oneAddress, scope == wholeRequest:
 			b.refusal.record(err, maxRefusalRetry)
 		}
-		if reachOf(err) == wholeLink {
+		if scopeOf(err) == wholeLink {
 			return err
 		}
 		i++
@@ -144,12 +144,12 @@ func (d *device) splitRefused(ctx context.Context, parts []part, spans [2]span) 
 			if err := d.ask(ctx, joined.request); err == nil {
 				parts[last].span = joined
 				continue
-			} else if reachOf(err) != oneAddress {
+			} else if scopeOf(err) != oneAddress {
 				return nil, err
 			}
 		}
 		err := d.ask(ctx, s.request)
-		if err != nil && reachOf(err) != oneAddress {
+		if err != nil && scopeOf(err) != oneAddress {
 			return nil, err
 		}
 		if err == nil || !s.divisible() {
@@ -182,8 +182,8 @@ func (d *device) ask(ctx context.Context, r request) error {
 		return unit.cause
 	}
 	err := d.line.read(ctx, r, d.buffer[:r.count])
-	if reach := reachOf(err); reach != wholeUnit {
-		if reach != wholeLink {
+	if scope := scopeOf(err); scope != wholeUnit {
+		if scope != wholeLink {
 			*unit = retry{}
 		}
 		return err

@@ -39,6 +39,15 @@ func gather(cells []*cell) (groups []*group) {
 	return groups
 }
 
+// Groups returns the Group of each signal, so that a reload of the requirements can tell whether d still serves.
+func (d *device) Groups() []int {
+	numbers := make([]int, len(d.cells))
+	for _, c := range d.cells {
+		numbers[c.index] = c.Group
+	}
+	return numbers
+}
+
 // settle follows a round. It reads on as each group needs, and sets the scan.
 func (d *device) settle(ctx context.Context, scan *traces.Scan) (err error) {
 	for _, g := range d.groups {
@@ -103,7 +112,7 @@ func (d *device) readSince(ctx context.Context, cells []*cell, read uint64) erro
 		if stalest == nil {
 			return nil
 		}
-		if err := d.readBlock(ctx, stalest, false); reachOf(err) == wholeLink {
+		if err := d.readBlock(ctx, stalest, false); scopeOf(err) == wholeLink {
 			return err
 		}
 	}

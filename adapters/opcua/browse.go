@@ -43,6 +43,11 @@ func Browse(ctx context.Context, options Options, root string, visit func(Variab
 	return browse(ctx, s, start, visit)
 }
 
+// Browse serves "plcmon probe", which has only the device. It opens a session of its own.
+func (d *device) Browse(ctx context.Context, root string, visit func(Variable) error) error {
+	return Browse(ctx, d.options, root, visit)
+}
+
 func browse(ctx context.Context, s *session, root Address, visit func(Variable) error) error {
 	places, err := root.places(s.namespaces)
 	if err != nil {

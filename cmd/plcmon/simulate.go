@@ -5,6 +5,7 @@ import (
 	"net"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -37,6 +38,7 @@ func (f *listenFlag) Set(text string) error {
 
 func newSimulateCommand() *cobra.Command {
 	s := demo.Simulation{Modbus: "127.0.0.1:1502", OPCUA: "127.0.0.1:4840"}
+	var duration time.Duration
 	cmd := &cobra.Command{
 		Use:   "simulate",
 		Short: "Serve a simulated PLC over Modbus TCP and OPC UA",
@@ -51,12 +53,16 @@ and several faults take turns.
 		Example: `  plcmon simulate
   plcmon simulate --plant tank --fault overfills --opcua off`,
 		Args: arguments(0, 0, "takes no arguments"),
-		RunE: func(cmd *cobra.Command, _ []string) error { return s.Run(cmd.Context(), cmd.OutOrStdout()) },
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			ctx, cancel := withTimeout(cmd.Context(), duration)
+			defer cancel()
+			return s.Run(ctx, cmd.OutOrStdout())
+		},
 	}
 	addPlantFlag(cmd, &s.Plant)
 	cmd.Flags().Var((*listenFlag)(&s.Modbus), "modbus", "where to serve Modbus TCP, or off; port 0 is any free one")
 	cmd.Flags().Var((*listenFlag)(&s.OPCUA), "opcua", "where to serve OPC UA, or off; port 0 is any free one")
 	cmd.Flags().StringSliceVar(&s.Faults, "fault", nil, "switch on the fault `NAME`; may be repeated")
-	cmd.Flags().Var(timeFlag{value: &s.Duration}, "for", "stop after this long, such as 30s or 8h")
+	cmd.Flags().Var(timeFlag{value: &duration}, "for", "stop after this long, such as 30s or 8h")
 	return cmd
 }

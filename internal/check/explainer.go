@@ -26,7 +26,13 @@ type explainer struct {
 	first, previous, latest row
 	heldRows                bool // the scans between the last two were rows too
 	zones                   []wording.Zone
+
+	// recent is a ring of the last rows, to find a deadline that a tolerance puts before its failure. It is nil without one.
+	recent []monitor.Moment
+	rows   int
 }
+
+const recentRows = 4096
 
 // row is a scan that was read, as opposed to a held one.
 type row struct {
@@ -47,6 +53,9 @@ type requirementState struct {
 func newExplainer(spec *edtl.Spec, options Options) (*explainer, error) {
 	e := &explainer{options: options, report: report.New(spec, options.Source, options.Header), indexOf: map[string]int{}}
 	e.latest.Scan, e.states = -1, make([]requirementState, 0, len(spec.Requirements))
+	if options.Header.Tolerance > 0 {
+		e.recent = make([]monitor.Moment, recentRows)
+	}
 	numbers := map[string]int{}
 	for number, signal := range options.Header.Signals {
 		numbers[names.Key(signal.Name)] = number
@@ -81,7 +90,9 @@ func (e *explainer) see(scan *traces.Scan) error {
 	latest, previous := &e.latest, &e.previous
 	previous.Scan, previous.Time, previous.line, previous.origin = latest.Scan, latest.Time, latest.line, latest.origin
 	latest.Scan, latest.Time, latest.line, latest.origin = latest.Scan+scan.Held+1, scan.Time, scan.Line, scan.Origin
-	e.heldRows = scan.HeldRows
+	if e.heldRows = scan.HeldRows; e.recent != nil {
+		e.recent[e.rows%recentRows], e.rows = latest.Moment, e.rows+1
+	}
 	if previous.Scan < 0 {
 		e.first = *latest
 	}
@@ -154,7 +165,7 @@ func (e *explainer) explain(s *requirementState, v monitor.Violation) *report.Vi
 
 // marks returns the scans that a diagram of v points to, with one label each.
 func (e *explainer) marks(s *requirementState, v monitor.Violation) (marks []evidence.Mark) {
-	all := evidence.Marks(s.requirement, v, e.options.Header)
+	all := evidence.Marks(s.requirement, v, e.options.Header.Interval)
 	if !s.describer.StartMatters() {
 		// A TON runs out while nothing moves, so show where the quiet began.
 		quiet := monitor.Moment{Scan: e.recorder.LastChange(s.signals, v.First.Scan)}
@@ -163,6 +174,11 @@ func (e *explainer) marks(s *requirementState, v monitor.Violation) (marks []evi
 	// Of two marks at one scan, the one that is earlier here says more.
 	rank := []string{evidence.Deadline, evidence.Failure, evidence.Trigger, evidence.Final, evidence.LastChange}
 	for _, mark := range all {
+		if mark.Label == evidence.Deadline && mark.Scan == v.First.Scan && mark.Time < v.First.Time && e.recent != nil {
+			if mark.Scan = e.firstScanAt(mark.Time); mark.Scan < 0 {
+				continue
+			}
+		}
 		switch last := len(marks) - 1; {
 		case last < 0 || marks[last].Scan < mark.Scan:
 			marks = append(marks, mark)
@@ -171,6 +187,19 @@ func (e *explainer) marks(s *requirementState, v monitor.Violation) (marks []evi
 		}
 	}
 	return marks
+}
+
+// firstScanAt returns the first scan at or after t, or -1 if that is too far back to tell.
+func (e *explainer) firstScanAt(t time.Duration) int64 {
+	found := e.latest.Scan
+	for back := range min(e.rows, recentRows) {
+		row := e.recent[(e.rows-1-back)%recentRows]
+		if row.Time < t { // Held scans may follow it.
+			return min(found, row.Scan+1+int64((t-row.Time-1)/max(e.options.Header.Interval, 1)))
+		}
+		found = row.Scan
+	}
+	return -1
 }
 
 // clock words times by the wall clock as it stood at a row.

@@ -13,7 +13,7 @@ var ErrInternal = errors.New("internal error")
 func Catch(work func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fmt.Errorf("%w: %v; this is a fault in plcmon, please report it", ErrInternal, cause)
+			err = fmt.Errorf("%w: %v; this is a fault in the program, please report it", ErrInternal, cause)
 		}
 	}()
 	return work()

@@ -41,14 +41,16 @@ type Checker struct {
 	err     error
 }
 
-// New returns a Checker for scans with this header. An Interval of 0 stands for the INTERVAL of spec.
+// New returns a Checker for scans with this header. Its Signals and Interval default to those of [monitor.TraceOptions].
 // The function onViolation must not call the Checker.
 func New(spec *edtl.Spec, header traces.Header, onViolation func(Violation)) (*Checker, error) {
 	if spec == nil {
 		return nil, errNoSpec
 	}
+	if header.Interval = cmp.Or(header.Interval, spec.Interval); header.Signals == nil {
+		header.Signals = monitor.TraceOptions(spec).Signals
+	}
 	options := check.Options{Header: header, Keep: -1}
-	options.Header.Interval = cmp.Or(header.Interval, spec.Interval)
 	if onViolation != nil {
 		options.OnViolation = func(v *report.Violation) { onViolation(Violation{v.Violation, v.Message, v.Evidence.Diagram()}) }
 	}
@@ -59,7 +61,8 @@ func New(spec *edtl.Spec, header traces.Header, onViolation func(Violation)) (*C
 	return &Checker{checker: c}, nil
 }
 
-// Step checks the next scan, and does not keep it. After an error it checks no more, and returns that error again.
+// Step checks the next scan, and does not keep it. Timers run on the Time of scans, so set it.
+// After an error it checks no more, and returns that error again.
 func (c *Checker) Step(scan *traces.Scan) error {
 	if c.err == nil {
 		c.err = c.checker.Step(scan)
@@ -71,6 +74,7 @@ func (c *Checker) Step(scan *traces.Scan) error {
 func (c *Checker) Results() []monitor.Result { return c.checker.Results() }
 
 // Check reads a trace to its end, and returns the result of each requirement.
+// Open a file with [monitor.TraceOptions], so that one without the times that spec needs is refused.
 func Check(spec *edtl.Spec, trace traces.Reader, onViolation func(Violation)) ([]monitor.Result, error) {
 	c, err := New(spec, trace.Header(), onViolation)
 	for err == nil {
@@ -86,6 +90,7 @@ func Check(spec *edtl.Spec, trace traces.Reader, onViolation func(Violation)) ([
 
 // Poll runs poller until ctx ends, and returns the result of each requirement. It judges as "plcmon run" does,
 // and first warns in the poller's log of what such polling cannot check. While the link is down, scans are blind.
+// If a scan cannot be checked, as when a value has the wrong type, it returns the results so far beside the error.
 func Poll(ctx context.Context, spec *edtl.Spec, poller adapters.Poller, onViolation func(Violation)) ([]monitor.Result, error) {
 	if spec == nil {
 		return nil, errNoSpec
@@ -95,9 +100,11 @@ func Poll(ctx context.Context, spec *edtl.Spec, poller adapters.Poller, onViolat
 	if err != nil {
 		return nil, err
 	}
-	lint.Live(spec, poller, header, cmp.Or(poller.Log, slog.Default()))
-	if err := poller.Run(ctx, c.Step); err != nil {
-		return nil, err
+	var signals []string
+	for _, signal := range header.Signals {
+		signals = append(signals, signal.Name)
 	}
-	return c.Results(), nil
+	lint.Live(spec, poller, header.Interval, signals, cmp.Or(poller.Log, slog.Default()))
+	err = poller.Run(ctx, c.Step)
+	return c.Results(), err
 }

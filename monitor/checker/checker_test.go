@@ -132,3 +132,31 @@ func TestABrokenTraceHasNoResults(t *testing.T) {
 		t.Errorf("got %+v and %v", results, err)
 	}
 }
+
+func TestPollKeepsItsResultsAfterAnError(t *testing.T) {
+	values := []traces.Value{traces.BoolValue(true), traces.IntValue(7)}
+	read := func(_ context.Context, scan *traces.Scan) error {
+		scan.Set(0, values[0])
+		values = values[1:]
+		return nil
+	}
+	poller := adapters.Poller{Device: adapters.ReadFunc(read), Header: traces.Header{Signals: handsAndFan[:1], Interval: ms, Tolerance: time.Hour}}
+	results, err := checker.Poll(t.Context(), parse(t, "REQ R INVARIANT := NOT Hands; END_REQ"), poller, nil)
+	if !strings.Contains(fmt.Sprint(err), `"Hands" is BOOL`) || len(results) != 1 || results[0].Verdict != monitor.Violated {
+		t.Errorf("got %+v and %v", results, err)
+	}
+}
+
+func TestTheSignalsDefaultToThoseOfTheSpec(t *testing.T) {
+	var got string
+	c, err := checker.New(parse(t, "REQ R INVARIANT := A OR NOT B; END_REQ"), traces.Header{}, func(v checker.Violation) { got = v.Diagram })
+	if err != nil {
+		t.Fatal(err)
+	}
+	scan := traces.NewScan(2)
+	scan.SetBool(0, false)
+	scan.SetBool(1, true)
+	if err := c.Step(scan); err != nil || !strings.Contains(got, "A  ▁\n    B  ▔\n") {
+		t.Errorf("got %v and\n%s", err, got)
+	}
+}

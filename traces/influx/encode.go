@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/internal/numbered"
 	"github.com/plcmon/plcmon/traces/store"
 )
 
@@ -62,7 +63,7 @@ func (e *encoder) hole(h store.Hole) error {
 		if err != nil {
 			return err
 		}
-		extent.extend(mark{h.Scans.Number(), int64(scan.Time), nanoseconds(scan.Origin)}, isFirst)
+		extent.extend(mark{h.Scans.Number(), int64(scan.Time), numbered.Nanoseconds(scan.Origin)}, isFirst)
 	}
 	addRecording(&e.lines, &h.Recording, extent.last.wall())
 	extent.addTo(e.begin(blocks, ",clock=lost", recordingTags(h.Recording.PLC, h.Recording.ID)))
@@ -84,7 +85,7 @@ func (e *encoder) block(b *store.Batch) error {
 		if err != nil {
 			return err
 		}
-		at := mark{b.Scans.Number(), int64(scan.Time), nanoseconds(scan.Origin)}
+		at := mark{b.Scans.Number(), int64(scan.Time), numbered.Nanoseconds(scan.Origin)}
 		if extent.extend(at, isFirst); isFirst {
 			addRecording(&e.lines, &b.Recording, at.wall()) // with each batch, as the bucket may have been emptied since the last
 		}

@@ -35,14 +35,6 @@ const stampSlots = 1000
 // InfluxDB would merge two points of one time.
 func stamp(wall, serial int64) int64 { return wall - wall%stampSlots + serial%stampSlots }
 
-// nanoseconds counts from 1970, and gives 0 for the zero time.
-func nanoseconds(t time.Time) int64 {
-	if t.IsZero() {
-		return 0
-	}
-	return t.UnixNano()
-}
-
 // bounds returns the ends of a window. They keep clear of the ends of InfluxDB's time, so that a margin can be added.
 func bounds(window store.Window) (from, to int64) {
 	const limit = int64(math.MaxInt64 - 24*time.Hour)

@@ -21,7 +21,7 @@ func addRecording(l *lines, r *store.Recording, wall int64) {
 		fmt.Fprintf(&list, "%s %s\n", signal.Type, escape(signal.Name))
 	}
 	l.begin(recordings, recordingTags(r.PLC, r.ID)).integer("layout", layoutVersion).
-		text("plc_name", r.PLC).integer("started", nanoseconds(r.Started)).
+		text("plc_name", r.PLC).integer("started", numbered.Nanoseconds(r.Started)).
 		integer("interval", int64(r.Header.Interval)).integer("tolerance", int64(r.Header.Tolerance)).
 		text("signals", list.String()).text("requirements", r.Requirements).text("continues", r.Continues).
 		end(wall - wall%int64(time.Hour) + int64(time.Hour) - 1)

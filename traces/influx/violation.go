@@ -30,9 +30,9 @@ func addViolation(l *lines, v *store.Violation) {
 		text("kind", v.Kind).text("message", v.Message).boolean("ended", v.Ended)
 	for i, m := range moments(v) {
 		key := momentKeys()[i]
-		l.integer(key+"_scan", m.Scan).integer(key+"_time", nanoseconds(m.Time))
+		l.integer(key+"_scan", m.Scan).integer(key+"_time", numbered.Nanoseconds(m.Time))
 	}
-	l.end(stamp(nanoseconds(v.First.Time), serial(v.ID)))
+	l.end(stamp(numbered.Nanoseconds(v.First.Time), serial(v.ID)))
 }
 
 func readViolation(r *row) (store.Violation, error) {
@@ -73,12 +73,12 @@ func (c *Client) Violations(ctx context.Context, filter store.Filter) ([]store.V
 	var fault error
 	err := c.query(ctx, statement, values, func(r *row) bool {
 		// Within a microsecond the points are in no useful order, so all of the last one are read.
-		if n := len(found); filter.Limit > 0 && n >= filter.Limit && r.integer("time") < stamp(nanoseconds(found[n-1].First.Time), 0) {
+		if n := len(found); filter.Limit > 0 && n >= filter.Limit && r.integer("time") < stamp(numbered.Nanoseconds(found[n-1].First.Time), 0) {
 			return false
 		}
 		var v store.Violation
 		v, fault = readViolation(r)
-		if at := nanoseconds(v.First.Time); from <= at && at <= to {
+		if at := numbered.Nanoseconds(v.First.Time); from <= at && at <= to {
 			found = append(found, v)
 		}
 		return fault == nil

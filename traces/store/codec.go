@@ -66,7 +66,7 @@ func (c *codec) encode(data []byte, scan *traces.Scan) []byte {
 	}
 	data = binary.AppendVarint(binary.AppendUvarint(data, head), int64(scan.Time-c.scan.Time-c.interval))
 	if head&flagOrigin != 0 {
-		data = binary.AppendVarint(data, nanoseconds(scan.Origin))
+		data = binary.AppendVarint(data, numbered.Nanoseconds(scan.Origin))
 	}
 	c.scan.Time, c.scan.Origin = scan.Time, scan.Origin
 	next := 0

@@ -48,7 +48,7 @@ func (s *Store) Scans(ctx context.Context, recording Recording, window Window) (
 // lost yields the first and the last of some lost scans, given the last and the wall-clock time of the first.
 func lost(end *traces.Scan, first, last, earliest int64) numbered.Next {
 	start, number := end.Clone(), first
-	start.Time = min(end.Time, time.Duration(earliest-nanoseconds(end.Origin)))
+	start.Time = min(end.Time, time.Duration(earliest-numbered.Nanoseconds(end.Origin)))
 	return func() (*traces.Scan, int64, error) {
 		switch {
 		case number < last:

@@ -11,6 +11,7 @@ import (
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/internal/numbered"
 )
 
 const (
@@ -96,7 +97,7 @@ func (r *Recorder) Scan(scan *traces.Scan) {
 
 func (r *Recorder) add(scan *traces.Scan) {
 	b, e := &r.backlog, &r.backlog.extent
-	number, origin := e.scans, nanoseconds(scan.Origin)
+	number, origin := e.scans, numbered.Nanoseconds(scan.Origin)
 	wall := origin + int64(scan.Time)
 	e.add(wall, number == 0)
 	e.scans, e.lastTime, e.lastOrigin = number+1, scan.Time, origin

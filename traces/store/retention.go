@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/internal/sqlitefile"
+	"github.com/plcmon/plcmon/traces/internal/numbered"
 )
 
 const unsentRemoved = "retention has removed data that never reached InfluxDB; mend the link to it, or raise the limits under \"retention\""
@@ -28,7 +29,7 @@ func (w *Writer) prune(now time.Time) (finished bool) {
 	}
 	oldest := int64(math.MinInt64)
 	if w.options.MaxAge > 0 {
-		oldest = nanoseconds(now.Add(-w.options.MaxAge))
+		oldest = numbered.Nanoseconds(now.Add(-w.options.MaxAge))
 	}
 	gone := removal{recordings: map[int64]bool{}, latest: oldest}
 	removed := false

@@ -5,7 +5,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"math"
-	"time"
 
 	"github.com/plcmon/plcmon/internal/sqlitefile"
 	"github.com/plcmon/plcmon/traces"
@@ -128,25 +127,17 @@ func insertRecording(tx *sql.Tx, r *Recording) (number int64, err error) {
 	}
 	err = tx.QueryRow(`INSERT INTO recordings (id, plc, started, interval, tolerance, signals, requirements, continues)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?) RETURNING number`,
-		r.ID, r.PLC, nanoseconds(r.Started), r.Header.Interval, r.Header.Tolerance, string(text), r.Requirements, r.Continues).Scan(&number)
+		r.ID, r.PLC, numbered.Nanoseconds(r.Started), r.Header.Interval, r.Header.Tolerance, string(text), r.Requirements, r.Continues).Scan(&number)
 	return number, err
-}
-
-// nanoseconds stores the zero time as 0, and one beyond the range of an int64 as the nearest within it.
-func nanoseconds(t time.Time) int64 {
-	if t.IsZero() {
-		return 0
-	}
-	return int64(t.Sub(time.Unix(0, 0)))
 }
 
 func (w Window) bounds() (from, to int64) {
 	from, to = math.MinInt64, math.MaxInt64
 	if !w.From.IsZero() {
-		from = nanoseconds(w.From)
+		from = numbered.Nanoseconds(w.From)
 	}
 	if !w.To.IsZero() {
-		to = nanoseconds(w.To)
+		to = numbered.Nanoseconds(w.To)
 	}
 	return from, to
 }

@@ -50,9 +50,9 @@ func (v *Violation) insert(tx *sql.Tx, recording int64) error {
 			last_scan, last_time, trigger_scan, trigger_time, final_scan, final_time, delay_scan, delay_time)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
 		ON CONFLICT DO UPDATE SET ended = excluded.ended, last_scan = excluded.last_scan, last_time = excluded.last_time, sent = 0`,
-		v.ID, recording, v.Requirement, v.Kind, v.Message, v.Ended, v.First.Scan, nanoseconds(v.First.Time),
-		v.Last.Scan, nanoseconds(v.Last.Time), v.Trigger.Scan, nanoseconds(v.Trigger.Time),
-		v.Final.Scan, nanoseconds(v.Final.Time), v.Delay.Scan, nanoseconds(v.Delay.Time))
+		v.ID, recording, v.Requirement, v.Kind, v.Message, v.Ended, v.First.Scan, numbered.Nanoseconds(v.First.Time),
+		v.Last.Scan, numbered.Nanoseconds(v.Last.Time), v.Trigger.Scan, numbered.Nanoseconds(v.Trigger.Time),
+		v.Final.Scan, numbered.Nanoseconds(v.Final.Time), v.Delay.Scan, numbered.Nanoseconds(v.Delay.Time))
 	return err
 }
 

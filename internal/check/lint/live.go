@@ -12,30 +12,29 @@ import (
 	"github.com/plcmon/plcmon/internal/lang/mostml"
 	"github.com/plcmon/plcmon/internal/lang/notation"
 	"github.com/plcmon/plcmon/internal/text/names"
-	"github.com/plcmon/plcmon/traces"
 )
 
 // polling is how a live PLC is read.
 type polling struct {
-	traces.Header
-	// cycle is that of the scan counter, or 0 without one.
-	poll, cycle time.Duration
-	log         *slog.Logger
+	// interval is that of the monitor. cycle is that of the scan counter, or 0 without one.
+	poll, interval, cycle time.Duration
+	log                   *slog.Logger
 }
 
-// Live logs what poller cannot check of spec, and what could accuse a correct PLC. The header is the one that the monitor has.
-func Live(spec *edtl.Spec, poller adapters.Poller, header traces.Header, log *slog.Logger) {
-	p := polling{Header: header, poll: poller.Header.Interval, log: log}
+// Live logs what poller cannot check of spec, and what could accuse a correct PLC.
+// It is given the interval of the monitor, and the names of all signals that the PLC has.
+func Live(spec *edtl.Spec, poller adapters.Poller, interval time.Duration, signals []string, log *slog.Logger) {
+	p := polling{poll: poller.Header.Interval, interval: interval, log: log}
 	if poller.Counter != nil {
 		p.cycle = poller.Counter.Cycle
 	}
-	for _, warning := range slices.Concat(Timing(spec, p.poll, p.Tolerance), Vacuous(spec)) {
+	for _, warning := range slices.Concat(Timing(spec, p.poll, poller.Header.Tolerance), Vacuous(spec)) {
 		log.Warn(warning.Message)
 	}
 	for _, file := range notation.Files(spec) {
 		switch {
 		case file.Clocks != nil:
-			p.warnOfClocks(file.Clocks)
+			p.warnOfClocks(file.Clocks, signals)
 		case file.Model != nil && file.Model.Counter == "":
 			log.Warn("the model has no step counter, so a poll that repeats or misses a scan can accuse a correct PLC; let the PLC count its steps, and "+mostml.AddCounter,
 				"model", file.Name)
@@ -46,9 +45,9 @@ func Live(spec *edtl.Spec, poller adapters.Poller, header traces.Header, log *sl
 	}
 }
 
-func (p polling) warnOfClocks(file *ccsl.File) {
+func (p polling) warnOfClocks(file *ccsl.File, signals []string) {
 	for _, warning := range file.Hidden("the PLC", func(name string) bool {
-		return slices.ContainsFunc(p.Signals, func(s traces.Signal) bool { return names.Key(s.Name) == names.Key(name) })
+		return slices.ContainsFunc(signals, func(s string) bool { return names.Key(s) == names.Key(name) })
 	}) {
 		p.log.Warn(warning)
 	}
@@ -66,7 +65,7 @@ func (p polling) warnOfClocks(file *ccsl.File) {
 }
 
 func (p polling) warnOfTimers(r *edtl.Requirement) {
-	t := timersOf(r, p.Interval)
+	t := timersOf(r, p.interval)
 	if t.shortest > 0 && t.shortest < 2*p.poll {
 		p.log.Warn("the requirement has a time below two polls, which is too short to see; poll faster, or lengthen it",
 			"requirement", r.ID, "timer", t.shortest, "poll", p.poll)

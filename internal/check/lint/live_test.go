@@ -28,8 +28,7 @@ func TestWarningsAboutClockConstraints(t *testing.T) {
 			t.Fatal(err)
 		}
 		var log strings.Builder
-		header := traces.Header{Signals: []traces.Signal{{Name: "C"}}, Interval: time.Millisecond}
-		lint.Live(spec, adapters.Poller{Header: header}, header, slog.New(slog.NewTextHandler(&log, nil)))
+		lint.Live(spec, adapters.Poller{Header: traces.Header{Interval: time.Millisecond}}, time.Millisecond, []string{"C"}, slog.New(slog.NewTextHandler(&log, nil)))
 		got := log.String()
 		for _, warning := range []string{counts, ahead, unread} {
 			if strings.Contains(got, warning) != (warning == want) {

@@ -130,6 +130,7 @@ func TestTheDeadlineIsWhenTheReactionWasDue(t *testing.T) {
 		{"DELAY := passed(50ms);", 40 * ms, "trigger at 10ms, deadline at 70ms, failure at 120ms"},
 		{"DELAY := TRUE;", 40 * ms, "trigger at 10ms, deadline at 20ms, failure at 70ms"},
 		{"DELAY := passed(50ms); SEMANTICS := LTL;", 0, "trigger at 10ms, deadline at 60ms"},
+		{"DELAY := passed(50ms); SEMANTICS := LTL;", 40 * ms, "trigger at 10ms, deadline at 60ms, failure at 120ms"},
 		{"DELAY := TRUE; SEMANTICS := LTL;", 0, "deadline at 10ms"},
 	} {
 		spec := parse(t, declarations+"REQ R TRIGGER := RE a; REACTION := b; "+c.attributes+" END_REQ")
@@ -146,11 +147,32 @@ func TestTheDeadlineIsWhenTheReactionWasDue(t *testing.T) {
 	}
 }
 
-func TestWithoutToleranceTheDeadlineIsAtTheFailingScan(t *testing.T) {
+// The trigger is at 10ms, in scan 1, so the reaction is due at 20ms.
+func TestTheDeadlineIsAtTheFirstScanThatIsNotEarly(t *testing.T) {
 	spec := parse(t, declarations+"REQ R TRIGGER := RE a; DELAY := TRUE; REACTION := b; END_REQ")
-	r := checked(t, spec, open(t, spec, "time (ms),a,b\n0,0,0\n10,1,0\n18,1,0\n26,1,0\n", traces.Options{}))
-	v := r.Requirements[0].First[0]
-	if got := fmt.Sprint(v.Evidence.Marks[1:]); v.First.Scan != 3 || got != "[{{3 20ms} deadline}]" {
-		t.Errorf("got %s for a failure at %+v", got, v.First)
+	var crowded strings.Builder
+	for i := range 6000 {
+		fmt.Fprintf(&crowded, "%.3f ", 10.005+0.01*float64(i))
+	}
+	for _, c := range []struct {
+		times     string
+		tolerance time.Duration
+		want      string
+	}{
+		{"18 26", 0, "trigger 1, deadline 3"},
+		{"11 12 13 20 30 40 50 61", 40 * time.Millisecond, "trigger 1, deadline 5, failure 9"},
+		{"20 30 40 50 51 52 53 54 61", 40 * time.Millisecond, "trigger 1, deadline 2, failure 10"},
+		{"12 500", 40 * time.Millisecond, "trigger 1, deadline 3, failure 7"},
+		{crowded.String(), 45 * time.Millisecond, "trigger 1, failure 5502"}, // the rows at 20ms are forgotten
+	} {
+		trace := "time (ms),a,b\n0,0,0\n10,1,0\n" + strings.Join(strings.Fields(c.times), ",1,0\n") + ",1,0\n"
+		r := checked(t, spec, open(t, spec, trace, traces.Options{Tolerance: c.tolerance, DecimalMark: '.'}))
+		var got []string
+		for _, mark := range r.Requirements[0].First[0].Evidence.Marks {
+			got = append(got, fmt.Sprint(mark.Label, " ", mark.Scan))
+		}
+		if strings.Join(got, ", ") != c.want {
+			t.Errorf("%.40s: got %q, want %q", c.times, got, c.want)
+		}
 	}
 }

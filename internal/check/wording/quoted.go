@@ -25,8 +25,8 @@ func Reads(r *edtl.Requirement) string {
 }
 
 // describeQuoted gives the author's sentence, the values and the times. The author never saw the formulas, so it has none.
-func (t *Describer) describeQuoted(v monitor.Violation, clock Clock, rows []evidence.Row) string {
-	r := t.requirement
+func (d *Describer) describeQuoted(v monitor.Violation, clock Clock, rows []evidence.Row) string {
+	r := d.requirement
 	var read reads
 	if v.Kind == monitor.Reaction {
 		read.add(r.Reaction.Node, 0)
@@ -45,19 +45,19 @@ func (t *Describer) describeQuoted(v monitor.Violation, clock Clock, rows []evid
 	}
 	switch {
 	case v.Kind == monitor.Reaction:
-		return text + " The response was due by this scan" + t.since(v, clock) + t.toleranceWords() + "."
-	case t.startMatters && v.Trigger.Scan != v.First.Scan:
-		return text + " This was" + strings.TrimPrefix(t.since(v, clock), ",") + "."
+		return text + " The response was due by this scan" + d.since(v, clock) + d.toleranceWords() + "."
+	case d.startMatters && v.Trigger.Scan != v.First.Scan:
+		return text + " This was" + strings.TrimPrefix(d.since(v, clock), ",") + "."
 	}
 	return text
 }
 
 // since says when the obligation opened, if that was before the failure.
-func (t *Describer) since(v monitor.Violation, clock Clock) string {
+func (d *Describer) since(v monitor.Violation, clock Clock) string {
 	if v.Trigger.Scan == v.First.Scan {
 		return ""
 	}
-	cause := t.trigger
+	cause := d.trigger
 	if cause.hasFormula {
 		cause = description{main: "the requirement was triggered"}
 	}

@@ -195,3 +195,20 @@ func TestRulesThatCoverEveryCaseDrawNoWarning(t *testing.T) {
 		t.Errorf("got %+v", warnings)
 	}
 }
+
+// A recording keeps only the text, so the release must be known by its formula, whatever its wording.
+func TestTheReleaseThatWatchesSteps(t *testing.T) {
+	for release, want := range map[string]bool{
+		`(stepCount - PREV(stepCount) & 16#FFFF) > 1 AND 1 / (1 / (stepCount - PREV(stepCount) & 16#FFFF)) = 0`: true,
+		`1 / (stepCount & 255) = 0; NL: "` + mostml.MissedSteps + `"`:                                           false,
+		`1 / (1 / stepCount) = 0`: false,
+	} {
+		spec, err := edtl.Parse("recorded", "VAR stepCount : LINT; END_VAR REQ R INVARIANT := stepCount > 0; RELEASE := "+release+"; END_REQ")
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := mostml.WatchesSteps(spec.Requirements[0].Release.Node); got != want {
+			t.Errorf("%s: got %t", release, got)
+		}
+	}
+}

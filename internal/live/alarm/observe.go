@@ -23,19 +23,19 @@ const (
 
 // observations is what one observation needs to know of those before it.
 type observations struct {
-	at         time.Time
-	troubles   map[string]trouble // by the id of the alarm
-	blindScans map[string]int64   // by PLC
+	at           time.Time
+	problemTimes map[string]problemTime // by the id of the alarm
+	blindScans   map[string]int64       // by PLC
 }
 
-// trouble adds up a problem that comes and goes, so that a link that is up for moments is still a lost one.
-type trouble struct {
+// problemTime adds up a problem that comes and goes, so that a link that is up for moments is still a lost one.
+type problemTime struct {
 	lasted time.Duration
 	seen   time.Time
 }
 
 func newObservations() observations {
-	return observations{troubles: map[string]trouble{}, blindScans: map[string]int64{}}
+	return observations{problemTimes: map[string]problemTime{}, blindScans: map[string]int64{}}
 }
 
 // A condition is something that should be well. Its Message says what is wrong with it, if anything.
@@ -123,11 +123,11 @@ func (b *Board) judge(c condition, elapsed time.Duration) {
 		}
 		return
 	}
-	t := trouble{seen: b.observed.at}
-	if earlier := b.observed.troubles[c.ID]; t.seen.Sub(earlier.seen) < problemQuiet {
+	t := problemTime{seen: b.observed.at}
+	if earlier := b.observed.problemTimes[c.ID]; t.seen.Sub(earlier.seen) < problemQuiet {
 		t.lasted = earlier.lasted + elapsed
 	}
-	b.observed.troubles[c.ID] = t
+	b.observed.problemTimes[c.ID] = t
 	switch {
 	case t.lasted < c.delay:
 	case !isActive || !r.failing:
@@ -148,10 +148,10 @@ func (b *Board) conditions(plcs []health.PLC, problems health.Problems) []condit
 	for _, plc := range plcs {
 		link := newCondition(Link, plc.Name, edtl.PriorityHigh, "The PLC is not being monitored", "Check the PLC's power, its run mode and the network.")
 		if link.Message = problems.PLCs[plc.Name].Link; plc.Stopped == nil { // Monitoring that has stopped does not come back.
-			link.delay = health.Patience
+			link.delay = health.LinkDelay
 		}
 		signal := newCondition(Signal, plc.Name, edtl.PriorityMedium, "Some requirements cannot be checked", `Run "plcmon probe" to see the quality of each signal.`)
-		signal.Message, signal.delay, signal.unknown = b.observed.blindness(plc), health.Patience, link.Message != ""
+		signal.Message, signal.delay, signal.unknown = b.observed.blindness(plc), health.LinkDelay, link.Message != ""
 		reload := newCondition(Reload, plc.Name, edtl.PriorityMedium, "The new requirements are not in force", "Mend the file, and reload again. The old requirements go on.")
 		reload.Message = problems.PLCs[plc.Name].Reload
 		all = append(all, link, signal, reload)

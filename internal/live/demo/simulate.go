@@ -7,7 +7,6 @@ import (
 	"io"
 	"strings"
 	"text/tabwriter"
-	"time"
 
 	"github.com/plcmon/plcmon/internal/simulator"
 )
@@ -21,11 +20,9 @@ type Simulation struct {
 	// Modbus and OPCUA are host:port, or Off.
 	Modbus, OPCUA string
 	Faults        []string
-	// Duration is 0 for no end.
-	Duration time.Duration
 }
 
-// Run serves the plant until ctx ends, or for the Duration. First it writes to stdout where its signals are.
+// Run serves the plant until ctx ends. First it writes to stdout where its signals are.
 func (s Simulation) Run(ctx context.Context, stdout io.Writer) error {
 	if s.Modbus == Off && s.OPCUA == Off {
 		return errors.New("--modbus and --opcua are both off; give one of them an address")
@@ -67,11 +64,6 @@ func (s Simulation) Run(ctx context.Context, stdout io.Writer) error {
 		return fmt.Errorf("cannot write the addresses: %w", err)
 	}
 
-	if s.Duration > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, s.Duration)
-		defer cancel()
-	}
 	plc.Run(ctx)
 	return nil
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/plcmon/plcmon/traces"
 )
 
-// Patience is how long a PLC may have trouble before that counts as a problem.
-const Patience = 5 * time.Second
+// LinkDelay is how long a PLC may have trouble before that counts as a problem.
+const LinkDelay = 5 * time.Second
 
 // State is a run at one moment.
 type State struct {
@@ -100,7 +100,7 @@ func linkProblem(plc PLC, silence time.Duration) string {
 		return "There is no link: " + cmp.Or(plc.Link.Problem, "the PLC has not answered yet")
 	case plc.Scans > 0 && plc.Latest.Blind:
 		return "The PLC answers, but gives no new scans. It may be in STOP."
-	case silence > 2*plc.Header.Interval+plc.Header.Tolerance+Patience: // A subscription gives its scans in bursts.
+	case silence > 2*plc.Header.Interval+plc.Header.Tolerance+LinkDelay: // A subscription gives its scans in bursts.
 		return "The link is open, but the PLC does not answer."
 	}
 	return ""

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"log/slog"
@@ -18,6 +19,8 @@ import (
 
 // listedElements is how many elements of an array get a line of their own.
 const listedElements = 16
+
+var errNoBrowsing = errors.New("only an OPC UA server can be browsed; take a Modbus device's addresses from its manual")
 
 // Listing is the variables of an OPC UA server, as signals that a configuration can take.
 type Listing struct {
@@ -36,10 +39,20 @@ type Entry struct {
 	Type    string `json:"type"`
 }
 
-// Browse lists the variables below the node root, or all if it is empty. The PLC must have a Browser.
+// Browse lists the variables below the node root, or all if it is empty.
 func Browse(ctx context.Context, plc configs.PLC, root string, log *slog.Logger) (*Listing, error) {
+	poller, err := plc.Poller(nil, log)
+	if err != nil {
+		return nil, err
+	}
+	server, ok := poller.Device.(interface {
+		Browse(ctx context.Context, root string, visit func(opcua.Variable) error) error
+	})
+	if !ok {
+		return nil, errNoBrowsing
+	}
 	l := newListing(plc.Name)
-	if err := plc.Browser(log)(ctx, root, func(v opcua.Variable) error { l.add(v); return nil }); err != nil {
+	if err := server.Browse(ctx, root, func(v opcua.Variable) error { l.add(v); return nil }); err != nil {
 		return nil, fmt.Errorf("cannot browse: %w", err)
 	}
 	return l, nil

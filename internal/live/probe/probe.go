@@ -167,13 +167,11 @@ func (r Result) Redact(hide func(string) string) {
 // To browse, the source may be a URL.
 func Load(source, name string, browse bool) (*configs.Config, error) {
 	if strings.Contains(source, "://") {
-		plc := configs.PLC{URL: source}
-		if !browse || plc.Browser(nil) == nil {
+		if !browse {
 			return nil, errors.New("a URL can stand for the configuration only in probe opc.tcp://HOST --browse; name a file that lists the signals")
 		}
 		endpoint, err := opcua.ParseURL(source)
-		plc.Name = endpoint.String()
-		return &configs.Config{PLCs: []configs.PLC{plc}}, err
+		return &configs.Config{PLCs: []configs.PLC{{Name: endpoint.String(), URL: source}}}, err
 	}
 	config, err := configs.LoadDraft(source)
 	if err != nil {
@@ -187,9 +185,12 @@ func Load(source, name string, browse bool) (*configs.Config, error) {
 	if len(config.PLCs) == 0 {
 		return nil, fmt.Errorf("%s has no PLC %s; %s", source, names.Quote(name), names.Hint(name, all, "it has "+names.List(all)))
 	}
-	config.PLCs = slices.DeleteFunc(config.PLCs, func(plc configs.PLC) bool { return browse && plc.Browser(nil) == nil })
+	config.PLCs = slices.DeleteFunc(config.PLCs, func(plc configs.PLC) bool {
+		_, notOPCUA := opcua.ParseURL(plc.URL)
+		return browse && notOPCUA != nil
+	})
 	if len(config.PLCs) == 0 {
-		return nil, errors.New("only an OPC UA server can be browsed; take a Modbus device's addresses from its manual")
+		return nil, errNoBrowsing
 	}
 	return config, nil
 }

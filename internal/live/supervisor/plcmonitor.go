@@ -52,8 +52,8 @@ func (m *plcMonitor) run(ctx context.Context) error {
 
 // follow polls until ctx ends, or until new requirements need the PLC read in another way. It returns those.
 func (m *plcMonitor) follow(ctx context.Context, reloaded <-chan *activeSpec) (_ *activeSpec, err error) {
-	spec := m.active.spec
-	poller, err := m.plc.Poller(spec, m.log)
+	station := m.active.Station
+	poller, err := m.plc.Poller(station.spec, m.log)
 	if err != nil {
 		return nil, err
 	}
@@ -81,7 +81,7 @@ func (m *plcMonitor) follow(ctx context.Context, reloaded <-chan *activeSpec) (_
 		case <-stopped:
 			return nil, nil
 		case next := <-reloaded:
-			if !m.plc.ReadsAlike(spec, next.spec) {
+			if !station.readsLike(next.Station) {
 				return next, nil
 			}
 			m.adopt(next)

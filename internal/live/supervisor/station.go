@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"slices"
 
 	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/configs"
@@ -58,4 +59,23 @@ func NewStation(plc configs.PLC, spec *edtl.Spec) (*Station, error) {
 	return &Station{plc: plc, spec: spec, text: spec.String(), header: check.LiveHeader(spec, poller), poller: poller}, nil
 }
 
-func (s *Station) warn(log *slog.Logger) { lint.Live(s.spec, s.poller, s.header, log) }
+// readsLike reports whether one link serves both, so that it can stay up at a reload.
+func (s *Station) readsLike(other *Station) bool {
+	groups := func(device adapters.Device) []int {
+		if d, ok := device.(interface{ Groups() []int }); ok {
+			return d.Groups()
+		}
+		return nil
+	}
+	a, b := s.poller, other.poller
+	return slices.Equal(a.Header.Signals, b.Header.Signals) && slices.Equal(groups(a.Device), groups(b.Device)) &&
+		(a.Counter == nil || *a.Counter == *b.Counter)
+}
+
+func (s *Station) warn(log *slog.Logger) {
+	var configured []string // also those that are not read
+	for _, signal := range s.plc.Signals {
+		configured = append(configured, signal.Name)
+	}
+	lint.Live(s.spec, s.poller, s.header.Interval, configured, log)
+}

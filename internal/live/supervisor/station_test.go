@@ -71,3 +71,39 @@ func TestRequirementsTooFastForThePoll(t *testing.T) {
 		}
 	}
 }
+
+// Only Modbus reads a scan in several requests, so only there does it matter which signals belong together.
+func TestWhenAReloadKeepsTheLink(t *testing.T) {
+	modbus := configs.PLC{URL: "modbus+tcp://127.0.0.1", Signals: []configs.Signal{{Name: "A", Address: "coil:0"}, {Name: "N", Address: "holding:0"}}}
+	opcua := configs.PLC{URL: "opc.tcp://127.0.0.1", Signals: []configs.Signal{{Name: "A", Address: "i=1"}, {Name: "N", Address: "i=2"}}}
+	station := func(plc configs.PLC, first, second string) *Station {
+		s, err := stationFor(t, plc, fmt.Sprintf("REQ R1 INVARIANT := %s; END_REQ REQ R2 INVARIANT := %s; END_REQ", first, second))
+		if err != nil {
+			t.Fatal(err)
+		}
+		return s
+	}
+	for _, c := range []struct {
+		first, second string
+		modbus, opcua bool
+	}{{"NOT A", "N > 2", true, true}, {"A", "A OR N > 1", false, true}, {"A", "(N & 1) = 0", false, false}} {
+		keeps := func(plc configs.PLC) bool {
+			return station(plc, "A", "N > 1").readsLike(station(plc, c.first, c.second))
+		}
+		if m, o := keeps(modbus), keeps(opcua); m != c.modbus || o != c.opcua {
+			t.Errorf("%s and %s: got %t over Modbus and %t over OPC UA", c.first, c.second, m, o)
+		}
+	}
+}
+
+func TestAClockHidesASignalThatIsNotRead(t *testing.T) {
+	spec, err := edtl.Parse("line.ccsl", "c = a + b\nc # a")
+	if err != nil {
+		t.Fatal(err)
+	}
+	signals := []configs.Signal{{Name: "a", Address: "i=1"}, {Name: "b", Address: "i=2"}, {Name: "C", Address: "i=3"}}
+	s, err := NewStation(configs.PLC{URL: "opc.tcp://127.0.0.1", Poll: time.Millisecond, Signals: signals}, spec)
+	if err != nil || !strings.Contains(warningsOf(s), "only names a clock") {
+		t.Errorf("got %v and %s", err, warningsOf(s))
+	}
+}

@@ -35,7 +35,7 @@ func (in incident) marks() (marks []mark) {
 	r, failed := in.requirement, in.First.Time
 	since := func(m store.Moment) monitor.Moment { return monitor.Moment{Scan: m.Scan, Time: m.Time.Sub(failed)} }
 	v := monitor.Violation{Kind: monitor.Kind(in.Kind), First: since(in.First), Trigger: since(in.Trigger), Final: since(in.Final), Delay: since(in.Delay)}
-	for _, m := range evidence.Marks(r, v, in.recording.Header) {
+	for _, m := range evidence.Marks(r, v, in.recording.Header.Interval) {
 		if omitted := m.Label == evidence.Trigger && r.Trigger.Omitted || m.Label == evidence.Final && r.Final.Omitted; !omitted {
 			marks = append(marks, mark{m.Label, failed.Add(m.Time)})
 		}

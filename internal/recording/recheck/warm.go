@@ -20,9 +20,9 @@ import (
 
 const maxWarmUp = 24 * time.Hour
 
-// Warm is a Trace that begins with a warm-up: the scans before its window that timers and edges need.
+// TraceWithWarmUp is a Trace that begins with a warm-up: the scans before its window that timers and edges need.
 // Nothing fails in the warm-up, as each requirement has a gate: the first scan at which it opens obligations.
-type Warm struct {
+type TraceWithWarmUp struct {
 	Trace
 	// Warnings name the requirements for which the warm-up may be too short.
 	Warnings []lint.Warning
@@ -33,8 +33,8 @@ type Warm struct {
 }
 
 // WarmUp prepares t, which has its signals, for a check of spec.
-func (t Trace) WarmUp(ctx context.Context, spec *edtl.Spec, override Override) (Warm, error) {
-	cold := Warm{Trace: t, spec: spec, gates: make([]int64, len(spec.Requirements))}
+func (t Trace) WarmUp(ctx context.Context, spec *edtl.Spec, override Override) (TraceWithWarmUp, error) {
+	cold := TraceWithWarmUp{Trace: t, spec: spec, gates: make([]int64, len(spec.Requirements))}
 	from := t.Window.From
 	if from.IsZero() {
 		return cold, nil
@@ -84,7 +84,7 @@ func (t Trace) WarmUp(ctx context.Context, spec *edtl.Spec, override Override) (
 }
 
 // reachBack adds the recordings of the warm-up that lead without a break to the first of the window.
-func (w *Warm) reachBack(ctx context.Context, override Override) error {
+func (w *TraceWithWarmUp) reachBack(ctx context.Context, override Override) error {
 	earlier, err := w.Source.Recordings(ctx, "", w.Window)
 	for _, r := range slices.Backward(earlier) {
 		if next := w.Recordings[0]; r.ID == next.Continues && len(History{Recordings: []store.Recording{r, next}}.Split(override)) == 1 {
@@ -95,7 +95,7 @@ func (w *Warm) reachBack(ctx context.Context, override Override) error {
 }
 
 // warn is given the length of the warm-up, and whether that begins with its recording.
-func (w *Warm) warn(lookbacks []lookback, length time.Duration, isWhole bool) {
+func (w *TraceWithWarmUp) warn(lookbacks []lookback, length time.Duration, isWhole bool) {
 	step := max(w.Header.Interval, w.Header.Tolerance, time.Millisecond)
 	for i, c := range lookbacks {
 		why := c.unbounded
@@ -114,7 +114,7 @@ func (w *Warm) warn(lookbacks []lookback, length time.Duration, isWhole bool) {
 }
 
 // closeGates moves each gate on just far enough for nothing to fail before the window. It searches by halves, for all at once.
-func (w *Warm) closeGates(ctx context.Context) error {
+func (w *TraceWithWarmUp) closeGates(ctx context.Context) error {
 	low, high := slices.Clone(w.gates), slices.Repeat([]int64{w.scans}, len(w.gates))
 	for !slices.Equal(low, high) {
 		m, err := monitor.New(w.Gated(), monitor.Options{Header: w.Header})
@@ -152,7 +152,7 @@ func (t Trace) each(ctx context.Context, visit func(*traces.Scan) (more bool, _ 
 }
 
 // Gated returns the requirements with their gates in their triggers.
-func (w Warm) Gated() *edtl.Spec {
+func (w TraceWithWarmUp) Gated() *edtl.Spec {
 	spec := *w.spec
 	spec.Requirements = slices.Clone(spec.Requirements)
 	for i, gate := range w.gates {
@@ -166,7 +166,7 @@ func (w Warm) Gated() *edtl.Spec {
 }
 
 // Annotate says in a report of w that it counts a warm-up too.
-func (w Warm) Annotate(r *report.Report) {
+func (w TraceWithWarmUp) Annotate(r *report.Report) {
 	if w.scans > 0 && r.Span != (report.Span{}) {
 		r.Span.To += " (with a warm-up of " + names.Count(w.scans, "scan") + " before --from)"
 	}

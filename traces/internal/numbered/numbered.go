@@ -72,3 +72,11 @@ func WallTime(n int64) time.Time {
 	}
 	return time.Unix(0, n)
 }
+
+// Nanoseconds is the reverse of WallTime. It gives the zero time as 0, and one beyond the range of an int64 as the nearest within it.
+func Nanoseconds(t time.Time) int64 {
+	if t.IsZero() {
+		return 0
+	}
+	return int64(t.Sub(time.Unix(0, 0)))
+}

@@ -80,15 +80,15 @@ func (p *planner) planAt(values mostml.Values) *plan {
 	return found
 }
 
-// residue is a branch, and what its term asks of the signal.
-type residue struct {
+// signalBranch is a branch, and what its term asks of the signal.
+type signalBranch struct {
 	branch
 	signal mostml.Term
 }
 
 func (p *planner) compile(values mostml.Values) *plan {
 	made := &plan{}
-	var varying [][]residue
+	var varying [][]signalBranch
 	named := map[int64]bool{}
 	for _, v := range p.model.Variables {
 		residues := p.residues(v, values)
@@ -120,11 +120,11 @@ func (p *planner) compile(values mostml.Values) *plan {
 }
 
 // residues returns the terms of v's rules that the state and the mode allow, the strongest first.
-func (p *planner) residues(v *mostml.Variable, values mostml.Values) []residue {
-	var all []residue
+func (p *planner) residues(v *mostml.Variable, values mostml.Values) []signalBranch {
+	var all []signalBranch
 	for _, rule := range v.Rules {
 		for _, term := range rule.Guard {
-			r, possible := residue{branch: branch{rule: rule}}, true
+			r, possible := signalBranch{branch: branch{rule: rule}}, true
 			for _, t := range term {
 				switch t.Variable {
 				case p.model.Signal:
@@ -144,7 +144,7 @@ func (p *planner) residues(v *mostml.Variable, values mostml.Values) []residue {
 	return all
 }
 
-func (p *planner) appendUpdate(updates []update, residues []residue, signal int64) []update {
+func (p *planner) appendUpdate(updates []update, residues []signalBranch, signal int64) []update {
 	var branches []branch
 	for _, r := range residues {
 		if r.signal.Admits(p.model.Signal, signal) {

@@ -43,7 +43,7 @@ func NewDescriber(r *edtl.Requirement, tolerance time.Duration) *Describer {
 }
 
 // StartMatters reports whether it helps to know when an obligation opened. For a plain invariant it does not.
-func (t *Describer) StartMatters() bool { return t.startMatters }
+func (d *Describer) StartMatters() bool { return d.startMatters }
 
 func measures(a edtl.Attribute) []string {
 	var keys []string
@@ -71,20 +71,20 @@ func (p Place) words() string {
 }
 
 // Describe returns the sentence for v. It is safe for a terminal.
-func (t *Describer) Describe(v monitor.Violation, place Place, clock Clock, rows []evidence.Row) string {
+func (d *Describer) Describe(v monitor.Violation, place Place, clock Clock, rows []evidence.Row) string {
 	head := names.Printable(v.Requirement) + " violated at " + clock.At(v.First) + place.words() + ": "
 	clock.Today = clock.Origin.Add(v.First.Time)
 	switch {
-	case t.requirement.Source != "":
-		return head + t.describeQuoted(v, clock, rows)
+	case d.requirement.Source != "":
+		return head + d.describeQuoted(v, clock, rows)
 	case v.Kind == monitor.Invariant:
-		return head + t.broken.String() + readings(rows, t.invariantMeasures) + t.history(v, clock) + t.term(v) + "."
+		return head + d.broken.String() + readings(rows, d.invariantMeasures) + d.history(v, clock) + d.term(v) + "."
 	}
-	return head + t.due + " by this scan" + readings(rows, t.reactionMeasures) + t.history(v, clock) + t.deadline(v, clock) + t.toleranceWords() + "."
+	return head + d.due + " by this scan" + readings(rows, d.reactionMeasures) + d.history(v, clock) + d.deadline(v, clock) + d.toleranceWords() + "."
 }
 
-func (t *Describer) toleranceWords() string {
-	return Either(t.tolerance > 0, "; the tolerance is "+iec.FormatTime(t.tolerance), "")
+func (d *Describer) toleranceWords() string {
+	return Either(d.tolerance > 0, "; the tolerance is "+iec.FormatTime(d.tolerance), "")
 }
 
 // readings gives the values of the first few of these signals at the failing scan.
@@ -102,20 +102,20 @@ func readings(rows []evidence.Row, keys []string) string {
 }
 
 // history says what opened the obligation, and what made the reaction due.
-func (t *Describer) history(v monitor.Violation, clock Clock) string {
-	r := t.requirement
+func (d *Describer) history(v monitor.Violation, clock Clock) string {
+	r := d.requirement
 	hasTrigger := !r.Trigger.Is(true)
 	hasFinal := r.AsksForReaction() && v.Final != monitor.Never() && isEvent(r.Final)
 	switch {
 	case hasTrigger && hasFinal:
-		return ", after " + t.trigger.at(clock.At(v.Trigger)) + ", and then " + t.final.at(clock.At(v.Final))
+		return ", after " + d.trigger.at(clock.At(v.Trigger)) + ", and then " + d.final.at(clock.At(v.Final))
 	case hasFinal:
-		return after(v.Final, v.First, clock) + t.final.at(clock.At(v.Final))
+		return after(v.Final, v.First, clock) + d.final.at(clock.At(v.Final))
 	case hasTrigger && v.Trigger.Scan == v.First.Scan:
-		return Either(v.Kind == monitor.Reaction, ", in which ", " when ") + t.trigger.String()
+		return Either(v.Kind == monitor.Reaction, ", in which ", " when ") + d.trigger.String()
 	case hasTrigger:
-		return after(v.Trigger, v.First, clock) + t.trigger.at(clock.At(v.Trigger))
-	case t.startMatters && v.Trigger.Scan != v.First.Scan:
+		return after(v.Trigger, v.First, clock) + d.trigger.at(clock.At(v.Trigger))
+	case d.startMatters && v.Trigger.Scan != v.First.Scan:
 		return ", counting from " + clock.At(v.Trigger)
 	}
 	return ""
@@ -127,11 +127,11 @@ func isEvent(a edtl.Attribute) bool {
 }
 
 // deadline says what ended the time for a reaction.
-func (t *Describer) deadline(v monitor.Violation, clock Clock) string {
-	if v.Delay == monitor.Never() || !isEvent(t.requirement.Delay) {
+func (d *Describer) deadline(v monitor.Violation, clock Clock) string {
+	if v.Delay == monitor.Never() || !isEvent(d.requirement.Delay) {
 		return ""
 	}
-	return "; it became due when " + t.delay.at(clock.At(v.Delay))
+	return "; it became due when " + d.delay.at(clock.At(v.Delay))
 }
 
 func after(cause, failure monitor.Moment, clock Clock) string {
@@ -142,31 +142,31 @@ func after(cause, failure monitor.Moment, clock Clock) string {
 }
 
 // term says for how long a broken invariant had to hold, unless that is for ever or for one scan.
-func (t *Describer) term(v monitor.Violation) string {
+func (d *Describer) term(v monitor.Violation) string {
 	const through = " up to and including the scan at which "
-	r := t.requirement
+	r := d.requirement
 	var ends []string
 	switch {
 	case v.Final == monitor.Never():
 		if !r.Final.Is(false) {
-			ends = append(ends, t.final.String())
+			ends = append(ends, d.final.String())
 		}
 	case !r.AsksForReaction() && r.Final.Is(true):
 		return ""
 	case !r.AsksForReaction():
-		return "; " + t.duty + through + t.final.String()
+		return "; " + d.duty + through + d.final.String()
 	case r.Semantics == edtl.LTL:
-		return "; " + t.duty + through + t.reaction.String()
+		return "; " + d.duty + through + d.reaction.String()
 	default:
-		ends = append(ends, t.reaction.String())
+		ends = append(ends, d.reaction.String())
 	}
 	if !r.Release.Is(false) {
-		ends = append(ends, t.release.String())
+		ends = append(ends, d.release.String())
 	}
 	if len(ends) == 0 {
 		return ""
 	}
-	return "; " + t.duty + " until " + strings.Join(ends, " or ")
+	return "; " + d.duty + " until " + strings.Join(ends, " or ")
 }
 
 // Trigger returns a requirement's trigger in its author's words, or else as a formula.
