@@ -11,7 +11,7 @@ type cursor struct {
 }
 
 func (c *cursor) at(marks string) bool {
-	for i := 0; i < len(marks) && len(c.rest) > 0; i++ { // for so few, a loop is faster than a call
+	for i := 0; len(c.rest) > 0 && i < len(marks); i++ { // for so few, a loop is faster than a call
 		if c.rest[0] == marks[i] {
 			return true
 		}
@@ -44,9 +44,11 @@ func (c *cursor) word(word string) bool {
 }
 
 func (c *cursor) number(maxDigits int) (n, digits int) {
-	for ; digits < maxDigits && len(c.rest) > 0 && c.rest[0]-'0' <= 9; digits++ {
-		n, c.rest = n*10+int(c.rest[0]-'0'), c.rest[1:]
+	rest := c.rest
+	for ; digits < maxDigits && digits < len(rest) && rest[digits]-'0' <= 9; digits++ {
+		n = n*10 + int(rest[digits]-'0')
 	}
+	c.rest = rest[digits:]
 	return n, digits
 }
 
@@ -59,11 +61,8 @@ func (c *cursor) exactly(digits int) int {
 func (c *cursor) fraction() time.Duration {
 	n, digits := c.number(9)
 	c.failed = c.failed || digits == 0
-	for ; digits < 9; digits++ {
-		n *= 10
-	}
-	c.skipAll("0123456789")
-	return time.Duration(n)
+	c.number(len(c.rest)) // Further digits are dropped.
+	return time.Duration(n * [...]int{0, 1e8, 1e7, 1e6, 1e5, 1e4, 1e3, 100, 10, 1}[digits])
 }
 
 // month reads a month's name in English or German, whole or cut to three letters.

@@ -38,9 +38,13 @@ func ParseISO(text []byte) (ISO, bool) {
 
 // pairAfter reads one of the marks, and two digits.
 func (c *cursor) pairAfter(marks string, limit int) int {
-	found, n := c.skip(marks), c.exactly(2)
-	c.failed = c.failed || !found || n > limit
-	return n
+	if len(c.rest) < 3 || !c.at(marks) {
+		c.failed = true
+		return 0
+	}
+	tens, ones := int(c.rest[1]-'0'), int(c.rest[2]-'0')
+	c.rest, c.failed = c.rest[3:], c.failed || ones > 9 || tens*10+ones > limit
+	return tens*10 + ones
 }
 
 func (c *cursor) isoZone() (offset int, zoned bool) {
