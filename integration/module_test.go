@@ -85,7 +85,7 @@ func TestUseFromOutside(t *testing.T) {
 			t.Fatal(err)
 		}
 		user.run(t, project, "go", "mod", "init", "example.com/press")
-		user.run(t, project, "go", "get", modulePath+"/monitor/checker@"+publishedAs)
+		user.run(t, project, "go", "get", ".")
 		user.run(t, project, "go", "build", "-o", "press")
 		p := start(t, filepath.Join(project, "press"))
 		p.await(t, &p.stderr, "Shut violated at ")

@@ -162,7 +162,7 @@ func (m *Monitor) hasExpiredAlike(timers []timer, o obligation) bool {
 	return true
 }
 
-// settle takes a batch to its fate.
+// settle takes a batch to its next phase, or to its end.
 func (m *Monitor) settle(r *requirement, b batch, out outcome) {
 	for c, reached := range out.reached {
 		if reached {

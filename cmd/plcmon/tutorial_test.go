@@ -27,7 +27,7 @@ func TestTutorial(t *testing.T) {
 		t.Fatal(err)
 	}
 	t.Chdir(t.TempDir())
-	l := lesson{T: t}
+	l := lesson{T: t, ahead: strings.Fields("inspect lint lint explain check simulate probe run recheck")}
 	parts := strings.Split(strings.ReplaceAll(string(page), "\r\n", "\n"), "```")
 	for i := 1; i+1 < len(parts); i += 2 {
 		kind, block, _ := strings.Cut(parts[i], "\n")
@@ -40,16 +40,16 @@ func TestTutorial(t *testing.T) {
 			l.follow(command, shown, parts[i+1])
 		}
 	}
-	if got, want := strings.Join(l.done, " "), "inspect lint lint explain check simulate probe run recheck"; got != want {
-		t.Errorf("the page's commands are %q, want %q", got, want)
+	if len(l.ahead) > 0 {
+		t.Errorf("the page lacks the commands %q", l.ahead)
 	}
 }
 
 // lesson is a reader's way through the tutorial.
 type lesson struct {
 	*testing.T
-	plc  string   // the simulator's address, once it has one
-	done []string // the commands so far
+	plc   string   // the simulator's address, once it has one
+	ahead []string // the commands still to come
 }
 
 // find returns what the pattern's first group matches in text.
@@ -63,7 +63,7 @@ func (l *lesson) find(pattern, text string) string {
 }
 
 func (l *lesson) save(name, text string) {
-	if strings.HasSuffix(name, ".yaml") {
+	if strings.Contains(text, "plcs:") {
 		// Any other address would lead to a port that is not the test's own.
 		url := "url: modbus+tcp://" + tutorialPLC + "\n"
 		if l.plc == "" || strings.Count(text, "://") != 1 || !strings.Contains(text, url) || l.find(`(?m)^listen: (\S+)`, text) != tutorialPage {
@@ -80,7 +80,11 @@ func (l *lesson) save(name, text string) {
 // follow runs a command, and compares it with the output that the page shows and the prose that comes next.
 func (l *lesson) follow(command, shown, prose string) {
 	args := strings.Fields(l.find(`^plcmon (.+)`, command))
-	l.done = append(l.done, args[0])
+	// Any other command, or a URL, could reach a port that is not the test's own.
+	if len(l.ahead) == 0 || args[0] != l.ahead[0] || strings.Contains(command, "://") {
+		l.Fatalf("the page has %q where the test expects %q", command, l.ahead)
+	}
+	l.ahead = l.ahead[1:]
 	switch args[0] {
 	case "simulate":
 		help := l.start("simulate", "--help")
@@ -139,7 +143,7 @@ var measured = regexp.MustCompile(strings.Join([]string{
 	`\d{4}-\d\d-\d\d \d\d:[\d:.]+`, `(\d{4}-\d\d-\d\d )?\d\d:\d\d:\d\d\.\d+`, `^time=\S+`, `recorded as \S+`,
 	`(0 FALSE|1 TRUE)`, `^\d+ samples?.*;`, `took .* on average`, `\d+ scans`, `\S+ after`,
 	`\d+ 0 \d+ \d+ (yes|no) \S+,`, // triggers, no violation, blind scans, dropped, pending, slowest reaction
-	`[▁▔?…][▁▔?… ]*`,
+	`[▁▔?…][▁▔?… ]*`, `\^[\^ ]*`,
 }, "|"))
 
 // wantAlike wants the lines that the page shows, in order, apart from what is measured.

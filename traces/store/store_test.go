@@ -300,3 +300,14 @@ func FuzzDecode(f *testing.F) {
 		}
 	})
 }
+
+// The sample has one sealed chunk and one that a crash left open.
+func TestRandomScansOfFormat1ReadBack(t *testing.T) {
+	scans, folder := randomScans(9, 700), t.TempDir()
+	check(t, os.CopyFS(folder, os.DirFS("testdata/format1")))
+	wantScans(t, folder, Window{}, scans, "0-699")
+	got, err := open(t, folder).Violations(t.Context(), Filter{})
+	if err != nil || len(got) != 1 || got[0].First != violationAt(scans, 10).First {
+		t.Errorf("got %+v, %v", got, err)
+	}
+}

@@ -103,17 +103,9 @@ func relation(op formula.Op, less, atMost *term) *term {
 
 // mirror returns the comparison that holds with its operands swapped.
 func mirror(op formula.Op) formula.Op {
-	switch op {
-	case formula.Less:
-		return formula.Greater
-	case formula.LessEqual:
-		return formula.GreaterEqual
-	case formula.Greater:
-		return formula.Less
-	case formula.GreaterEqual:
-		return formula.LessEqual
-	}
-	return op
+	return cmp.Or(map[formula.Op]formula.Op{
+		formula.Less: formula.Greater, formula.LessEqual: formula.GreaterEqual, formula.Greater: formula.Less, formula.GreaterEqual: formula.LessEqual,
+	}[op], op)
 }
 
 // boundsAgree reports whether an atom's value fits those of the other bounds on its subject.

@@ -65,13 +65,13 @@ func (p polling) warnOfClocks(file *ccsl.File, signals []string) {
 }
 
 func (p polling) warnOfTimers(r *edtl.Requirement) {
-	t := timersOf(r, p.interval)
-	if t.shortest > 0 && t.shortest < 2*p.poll {
+	shortest, countsScans := timersOf(r, p.interval)
+	if shortest > 0 && shortest < 2*p.poll {
 		p.log.Warn("the requirement has a time below two polls, which is too short to see; poll faster, or lengthen it",
-			"requirement", r.ID, "timer", t.shortest, "poll", p.poll)
+			"requirement", r.ID, "timer", shortest, "poll", p.poll)
 	}
 	switch {
-	case !t.countsScans:
+	case !countsScans:
 	case p.cycle == 0:
 		p.log.Warn("the requirement counts scans, but without a scan_counter a scan is a poll; add one, or write a time",
 			"requirement", r.ID, "poll", p.poll)
@@ -81,30 +81,25 @@ func (p polling) warnOfTimers(r *edtl.Requirement) {
 	}
 }
 
-// timers sums up how a requirement measures time.
-type timers struct {
-	shortest    time.Duration // of its fixed timers, or 0
-	countsScans bool
-}
-
-// timersOf leaves out a DELAY within the interval, which is only the grace that every reaction has.
-func timersOf(r *edtl.Requirement, interval time.Duration) (t timers) {
+// timersOf returns the shortest fixed timer of r, or 0, and whether r counts scans.
+// It leaves out a DELAY within the interval, which is only the grace that every reaction has.
+func timersOf(r *edtl.Requirement, interval time.Duration) (shortest time.Duration, countsScans bool) {
 	for _, f := range r.Formulas() {
 		for node := range f.All() {
 			switch length := node.TimerLength(); {
 			case node.Op == formula.PassedScans:
-				t.countsScans = true
+				countsScans = true
 			case node.Op == formula.Count:
 				// An edge is counted once at any pace, but a level once for each scan.
 				counted := node.Args[0]
-				t.countsScans = t.countsScans || counted.Find(formula.Rise, formula.Fall, formula.Changes, formula.Increases, formula.Decreases) == nil
+				countsScans = countsScans || counted.Find(formula.Rise, formula.Fall, formula.Changes, formula.Increases, formula.Decreases) == nil
 			case length != nil && length.Op == formula.Literal && length.Int > 0:
 				d := time.Duration(length.Int)
-				if isGrace := f == r.Delay.Node && d <= interval; !isGrace && (t.shortest == 0 || d < t.shortest) {
-					t.shortest = d
+				if isGrace := f == r.Delay.Node && d <= interval; !isGrace && (shortest == 0 || d < shortest) {
+					shortest = d
 				}
 			}
 		}
 	}
-	return t
+	return shortest, countsScans
 }

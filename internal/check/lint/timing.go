@@ -35,14 +35,13 @@ func Timing(spec *edtl.Spec, interval, tolerance time.Duration) []Warning {
 // longestTimer is 0 for a requirement without timers, or with one whose length is not constant.
 func (c *checker) longestTimer() (longest time.Duration) {
 	for n := range formula.Parts(c.Formulas()) {
-		if n.TimerLength() == nil {
-			continue
+		if n.TimerLength() != nil {
+			length := formula.Fold(n.TimerLength())
+			if length == nil {
+				return 0
+			}
+			longest = max(longest, time.Duration(length.Int))
 		}
-		length := formula.Fold(n.TimerLength())
-		if length == nil {
-			return 0
-		}
-		longest = max(longest, time.Duration(length.Int))
 	}
 	return longest
 }

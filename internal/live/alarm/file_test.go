@@ -2,9 +2,12 @@ package alarm
 
 import (
 	"context"
+	"encoding/json"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -135,5 +138,37 @@ func TestANewerOrForeignFileIsLeftAlone(t *testing.T) {
 		if _, err := Open(folder, Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: got %v", statement, err)
 		}
+	}
+}
+
+// The folders in testdata/released have no alarm that is still shelved, since they are opened by the real clock.
+func TestAShelvedAlarmOfFormat1StaysShelved(t *testing.T) {
+	inRig(t, func(r *rig) {
+		r.folder = t.TempDir()
+		r.check(os.CopyFS(r.folder, os.DirFS("testdata/format1")))
+		r.restart(r.inbox.receiver("inbox"))
+		r.wantList("A acknowledged, B shelved")
+		r.wantHistory("B shelved, B raised, A acknowledged, A raised")
+		r.wantNews("A active, B active, B shelved")
+	})
+}
+
+// No sample has a flood or a loss. These keys are part of format 1 all the same.
+func TestFloodsAndLossesOfFormat1AreRead(t *testing.T) {
+	const at = `"2026-03-01T08:00:00Z"`
+	moment := time.Date(2026, 3, 1, 8, 0, 0, 0, time.UTC)
+	var r record
+	var told toldState
+	err := errors.Join(
+		json.Unmarshal([]byte(`{"quiet":5,"seen":`+at+`,"is_loss":true}`), &r),
+		json.Unmarshal([]byte(`{"lanes":{"high violation":{"recent":[`+at+`],"held":{"a":true},
+			"summary":{"raised":`+at+`,"count":11,"priority":"high","new":["R1"],"gap":7}}}}`), &told))
+	want := &floodBudget{
+		Recent: []time.Time{moment}, Held: map[string]bool{"a": true},
+		Summary: &summary{Raised: moment, Count: 11, Priority: high, New: []string{"R1"}, Gap: 7},
+	}
+	got := told.Budgets[budgetOf(Alarm{Priority: high, Kind: Violation})]
+	if err != nil || r.Quiet != 5 || !r.Seen.Equal(moment) || !r.IsLoss || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, %+v and %+v", err, r, got)
 	}
 }

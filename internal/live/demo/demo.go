@@ -13,6 +13,7 @@ import (
 	"github.com/plcmon/plcmon/adapters/modbus"
 	"github.com/plcmon/plcmon/configs"
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/live/supervisor"
 	"github.com/plcmon/plcmon/internal/simulator"
 	"github.com/plcmon/plcmon/internal/text/names"
@@ -108,10 +109,7 @@ func (p Plant) showcase(narrator io.Writer) simulator.Plant {
 		rounds = append(append(rounds, simulator.NoFault), pair...)
 	}
 	return p.build(rounds, func(fault simulator.Fault) {
-		if fault == simulator.NoFault {
-			fmt.Fprintf(narrator, "demo: %s, and the %s %s.\n", p.round, p.name, fault)
-		} else {
-			fmt.Fprintf(narrator, "demo: %s, with a fault injected: the %s %s.\n", p.round, p.name, fault)
-		}
+		how := wording.Either(fault == simulator.NoFault, "and", "with a fault injected:")
+		fmt.Fprintf(narrator, "demo: %s, %s the %s %s.\n", p.round, how, p.name, fault)
 	})
 }

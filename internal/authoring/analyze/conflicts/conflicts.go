@@ -92,7 +92,7 @@ func (a *analyzer) sample(s *system, obligations map[*edtl.Requirement]int, stuc
 
 // findIdle reports a unit that cannot trigger or cannot fail, whatever its signals do.
 func (a *analyzer) findIdle(u int) {
-	// An obligation's fate does not depend on the others, so it is exact to follow any one of them.
+	// An obligation's outcome does not depend on the others, so it is exact to follow any one of them.
 	can := func(obligations int, goal func(*scan) bdd.Node) bool {
 		return slices.ContainsFunc(a.units[u].parts, func(part *edtl.Requirement) bool {
 			search := a.newSearch(newSystem([]*edtl.Requirement{part}, a.domains, a.spec.Interval), obligations, goal)
