@@ -20,7 +20,6 @@ import (
 type checkCommand struct {
 	reading traceFlags
 	output  reporter
-	input   check.Input
 	bar     *progress.Bar
 }
 
@@ -36,10 +35,10 @@ A TRACE is a file (CSV, XLSX, JSON Lines, VCD or a PLC tool's export), or - for 
   plcmon check dryer.edtl tests/*.csv --strict --format html > report.html`,
 		Args: checkArguments,
 		RunE: func(cmd *cobra.Command, args []string) error {
-			c.input, c.output.stdout, c.output.stderr = c.reading.input(cmd), cmd.OutOrStdout(), cmd.ErrOrStderr()
+			c.output.stdout, c.output.stderr = cmd.OutOrStdout(), cmd.ErrOrStderr()
 			c.bar = progress.New(c.output.stderr, barLabel(args[1:]))
 			defer c.bar.Close()
-			return interruptible(cmd.Context(), func() error { return c.run(args[0], args[1:]) })
+			return interruptible(cmd.Context(), func() error { return c.run(args[0], args[1:], c.reading.input(cmd)) })
 		},
 	}
 	c.reading.add(cmd)
@@ -59,7 +58,7 @@ func checkArguments(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
-func (c *checkCommand) run(specPath string, tracePaths []string) error {
+func (c *checkCommand) run(specPath string, tracePaths []string, input check.Input) error {
 	spec, err := edtl.Load(specPath)
 	if err != nil {
 		return explainSwap(err, specPath, tracePaths)
@@ -67,7 +66,7 @@ func (c *checkCommand) run(specPath string, tracePaths []string) error {
 	c.output.warnOnce(lint.Vacuous(spec)...)
 	defer c.output.begin(specPath)()
 
-	files := check.Files{Spec: spec, Input: c.input, Options: c.output.options(), Progress: c.bar.Set, Warn: func(w lint.Warning) {
+	files := check.Files{Spec: spec, Input: input, Options: c.output.options(), Progress: c.bar.Set, Warn: func(w lint.Warning) {
 		c.bar.Clear()
 		c.output.warnOnce(w)
 	}}

@@ -174,8 +174,8 @@ func (e *explainer) marks(s *requirementState, v monitor.Violation) (marks []evi
 	// Of two marks at one scan, the one that is earlier here says more.
 	rank := []string{evidence.Deadline, evidence.Failure, evidence.Trigger, evidence.Final, evidence.LastChange}
 	for _, mark := range all {
-		if mark.Label == evidence.Deadline && mark.Scan == v.First.Scan && mark.Time < v.First.Time && e.recent != nil {
-			if mark.Scan = e.firstScanAt(mark.Time); mark.Scan < 0 {
+		if mark.Label == evidence.Deadline && mark.Scan == v.First.Scan && mark.Time < v.First.Time {
+			if mark.Moment = e.deadline(v, mark.Time); mark.Scan < 0 {
 				continue
 			}
 		}
@@ -189,17 +189,17 @@ func (e *explainer) marks(s *requirementState, v monitor.Violation) (marks []evi
 	return marks
 }
 
-// firstScanAt returns the first scan at or after t, or -1 if that is too far back to tell.
-func (e *explainer) firstScanAt(t time.Duration) int64 {
-	found := e.latest.Scan
-	for back := range min(e.rows, recentRows) {
-		row := e.recent[(e.rows-1-back)%recentRows]
-		if row.Time < t { // Held scans may follow it.
-			return min(found, row.Scan+1+int64((t-row.Time-1)/max(e.options.Header.Interval, 1)))
-		}
-		found = row.Scan
+// deadline returns due with the first scan that is not before it, or Never if that is too far back to tell.
+func (e *explainer) deadline(v monitor.Violation, due time.Duration) monitor.Moment {
+	if e.recent == nil { // without a tolerance, that scan fails
+		return v.First
 	}
-	return -1
+	for back := range min(e.rows, recentRows) {
+		if row := e.recent[(e.rows-1-back)%recentRows]; row.Time < due {
+			return monitor.Moment{Scan: max(row.Scan, v.Delay.Scan) + 1, Time: due} // the delay may have passed at a held scan
+		}
+	}
+	return monitor.Never()
 }
 
 // clock words times by the wall clock as it stood at a row.

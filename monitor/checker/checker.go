@@ -90,10 +90,14 @@ func Check(spec *edtl.Spec, trace traces.Reader, onViolation func(Violation)) ([
 
 // Poll runs poller until ctx ends, and returns the result of each requirement. It judges as "plcmon run" does,
 // and first warns in the poller's log of what such polling cannot check. While the link is down, scans are blind.
+// The Signals of its Header default as for [New].
 // If a scan cannot be checked, as when a value has the wrong type, it returns the results so far beside the error.
 func Poll(ctx context.Context, spec *edtl.Spec, poller adapters.Poller, onViolation func(Violation)) ([]monitor.Result, error) {
 	if spec == nil {
 		return nil, errNoSpec
+	}
+	if poller.Header.Signals == nil {
+		poller.Header.Signals = monitor.TraceOptions(spec).Signals
 	}
 	header := check.LiveHeader(spec, poller)
 	c, err := New(spec, header, onViolation)

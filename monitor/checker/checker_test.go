@@ -140,7 +140,7 @@ func TestPollKeepsItsResultsAfterAnError(t *testing.T) {
 		values = values[1:]
 		return nil
 	}
-	poller := adapters.Poller{Device: adapters.ReadFunc(read), Header: traces.Header{Signals: handsAndFan[:1], Interval: ms, Tolerance: time.Hour}}
+	poller := adapters.Poller{Device: adapters.ReadFunc(read), Header: traces.Header{Interval: ms, Tolerance: time.Hour}}
 	results, err := checker.Poll(t.Context(), parse(t, "REQ R INVARIANT := NOT Hands; END_REQ"), poller, nil)
 	if !strings.Contains(fmt.Sprint(err), `"Hands" is BOOL`) || len(results) != 1 || results[0].Verdict != monitor.Violated {
 		t.Errorf("got %+v and %v", results, err)

@@ -176,3 +176,19 @@ func TestTheDeadlineIsAtTheFirstScanThatIsNotEarly(t *testing.T) {
 		}
 	}
 }
+
+func TestAChartTellsTheDeadlineFromTheFailureOnlyUnderATolerance(t *testing.T) {
+	spec := parse(t, declarations+"REQ R TRIGGER := RE a; DELAY := TRUE; REACTION := b; END_REQ")
+	for tolerance, want := range map[time.Duration]bool{0: false, time.Millisecond: true} {
+		// No scan lies between the deadline at 20ms and the failure at 26ms.
+		trace := open(t, spec, "time (ms),a,b\n0,0,0\n10,1,0\n18,1,0\n26,1,0\n", traces.Options{Tolerance: tolerance})
+		r, err := check.Trace(spec, trace, check.Options{Charts: true})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if svg := r.Requirements[0].First[0].Chart.SVG(); !strings.Contains(svg, ">deadline<") || strings.Contains(svg, ">failure<") != want {
+			t.Errorf("with a tolerance of %s: got %s", tolerance, svg)
+		}
+		r.Close()
+	}
+}

@@ -22,6 +22,10 @@ const listedElements = 16
 
 var errNoBrowsing = errors.New("only an OPC UA server can be browsed; take a Modbus device's addresses from its manual")
 
+func canBrowse(url string) bool {
+	return strings.HasPrefix(strings.ToLower(strings.TrimSpace(url)), "opc.")
+}
+
 // Listing is the variables of an OPC UA server, as signals that a configuration can take.
 type Listing struct {
 	PLC     string  `json:"source"`

@@ -167,7 +167,7 @@ func (r Result) Redact(hide func(string) string) {
 // To browse, the source may be a URL.
 func Load(source, name string, browse bool) (*configs.Config, error) {
 	if strings.Contains(source, "://") {
-		if !browse {
+		if !browse || !canBrowse(source) {
 			return nil, errors.New("a URL can stand for the configuration only in probe opc.tcp://HOST --browse; name a file that lists the signals")
 		}
 		endpoint, err := opcua.ParseURL(source)
@@ -185,10 +185,7 @@ func Load(source, name string, browse bool) (*configs.Config, error) {
 	if len(config.PLCs) == 0 {
 		return nil, fmt.Errorf("%s has no PLC %s; %s", source, names.Quote(name), names.Hint(name, all, "it has "+names.List(all)))
 	}
-	config.PLCs = slices.DeleteFunc(config.PLCs, func(plc configs.PLC) bool {
-		_, notOPCUA := opcua.ParseURL(plc.URL)
-		return browse && notOPCUA != nil
-	})
+	config.PLCs = slices.DeleteFunc(config.PLCs, func(plc configs.PLC) bool { return browse && !canBrowse(plc.URL) })
 	if len(config.PLCs) == 0 {
 		return nil, errNoBrowsing
 	}

@@ -1,6 +1,7 @@
 package supervisor
 
 import (
+	"errors"
 	"fmt"
 	"log/slog"
 	"path/filepath"
@@ -105,5 +106,17 @@ func TestAClockHidesASignalThatIsNotRead(t *testing.T) {
 	s, err := NewStation(configs.PLC{URL: "opc.tcp://127.0.0.1", Poll: time.Millisecond, Signals: signals}, spec)
 	if err != nil || !strings.Contains(warningsOf(s), "only names a clock") {
 		t.Errorf("got %v and %s", err, warningsOf(s))
+	}
+}
+
+func TestANewCycleNeedsANewLink(t *testing.T) {
+	plc := configs.PLC{
+		URL: "modbus+tcp://127.0.0.1", Signals: []configs.Signal{{Name: "A", Address: "coil:0"}},
+		ScanCounter: &configs.ScanCounter{Signal: configs.Signal{Address: "holding:0"}, Bits: 16},
+	}
+	before, err1 := stationFor(t, plc, "INTERVAL := 10ms; REQ R INVARIANT := A; END_REQ")
+	after, err2 := stationFor(t, plc, "INTERVAL := 20ms; REQ R INVARIANT := A; END_REQ")
+	if err := errors.Join(err1, err2); err != nil || before.readsLike(after) {
+		t.Errorf("the link is kept, or there is the error %v", err)
 	}
 }

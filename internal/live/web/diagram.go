@@ -64,12 +64,9 @@ func (in incident) frame() chart.Frame {
 // longestOnDelay returns how long before its first mark a violation may have begun to build up.
 func longestOnDelay(r *edtl.Requirement) (longest time.Duration) {
 	for n := range formula.Parts(r.Formulas()) {
-		if n.Op != formula.OnDelay {
-			continue
-		}
-		if length := n.TimerLength(); length.Op == formula.Literal {
+		if length := n.TimerLength(); n.Op == formula.OnDelay && length.Op == formula.Literal {
 			longest = max(longest, time.Duration(length.Int))
-		} else {
+		} else if n.Op == formula.OnDelay {
 			longest = max(longest, maxMargin)
 		}
 	}
