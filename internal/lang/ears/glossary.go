@@ -13,7 +13,7 @@ import (
 // entry is what a phrase and its synonyms stand for: a formula, or an agent.
 type entry struct {
 	term
-	phrase string
+	phrase, formula string
 	// line is 0 for a declared name, which is a phrase unless the glossary has one like it.
 	line int
 	// An agent's term is the resource that it is in.
@@ -39,7 +39,7 @@ func (g *glossary) declare(name string, isEvent bool) {
 	}
 	g.events[names.Key(name)] = isEvent
 	if k := key(phraseTokens(name)); g.byKey[k] == nil {
-		g.byKey[k] = &entry{term: term{text: formula.Name(name), isEvent: isEvent}, phrase: name}
+		g.byKey[k] = &entry{term: term{text: formula.Name(name), isEvent: isEvent}, phrase: name, formula: formula.Name(name)}
 		g.phrases = append(g.phrases, name)
 	}
 }
@@ -87,7 +87,7 @@ func (f *File) readEntry(tokens []token) {
 	case len(rest) == 0:
 		f.fault(endAfter(tokens[at]), `expected "means" or "holds" after %s; write %[1]s means a formula`, tokens[at])
 	case rest[0].is("means"):
-		e.term = f.abbreviate(rest[0], rest[1:])
+		e.term, e.formula = f.abbreviate(rest[0], rest[1:]), spell(rest[1:])
 	case rest[0].is("holds"):
 		f.readAgent(e, rest)
 	default:

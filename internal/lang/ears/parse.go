@@ -149,30 +149,61 @@ func (p *parser) phrase() *entry {
 
 // condition reads phrases with "and" or "or" between them.
 func (p *parser) condition() term {
-	terms := []term{p.literal()}
+	holds, _ := p.writtenCondition()
+	return holds
+}
+
+func (p *parser) writtenCondition() (term, Condition) {
+	var written Condition
+	terms := []term{p.literal(&written)}
 	joiner := p.peek()
 	for !p.atClauseAfterAnd() && (p.accept("and") || p.accept("or")) {
-		terms = append(terms, p.literal())
+		terms = append(terms, p.literal(&written))
 		if next := p.peek(); next.is("and", "or") && !next.is(joiner.text) && !p.atClauseAfterAnd() {
 			p.fail(next, `"and" and "or" together can be read in two ways; give one part a phrase of its own in the glossary`)
 		}
 	}
-	if joiner.is("or") {
-		return or(terms...)
+	if written.Or = joiner.is("or"); written.Or {
+		return or(terms...), written
 	}
-	return and(terms...)
+	return and(terms...), written
 }
 
 func (p *parser) atClauseAfterAnd() bool {
 	return p.at("and when") || p.at("and if") || p.at("and while")
 }
 
-func (p *parser) literal() term {
-	if e, _ := p.glossary.longest(p.rest); e == nil && p.allow("not") {
-		return not(p.phrase().term)
+func (p *parser) literal(c *Condition) term {
+	e, _ := p.glossary.longest(p.rest)
+	negated := e == nil && p.allow("not")
+	e, used := p.use()
+	used.Negated = negated
+	if c.Phrases = append(c.Phrases, used); negated {
+		return not(e.term)
 	}
-	return p.phrase().term
+	return e.term
 }
+
+// use reads a phrase, and says how it was written.
+func (p *parser) use() (*entry, Phrase) {
+	from := p.rest
+	e := p.phrase()
+	return e, p.used(e, from)
+}
+
+func (p *parser) used(e *entry, from []token) Phrase {
+	tokens := from[:len(from)-len(p.rest)]
+	if _, length := p.glossary.longest(tokens); length < len(tokens) && len(tokens) > 1 && tokens[0].is("in") {
+		tokens = tokens[1:]
+	}
+	text := spell(tokens)
+	if last := len(tokens) - 1; last >= 0 && tokens[last].kind == quotedToken {
+		text = tokens[last].unquoted()
+	}
+	return Phrase{Text: text, Name: e.phrase, Formula: e.formula, IsEvent: e.isEvent}
+}
+
+func timeOf(d time.Duration) Time { return Time{Text: iec.FormatTime(d), Length: d} }
 
 // amount is a time whose unit may stand further on, as in [10, 60] seconds.
 type amount struct {

@@ -20,6 +20,7 @@ type sentence struct {
 
 // duty is a sentence with "shall".
 type duty struct {
+	Sentence
 	when, while term
 	entered     term // the mode after "when entering", which is part of both
 	every       time.Duration
@@ -55,6 +56,7 @@ func (f *File) readSentence(tokens []token) {
 		p.fail(id, "this sentence has more than %d words and signs; split it", maxSentenceTokens)
 	case slices.ContainsFunc(body, func(t token) bool { return t.is("shall") }) || p.peek().is("when", "if", "while", "every", "upon"):
 		s.duty = p.duty()
+		s.duty.ID, s.duty.Text, s.duty.Pos = id.text, s.source, id.pos
 	default:
 		s.rules = p.pattern()
 	}
@@ -108,6 +110,7 @@ func (p *parser) system(d *duty, length int) {
 		return
 	}
 	d.system = key(name)
+	d.System, d.SystemKey = spell(name), d.system
 	p.skip(length)
 }
 
@@ -117,16 +120,20 @@ func (p *parser) clause(d *duty) bool {
 	switch {
 	case p.accept("when"), p.accept("if"):
 		if e, _ := p.glossary.longest(p.rest); e == nil && p.accept("entering") {
-			mode := p.phrase().term
+			e, used := p.use()
+			mode := e.term
+			d.Entering = append(d.Entering, used)
 			d.when = and(d.when, begins(mode))
 			if !mode.isEvent {
 				d.while, d.entered = and(d.while, mode), mode
 			}
 		} else {
-			d.when = and(d.when, p.condition())
+			holds, written := p.writtenCondition()
+			d.when, d.When = and(d.when, holds), append(d.When, written)
 		}
 	case p.accept("while"):
-		state := p.condition()
+		state, written := p.writtenCondition()
+		d.While = append(d.While, written)
 		if state.isEvent {
 			p.fail(first, `"while" needs a state, but this is an edge and lasts one scan; use "when", or a phrase that is a level`)
 		}
@@ -136,6 +143,7 @@ func (p *parser) clause(d *duty) bool {
 			p.fail(first, `a sentence has one "every"; remove one`)
 		}
 		d.every = p.positiveTime()
+		d.Every = timeOf(d.every)
 	case p.accept("upon"):
 		if d.upon != nil {
 			p.fail(first, `a sentence has one "upon"; write a sentence for each`)
@@ -178,21 +186,28 @@ func (p *parser) response(d *duty) {
 		d.negated = p.accept("not") || p.allow("never")
 	}
 	first := p.peek()
+	from, enters := p.rest, false
 	if d.response = p.lookUp(); d.response == nil {
-		p.accept("enter")
+		enters = p.accept("enter")
+		from = p.rest
 		d.response = p.phrase()
 	} else if d.response.isAgent {
 		p.fail(first, `%s is an agent; here a phrase is needed that "means" a formula`, names.Quote(d.response.phrase))
 	}
+	d.Negated, d.Responses = d.negated, []Response{{p.used(d.response, from), enters}}
 	p.allow(",")
 	within := p.peek()
 	if d.bounded = p.accept("within") || d.negated && d.hasTrigger() && (p.allow("for") || p.allow("during")); d.bounded {
 		d.least, d.most = p.window()
+		if d.Most = timeOf(d.most); d.least > 0 {
+			d.Least = timeOf(d.least)
+		}
 		p.allow(",")
 	}
 	returns := p.peek()
 	if p.accept("and return in") || p.allow("and return to") {
-		d.returnIn = p.phrase().term
+		mode, used := p.use()
+		d.returnIn, d.ReturnIn = mode.term, used
 	}
 	p.checkSense(d, first, within, returns)
 }
@@ -247,6 +262,9 @@ func (f *File) link() {
 			f.fault(l.at, `%s has no response to follow; name a sentence with "shall", or use "when"`, l.at)
 		default:
 			l.parent = parent
+		}
+		if l.parent != nil {
+			s.duty.Upon = &l.parent.duty.Sentence
 		}
 		return l.parent == nil
 	})
