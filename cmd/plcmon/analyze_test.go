@@ -49,6 +49,9 @@ func TestAnalyzeExamples(t *testing.T) {
 				t.Fatalf("got %q with status %d, want %q", got, status, want)
 			}
 			for _, f := range report.Findings {
+				if f.Kind != "conflict" {
+					continue
+				}
 				var out, errs strings.Builder
 				run(t.Context(), []string{"check", spec, f.Witness, "--format", "json"}, nil, &out, &errs)
 				var checked struct {

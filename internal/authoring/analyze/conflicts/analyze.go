@@ -185,7 +185,7 @@ func (a *analyzer) finish() *finding.Result {
 			Requirements: a.ids(slices.Sorted(maps.Keys(a.unfinished))), Reason: "the analysis was stopped: " + context.Cause(a.ctx).Error(),
 		})
 	}
-	order := []finding.Kind{finding.Conflict, finding.ZeroTimeCycle, finding.NeverTriggers, finding.NeverFails}
+	order := []finding.Kind{finding.Deadlock, finding.Conflict, finding.ZeroTimeCycle, finding.NeverTriggers, finding.NeverFails}
 	files := map[string]int{} // in the order of their first requirements
 	for i := range slices.Backward(a.spec.Requirements) {
 		files[a.spec.Requirements[i].Pos.File] = i

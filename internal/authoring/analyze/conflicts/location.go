@@ -5,7 +5,7 @@ import (
 	"encoding/binary"
 	"slices"
 
-	"github.com/plcmon/plcmon/internal/authoring/analyze/conflicts/internal/zone"
+	"github.com/plcmon/plcmon/internal/authoring/analyze/internal/zone"
 )
 
 // stamp says when something began. Between longAgo and thisScan it is the number of a clock

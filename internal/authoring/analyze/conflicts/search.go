@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/plcmon/plcmon/internal/authoring/analyze/conflicts/internal/bdd"
-	"github.com/plcmon/plcmon/internal/authoring/analyze/conflicts/internal/zone"
+	"github.com/plcmon/plcmon/internal/authoring/analyze/internal/zone"
 )
 
 const (

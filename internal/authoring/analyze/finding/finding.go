@@ -14,13 +14,29 @@ const (
 	ZeroTimeCycle Kind = "zero-time-cycle"
 )
 
+// Class says what it takes for a conflict to come about. Scripts rely on these words.
+type Class string
+
+// The classes, from the gravest.
+const (
+	Unavoidable   Class = "unavoidable"    // the inputs can force it, whatever the PLC does
+	Unknown       Class = "unknown"        // none of the others was proved
+	Avoidable     Class = "avoidable"      // a PLC that plans ahead never comes to it
+	SecondTrigger Class = "second-trigger" // every run to it has a trigger inside the window of an earlier one
+)
+
+// Escape is the kind of a note: some requirements can be met only by raising an output that none of them asks for.
+const Escape Kind = "escape"
+
 // Result is the analysis of one file, or of a set.
 type Result struct {
 	Source string
 	// Assumptions are sentences that say what was taken for granted.
 	Assumptions []string
 	Findings    []Finding
-	Undecided   []Undecided
+	// Notes are worth reading, but need not be mistakes. They do not change the exit status.
+	Notes     []Finding
+	Undecided []Undecided
 	// AllClear is the sentence that ends the text if nothing was found and nothing is undecided.
 	AllClear string
 
@@ -34,13 +50,19 @@ type Result struct {
 // Finding is something wrong with the requirements.
 type Finding struct {
 	Kind Kind
+	// Class is set for a conflict among requirements or sentences.
+	Class Class
 	// Requirements are ids, in the order of the file.
 	Requirements []string
 	Message      string
+	// Quotes are lines that give the requirements in their author's words.
+	Quotes []string
 	// Pos is optional.
 	Pos formula.Position
 	// Witness is a run that shows it, if there is one.
 	Witness *Trace
+	// Run shows it in the processes of sentences, if it was found there.
+	Run *Run
 }
 
 // Undecided is a question that the analysis could not answer.

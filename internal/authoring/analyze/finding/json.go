@@ -10,6 +10,7 @@ import (
 type resultJSON struct {
 	Source      string          `json:"source"`
 	Findings    []findingJSON   `json:"findings"`
+	Notes       []findingJSON   `json:"notes,omitempty"`
 	Undecided   []undecidedJSON `json:"undecided"`
 	Assumptions []string        `json:"assumptions,omitempty"`
 	States      int64           `json:"states,omitempty"`
@@ -21,6 +22,7 @@ type resultJSON struct {
 
 type findingJSON struct {
 	Kind         Kind     `json:"kind"`
+	Class        Class    `json:"class,omitempty"`
 	Requirements []string `json:"requirements"`
 	Message      string   `json:"message"`
 	File         string   `json:"file,omitempty"` // if it is not the source
@@ -28,6 +30,7 @@ type findingJSON struct {
 	Scans        int64    `json:"scans,omitempty"`
 	LoopScan     *int64   `json:"loop_scan,omitempty"`
 	Witness      string   `json:"witness,omitempty"`
+	*Run
 }
 
 type undecidedJSON struct {
@@ -42,14 +45,10 @@ func (r *Result) WriteJSON(w io.Writer) error {
 		Assumptions: r.Assumptions, States: r.States, Properties: r.Properties,
 	}
 	for _, f := range r.Findings {
-		entry := findingJSON{Kind: f.Kind, Requirements: append([]string{}, f.Requirements...), Message: f.Message, Line: f.Pos.Line}
-		if f.Pos.File != r.Source {
-			entry.File = f.Pos.File
-		}
-		if f.Witness != nil {
-			entry.Scans, entry.LoopScan, entry.Witness = f.Witness.Scans(), f.Witness.LoopScan, f.Witness.File
-		}
-		out.Findings = append(out.Findings, entry)
+		out.Findings = append(out.Findings, r.entry(f))
+	}
+	for _, f := range r.Notes {
+		out.Notes = append(out.Notes, r.entry(f))
 	}
 	for _, u := range r.Undecided {
 		out.Undecided = append(out.Undecided, undecidedJSON{append([]string{}, u.Requirements...), u.Reason})
@@ -60,6 +59,17 @@ func (r *Result) WriteJSON(w io.Writer) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(out)
+}
+
+func (r *Result) entry(f Finding) findingJSON {
+	entry := findingJSON{Kind: f.Kind, Class: f.Class, Requirements: append([]string{}, f.Requirements...), Message: f.Message, Line: f.Pos.Line, Run: f.Run}
+	if f.Pos.File != r.Source {
+		entry.File = f.Pos.File
+	}
+	if f.Witness != nil {
+		entry.Scans, entry.LoopScan, entry.Witness = f.Witness.Scans(), f.Witness.LoopScan, f.Witness.File
+	}
+	return entry
 }
 
 // ticks lists for each scan the signals that are true.

@@ -10,7 +10,6 @@ import (
 	"github.com/plcmon/plcmon/internal/check/evidence"
 	"github.com/plcmon/plcmon/internal/text/iec"
 	"github.com/plcmon/plcmon/internal/text/names"
-	"github.com/plcmon/plcmon/internal/text/width"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -34,15 +33,19 @@ func (r *Result) WriteText(w io.Writer) error {
 		p.table(r.Schedule)
 	}
 	for _, f := range r.Findings {
-		p.line("%s: %s", heading(string(f.Kind), f.Requirements), f.Message)
-		if f.Witness != nil {
-			p.table(f.Witness)
-		}
+		p.finding(string(f.Kind), f)
+	}
+	for _, f := range r.Notes {
+		p.finding("note", f)
 	}
 	for _, u := range r.Undecided {
 		p.line("%s: %s", heading("undecided", u.Requirements), u.Reason)
 	}
-	p.line("%s: %s", r.Source, r.summary())
+	summary := r.summary()
+	if len(r.Notes) > 0 {
+		summary += "; " + names.Count(int64(len(r.Notes)), "note")
+	}
+	p.line("%s: %s", r.Source, summary)
 	_, err := io.WriteString(w, p.String())
 	return err
 }
@@ -83,6 +86,19 @@ func (p *page) line(format string, args ...any) {
 	p.WriteString(names.Printable(strings.TrimRight(fmt.Sprintf(format, args...), " ")) + "\n")
 }
 
+func (p *page) finding(word string, f Finding) {
+	p.line("%s: %s", heading(word, f.Requirements), f.Message)
+	for _, quote := range f.Quotes {
+		p.line("    %s", quote)
+	}
+	if f.Witness != nil {
+		p.table(f.Witness)
+	}
+	if f.Run != nil {
+		p.run(f.Run)
+	}
+}
+
 func (p *page) table(t *Trace) {
 	shown := t.Shown
 	for signal := 0; t.Shown == nil && signal < len(t.Signals); signal++ {
@@ -102,18 +118,7 @@ func (p *page) table(t *Trace) {
 			cells = append(cells, []string{"…"})
 		}
 	}
-	widths := make([]int, len(cells[0]))
-	for _, row := range cells {
-		for i, text := range row {
-			widths[i] = max(widths[i], width.Of(text))
-		}
-	}
-	for _, row := range cells {
-		for i, text := range row {
-			row[i] = width.Pad(text, widths[i])
-		}
-		p.line("    %s", strings.Join(row, "  "))
-	}
+	p.columns(cells)
 	if t.LoopScan != nil {
 		p.line("    loop: scan %d repeats scan %d, and so on for ever", t.Scans()-1, *t.LoopScan)
 	}

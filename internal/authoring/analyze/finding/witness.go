@@ -49,7 +49,7 @@ func (r *Result) WriteWitnesses(dir string) error {
 		t.File = path
 		return nil
 	}
-	for _, f := range r.Findings {
+	for _, f := range slices.Concat(r.Findings, r.Notes) {
 		if err := write(f.Witness, append([]string{string(f.Kind)}, f.Requirements...)...); err != nil {
 			return err
 		}
