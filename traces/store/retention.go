@@ -13,6 +13,16 @@ import (
 
 const unsentRemoved = "retention has removed data that never reached InfluxDB; mend the link to it, or raise the limits under \"retention\""
 
+// stamps is the part of version 3 that tells the age of rows. The scans of an older store are as old as they were at its last scan.
+const stamps = sqlitefile.ClockTable + `;
+ALTER TABLE chunks ADD COLUMN ` + sqlitefile.StampColumn + `;
+ALTER TABLE extents ADD COLUMN ` + sqlitefile.StampColumn + `;
+ALTER TABLE periods ADD COLUMN ` + sqlitefile.StampColumn + `;
+UPDATE chunks SET stamp = min(0, latest - (SELECT min(max(latest), unixepoch() * 1000000000) FROM chunks)) WHERE sealed;
+DROP INDEX chunks_by_time;
+CREATE INDEX chunks_by_stamp ON chunks (stamp) WHERE sealed;
+CREATE INDEX periods_by_stamp ON periods (sent, stamp, start)`
+
 const usedSize = "(SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size)"
 
 // removal is what one round of pruning has taken.

@@ -23,6 +23,9 @@ type record struct {
 	Seen time.Time `json:"seen,omitzero"`
 	// IsLoss marks something that is over and cannot be undone. It clears when it is acknowledged.
 	IsLoss bool `json:"is_loss,omitzero"`
+	// The scans from EvidenceFrom to EvidenceTo show the latest violation.
+	EvidenceFrom time.Time `json:"evidence_from,omitzero"`
+	EvidenceTo   time.Time `json:"evidence_to,omitzero"`
 
 	quietTime time.Duration // how much of Quiet has gone by
 	failing   bool          // the cause is there now

@@ -40,8 +40,9 @@ func (b *Board) ViolationBegan(r *edtl.Requirement, v store.Violation) {
 	if !raisesAlarm(r) {
 		return
 	}
+	evidence := evidenceOf(r, v)
 	if v.Blame != "" {
-		b.doubt(v)
+		b.doubt(v, evidence)
 		return
 	}
 	a := Alarm{
@@ -50,30 +51,34 @@ func (b *Board) ViolationBegan(r *edtl.Requirement, v store.Violation) {
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.occur(a, violationQuiet)
+	b.occurAt(a, evidence)
 }
 
 // doubt raises the one alarm for all of a PLC's doubtful failures, which names each signal blamed so far.
-func (b *Board) doubt(v store.Violation) {
+func (b *Board) doubt(v store.Violation, evidence store.Window) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if !slices.Contains(b.blamed[v.PLC], v.Blame) {
 		b.blamed[v.PLC] = append(b.blamed[v.PLC], v.Blame)
 	}
-	b.occur(Alarm{
+	b.occurAt(Alarm{
 		ID: identify(Doubtful, v.PLC, ""), Kind: Doubtful, PLC: v.PLC, Priority: edtl.PriorityLow, ViolationID: v.ID,
 		Description: "Some failures may be only values that the polls missed",
 		Message:     fmt.Sprintf("Too short to poll: %s. %s", names.List(b.blamed[v.PLC]), v.Message),
 		Advice:      `Capture every scan with "plcmon capture", or poll within the PLC's cycle with a scan counter, or make these values last two polls in the PLC.`,
-	}, violationQuiet)
+	}, evidence)
 }
 
 // ViolationEnded lets the alarm's quiet time begin.
 func (b *Board) ViolationEnded(v store.Violation) {
 	id := identify(Violation, v.PLC, v.Requirement)
+	if v.Blame != "" {
+		id = identify(Doubtful, v.PLC, "")
+	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if r := b.records[id]; r != nil && v.Blame == "" {
-		r.failing = false
+	if r := b.records[id]; r != nil {
+		r.failing = r.failing && v.Blame != ""
+		b.endEvidence(r, v)
 	}
 }

@@ -1,0 +1,20 @@
+package live
+
+import (
+	"sync/atomic"
+
+	"github.com/plcmon/plcmon/internal/live/alarm"
+	"github.com/plcmon/plcmon/traces/store"
+)
+
+// listedAlarms tells the store what the alarms still need. The store opens first, and removes nothing until the board is set.
+type listedAlarms struct {
+	board atomic.Pointer[alarm.Board]
+}
+
+func (l *listedAlarms) Evidence() (all []store.Evidence, isKnown bool) {
+	if board := l.board.Load(); board != nil {
+		return board.Evidence(), true
+	}
+	return nil, false
+}

@@ -1,0 +1,32 @@
+package sqlitefile
+
+import (
+	"database/sql"
+	"time"
+)
+
+// The parts of a migration that a Clock needs. A row's stamp is what the Clock showed when it first found the row.
+// Until then it lies in the future. So "SET stamp = now WHERE stamp > now" stamps the new rows, and mends those of a lost Clock.
+const (
+	ClockTable  = "CREATE TABLE clock (id INTEGER PRIMARY KEY, now INTEGER NOT NULL)"
+	StampColumn = "stamp INTEGER NOT NULL DEFAULT " + Unstamped
+	Unstamped   = "9223372036854775807"
+)
+
+// A Clock tells the age of a file's rows. It adds up the time for which the file has been in use, over all runs.
+// The wall clock cannot do that: it may be set during a run, or be years off at a start.
+type Clock struct {
+	last time.Time
+}
+
+// Advance adds the time since its last call, and returns what the Clock shows then.
+// It is given time.Now, of which it uses only the monotonic reading.
+func (c *Clock) Advance(tx *sql.Tx, now time.Time) (shown time.Duration, err error) {
+	var elapsed time.Duration
+	if !c.last.IsZero() {
+		elapsed = now.Sub(c.last)
+	}
+	c.last = now
+	err = tx.QueryRow("INSERT INTO clock VALUES (1, ?1) ON CONFLICT DO UPDATE SET now = now + ?1 RETURNING now", elapsed).Scan(&shown)
+	return shown, err
+}
