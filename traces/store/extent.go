@@ -12,9 +12,12 @@ import (
 
 func longestStep(interval, tolerance time.Duration) time.Duration { return 2*interval + tolerance }
 
+// hasScans is true of the extent e of a recording r, unless retention has removed all its scans.
+const hasScans = "(e.removed < e.scans OR EXISTS (SELECT 1 FROM chunks WHERE recording = r.number))"
+
 func (s index) Extents(ctx context.Context) ([]storeindex.Extent, error) {
 	rows, err := s.db.QueryContext(ctx, `SELECT r.id, r.plc, r.interval, r.tolerance, e.earliest, e.latest
-		FROM recordings r JOIN extents e ON e.recording = r.number WHERE e.removed < e.scans ORDER BY r.number`)
+		FROM recordings r JOIN extents e ON e.recording = r.number WHERE `+hasScans+` ORDER BY r.number`)
 	return sqlitefile.Collect(rows, err, func(rows *sql.Rows, e *storeindex.Extent) error {
 		var earliest, latest int64
 		var tolerance time.Duration
