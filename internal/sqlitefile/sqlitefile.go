@@ -1,4 +1,5 @@
-// Package sqlitefile opens the SQLite files of the data folder, and keeps their formats in step with the program.
+// Package sqlitefile opens the SQLite files of the data folder, keeps their formats in step with the program,
+// and saves what it can of one that is damaged or deleted.
 package sqlitefile
 
 import (
@@ -10,6 +11,7 @@ import (
 	"path/filepath"
 	"strings"
 	"syscall"
+	"time"
 
 	"modernc.org/sqlite"
 	codes "modernc.org/sqlite/lib"
@@ -28,6 +30,9 @@ type Format struct {
 // ErrOlder is the error of a file that must be migrated before it is read.
 var ErrOlder = errors.New("it has an older format")
 
+// ErrRefused is wrapped by the error of a file that is not this program's to change.
+var ErrRefused = errors.New("plcmon leaves the file alone")
+
 // Create opens a file for writing, makes it if need be, and migrates it. A commit is on the disk when it returns.
 func (f Format) Create(path string) (*sql.DB, error) {
 	db, err := open(path, "_txlock=immediate&_pragma=synchronous(full)&_pragma=foreign_keys(on)&_pragma=journal_size_limit(4194304)")
@@ -37,17 +42,21 @@ func (f Format) Create(path string) (*sql.DB, error) {
 	db.SetMaxOpenConns(1)
 	if err := f.migrate(db); err != nil {
 		_ = db.Close()
-		return nil, fmt.Errorf("%s: %w", path, explain(err))
+		return nil, Explain(path, err)
 	}
 	return db, nil
 }
 
-// Open opens a file for reading, while another process may write it.
+// Open opens a file for reading, while another process may write it. If a new file takes its place, that is read within a second.
 func (f Format) Open(path string) (*sql.DB, error) {
+	if err := checkSize(path); err != nil {
+		return nil, Explain(path, err)
+	}
 	db, err := open(path, "mode=ro")
 	if err != nil {
 		return nil, err
 	}
+	db.SetConnMaxLifetime(time.Second)
 	version, err := f.version(db)
 	if err == nil && version < len(f.Migrations) {
 		err = ErrOlder
@@ -58,7 +67,7 @@ func (f Format) Open(path string) (*sql.DB, error) {
 			// Reading without SQLite's index of the log would go wrong if a writer started meanwhile.
 			err = fmt.Errorf("its disk is full or failing (%w), and even reading needs 32 KiB beside the file; free some space, or copy its folder to another disk", err)
 		}
-		return nil, fmt.Errorf("%s: %w", path, explain(err))
+		return nil, Explain(path, err)
 	}
 	return db, nil
 }
@@ -78,15 +87,20 @@ func (f Format) version(db *sql.DB) (int, error) {
 	var version, tables int
 	err := db.QueryRow(`SELECT application_id, user_version, (SELECT count(*) FROM sqlite_schema)
 		FROM pragma_application_id, pragma_user_version`).Scan(&id, &version, &tables)
-	switch {
-	case err != nil:
+	if err != nil {
 		return 0, err
-	case id != f.ID && (id != 0 || tables > 0) || version < 0:
-		return 0, errors.New("this is another program's database; move it away, or choose another data folder")
-	case version > len(f.Migrations):
-		return 0, fmt.Errorf("a newer plcmon wrote this file, in format %d, and this one knows formats up to %d; upgrade plcmon", version, len(f.Migrations))
 	}
-	return version, nil
+	return version, f.refusal(id, version, tables)
+}
+
+func (f Format) refusal(id int32, version, tables int) error {
+	switch {
+	case id != f.ID && (id != 0 || tables > 0) || version < 0:
+		return fmt.Errorf("%w: this is another program's database; move it away, or choose another data folder", ErrRefused)
+	case version > len(f.Migrations):
+		return fmt.Errorf("%w: a newer plcmon wrote it, in format %d, and this one knows formats up to %d; upgrade plcmon", ErrRefused, version, len(f.Migrations))
+	}
+	return nil
 }
 
 func (f Format) migrate(db *sql.DB) error {
@@ -155,12 +169,13 @@ func hasCode(err error, code int) bool {
 	return ok && e.Code()&0xFF == code
 }
 
-func explain(err error) error {
+// Explain adds to an error of the file at path what to do about it.
+func Explain(path string, err error) error {
 	switch {
-	case hasCode(err, codes.SQLITE_NOTADB), hasCode(err, codes.SQLITE_CORRUPT):
-		return fmt.Errorf("the file is damaged, or not a database (%w); move it away, or restore it from a backup", err)
+	case IsDamage(err):
+		return fmt.Errorf(`%s is damaged, or not a database (%w); "plcmon run" sets it aside and saves what can be read`, path, err)
 	case hasCode(err, codes.SQLITE_CANTOPEN), hasCode(err, codes.SQLITE_READONLY):
-		return fmt.Errorf("%w; check that this user may write in its folder", err)
+		return fmt.Errorf("%s: %w; check that this user may write in its folder", path, err)
 	}
-	return err
+	return fmt.Errorf("%s: %w", path, err)
 }

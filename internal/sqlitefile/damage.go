@@ -1,0 +1,70 @@
+package sqlitefile
+
+import (
+	"context"
+	"database/sql"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	codes "modernc.org/sqlite/lib"
+)
+
+// ErrDamaged is wrapped by the errors for damage that SQLite itself does not report as such.
+var ErrDamaged = errors.New("it is damaged")
+
+// IsDamage reports whether err comes from a damaged file.
+func IsDamage(err error) bool {
+	return errors.Is(err, ErrDamaged) || hasCode(err, codes.SQLITE_CORRUPT) || hasCode(err, codes.SQLITE_NOTADB)
+}
+
+// IsBadContent reports whether the failure of a sound query lies in the file, and not in the disk or a lock.
+func IsBadContent(err error) bool {
+	return IsDamage(err) || hasCode(err, codes.SQLITE_ERROR)
+}
+
+// CheckPages reads the whole file, to find the damage that only a later read or write would run into.
+func CheckPages(ctx context.Context, db *sql.DB) error {
+	var finding string
+	if err := db.QueryRowContext(ctx, "PRAGMA quick_check(1)").Scan(&finding); err != nil || finding == "ok" {
+		return err
+	}
+	return fmt.Errorf("%w: %s", ErrDamaged, finding[strings.LastIndexByte(finding, '\n')+1:])
+}
+
+// checkSize finds a file that is empty, or gone from beside its log. SQLite would take it for a new one, and delete the log.
+func checkSize(path string) error {
+	info, err := os.Stat(path)
+	if err == nil && info.Mode().IsRegular() && info.Size() < headerSize {
+		return fmt.Errorf("%w: it has only %d bytes", ErrDamaged, info.Size())
+	}
+	if log, logErr := os.Stat(path + "-wal"); errors.Is(err, os.ErrNotExist) && logErr == nil && log.Size() > 0 {
+		return fmt.Errorf("%w: only its write-ahead log is left", ErrDamaged)
+	}
+	return nil
+}
+
+// checkLog finds commits that SQLite would drop. Nobody may be writing the file.
+func (f Format) checkLog(main *os.File) error {
+	log, err := os.Open(main.Name() + "-wal")
+	if err != nil {
+		return ignoreMissing(err)
+	}
+	defer log.Close()
+	p, err := f.openPages(main, log)
+	if err == nil && p.logged.isDamaged() {
+		return fmt.Errorf("%w: its write-ahead log has a bad page", ErrDamaged)
+	}
+	return err
+}
+
+// checkOwner refuses a foreign or newer file by its header, which may be all that can be read of it.
+func (f Format) checkOwner(main *os.File) error {
+	header, isSound := readHeader(main)
+	if !isSound {
+		return nil
+	}
+	return f.refusal(int32(binary.BigEndian.Uint32(header[68:])), int(int32(binary.BigEndian.Uint32(header[60:]))), 0)
+}
