@@ -32,6 +32,7 @@ func Run(ctx context.Context, config *configs.Config, stations []*supervisor.Sta
 	}
 	defer func() { err = errors.Join(err, alarms.close()) }()
 	options.Listener = alarms.board
+	storage.listed.board.Store(alarms.board)
 
 	monitors, err := supervisor.New(stations, options)
 	if err != nil {

@@ -14,11 +14,12 @@ import (
 
 // chunksAround gives the first scans of the first and the last chunk to read, for the window from ?2 to ?3.
 // A chunk is added on each side, so that a window that ends in a hole ends blind.
+// That is not done beside the chunks that retention has passed over, since their neighbours are gone.
 const chunksAround = `
-	coalesce((SELECT max(first_scan) FROM chunks WHERE recording = r.number AND first_scan <
-		(SELECT coalesce(min(first_scan), e.scans) FROM chunks WHERE recording = r.number AND latest >= ?2)), 0),
-	coalesce((SELECT min(first_scan) FROM chunks WHERE recording = r.number AND first_scan >
-		(SELECT coalesce(max(first_scan), -1) FROM chunks WHERE recording = r.number AND earliest <= ?3)), e.scans)`
+	(SELECT coalesce((SELECT max(first_scan) FROM chunks WHERE recording = r.number AND first_scan >= e.removed AND first_scan < inside), min(inside, e.removed))
+		FROM (SELECT coalesce(min(first_scan), e.scans) AS inside FROM chunks WHERE recording = r.number AND latest >= ?2)),
+	(SELECT iif(inside BETWEEN 0 AND e.removed - 1, inside, coalesce((SELECT min(first_scan) FROM chunks WHERE recording = r.number AND first_scan > inside), e.scans))
+		FROM (SELECT coalesce(max(first_scan), -1) AS inside FROM chunks WHERE recording = r.number AND earliest <= ?3))`
 
 // Scans reads the scans of a recording that lie in a window, as far as they are recorded now.
 // It holds one minute of them in memory at a time.

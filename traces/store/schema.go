@@ -131,14 +131,13 @@ CREATE TABLE periods (
 	histogram  BLOB NOT NULL,
 	PRIMARY KEY (trend, start, recording, serial)
 ) WITHOUT ROWID;
-CREATE INDEX periods_by_time ON periods (sent, start);
 CREATE TRIGGER period_added AFTER INSERT ON periods BEGIN
 	UPDATE trends SET size = size + 120 + length(new.histogram) + 900 * (length(new.histogram) > 170) WHERE number = new.trend;
 END;
 CREATE TRIGGER period_removed AFTER DELETE ON periods BEGIN
 	UPDATE trends SET size = size - 120 - length(old.histogram) - 900 * (length(old.histogram) > 170) WHERE number = old.trend;
 	DELETE FROM trends WHERE number = old.trend AND NOT EXISTS (SELECT 1 FROM periods WHERE trend = old.trend);
-END`
+END;` + stamps + ";" + wordingsTable
 
 func versionOf(ctx context.Context, db *sql.DB) (version int, err error) {
 	err = db.QueryRowContext(ctx, "PRAGMA user_version").Scan(&version)

@@ -101,7 +101,7 @@ func (s *Store) Close() error { return s.db.Close() }
 func (s *Store) Recordings(ctx context.Context, plc string, window Window) ([]Recording, error) {
 	from, to := window.bounds()
 	rows, err := query(ctx, s.db, `SELECT `+recordingColumns+` FROM recordings r JOIN extents e ON e.recording = r.number
-		WHERE ?1 IN ('', r.plc) AND e.removed < e.scans AND e.latest >= ?2 AND e.earliest <= ?3 ORDER BY r.number`, plc, from, to)
+		WHERE ?1 IN ('', r.plc) AND `+hasScans+` AND e.latest >= ?2 AND e.earliest <= ?3 ORDER BY r.number`, plc, from, to)
 	return sqlitefile.Collect(rows, err, readRecording)
 }
 

@@ -36,6 +36,8 @@ type Options struct {
 	MaxReactionAge time.Duration
 	// Forwarded says that someone takes the Unsent data, so that removing any of that is a loss to report.
 	Forwarded bool
+	// Keeper, if set, names violations and scans that outlast MaxAge and MaxSize.
+	Keeper Keeper
 	// Log is told of trouble and losses. If it is nil, the default logger is.
 	Log *slog.Logger
 }
@@ -54,6 +56,7 @@ type Writer struct {
 
 	flushing sync.Mutex // held by whoever writes; never by a Recorder
 	losing   bool
+	clock    sqlitefile.Clock // of the age of rows
 
 	turn atomic.Int32 // the kind of data that the next Batch tries first
 

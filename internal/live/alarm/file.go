@@ -24,7 +24,7 @@ func format() sqlitefile.Format {
 		CREATE TABLE outbox (
 			receiver TEXT NOT NULL REFERENCES receivers ON DELETE CASCADE, serial INTEGER NOT NULL, body TEXT NOT NULL,
 			PRIMARY KEY (receiver, serial)) STRICT`,
-		`CREATE TABLE runs (started INTEGER PRIMARY KEY, seen INTEGER NOT NULL, stopped INTEGER NOT NULL) STRICT`,
+		`CREATE TABLE runs (started INTEGER PRIMARY KEY, seen INTEGER NOT NULL, stopped INTEGER NOT NULL) STRICT;` + stamps,
 	}}
 }
 
@@ -140,13 +140,13 @@ func (f *file) write(c contents) error {
 			}
 		}
 		for _, e := range c.events {
-			w.exec("REPLACE INTO events VALUES (?, ?, ?)", e.ID, e.Time.UnixMicro(), w.json(e))
+			w.exec("REPLACE INTO events (id, time, body) VALUES (?, ?, ?)", e.ID, e.Time.UnixMicro(), w.json(e))
 		}
 		if r := c.run; r != nil {
-			w.exec("REPLACE INTO runs VALUES (?, ?, ?)", r.started.UnixMicro(), r.seen.UnixMicro(), r.stopped)
+			w.exec("REPLACE INTO runs (started, seen, stopped) VALUES (?, ?, ?)", r.started.UnixMicro(), r.seen.UnixMicro(), r.stopped)
 		}
 		for key, q := range c.queues {
-			w.exec("INSERT INTO receivers VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET time = excluded.time, body = excluded.body",
+			w.exec("INSERT INTO receivers (key, time, body) VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET time = excluded.time, body = excluded.body",
 				key, time.Now().UnixMicro(), w.json(q.toldState))
 			w.exec("DELETE FROM outbox WHERE receiver = ? AND serial < ?", key, q.first)
 			for _, l := range q.letters {
@@ -157,30 +157,22 @@ func (f *file) write(c contents) error {
 	})
 }
 
-// prune removes old history, and the queues of receivers that have long been gone.
-func (f *file) prune(before time.Time, current []Receiver) error {
-	keys := []string{}
-	for _, r := range current {
-		keys = append(keys, r.Key)
-	}
-	return sqlitefile.Update(context.Background(), f.db.Load(), func(tx *sql.Tx) error {
-		w := writer{tx: tx}
-		w.exec("DELETE FROM events WHERE time < ?", before.UnixMicro())
-		w.exec("DELETE FROM runs WHERE started < (SELECT max(started) FROM runs WHERE started < ?)", before.UnixMicro())
-		w.exec("DELETE FROM receivers WHERE time < ? AND key NOT IN (SELECT value FROM json_each(?))", before.UnixMicro(), w.json(keys))
-		return w.err
-	})
-}
-
 // writer does nothing after its first error.
 type writer struct {
-	tx  *sql.Tx
-	err error
+	tx       *sql.Tx
+	prepared map[string]*sql.Stmt // They end with tx.
+	err      error
 }
 
 func (w *writer) exec(statement string, args ...any) {
+	if w.prepared == nil {
+		w.prepared = map[string]*sql.Stmt{}
+	}
+	if w.err == nil && w.prepared[statement] == nil {
+		w.prepared[statement], w.err = w.tx.Prepare(statement)
+	}
 	if w.err == nil {
-		_, w.err = w.tx.Exec(statement, args...)
+		_, w.err = w.prepared[statement].Exec(args...)
 	}
 }
 

@@ -30,7 +30,8 @@ func (b *Board) start() error {
 func (b *Board) keep(ctx context.Context) {
 	ticks := time.NewTicker(tick)
 	defer ticks.Stop()
-	for pruned := time.Now(); ; {
+	var clock sqlitefile.Clock
+	for pruned := (time.Time{}); ; {
 		select {
 		case <-ctx.Done():
 			return
@@ -40,7 +41,7 @@ func (b *Board) keep(ctx context.Context) {
 		}
 		if b.save() == nil && b.options.MaxAge > 0 && time.Since(pruned) >= prunePeriod {
 			if pruned = time.Now(); b.file.isOpen() {
-				if err := b.file.prune(pruned.Add(-b.options.MaxAge), b.options.Receivers); err != nil {
+				if err := b.file.removeOld(&clock, b.options.MaxAge, b.options.Receivers); err != nil {
 					b.options.Log.Warn("cannot remove old alarm history", "error", err)
 				}
 			}

@@ -23,6 +23,7 @@ type plcMonitor struct {
 	prefix  string // of each violation that is printed
 	reload  *reloadQueue
 	stepped chan struct{} // tells of a scan, if somebody waits
+	queue   scanQueue
 
 	// mu lets the requirements change, and their state be read, only between two scans.
 	mu            sync.Mutex
@@ -71,7 +72,7 @@ func (m *plcMonitor) follow(ctx context.Context, reloaded <-chan *Station) (_ *S
 	stopped := make(chan struct{})
 	go func() {
 		defer close(stopped)
-		pollErr = panics.Catch(func() error { return poller.Run(ctx, m.step) })
+		pollErr = panics.Catch(func() error { return m.queue.run(ctx, poller, station.header, m.step) })
 	}()
 	defer func() {
 		stop()
