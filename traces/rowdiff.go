@@ -23,6 +23,7 @@ type rowDiffer struct {
 	spans    []span // by column
 	signalOf []int  // by column, or -1
 	readTime bool   // the time has no place values, and is parsed
+	counter  rowCounter
 
 	changed []int // bytes of the row in hand
 	// Mapping a model costs as much as reading it. Where that does not pay, it is tried ever more rarely.
@@ -178,9 +179,23 @@ func (w *wideRows) nextAlike(row *Scan) (bool, error) {
 	if isNew && !w.mapModel(text[:length]) {
 		return l.miss(), nil
 	}
+	if isNew || l.counter.interval != l.interval {
+		l.counter = newRowCounter(l.roles, l.spans[w.clock.column], w.numbers.mark, l.interval)
+	}
 
-	rows, elapsed := 0, time.Duration(0)
-	for ; len(text) >= 2*length+slack; text = text[length:] {
+	rows := 0
+	if l.counter.isSet {
+		var changes uint64
+		rows, changes = l.counter.count(text, length)
+		text = text[rows*length:]
+		if changes != 0 && changes&^l.counter.booleans == 0 && !w.watchRepeats && l.takeBooleans(row, text[length:], changes) {
+			l.misses = 0
+			w.passRows(row, rows+1, time.Duration(rows+1)*l.interval)
+			return true, nil
+		}
+	}
+	elapsed := time.Duration(rows) * l.interval
+	for l.changed = l.changed[:0]; len(text) >= 2*length+slack; text = text[length:] {
 		step, isAlike := l.compare(text, text[length:])
 		isRegular := step == l.interval && step > 0
 		if !isAlike || rows > 0 && !isRegular {
@@ -201,9 +216,28 @@ func (w *wideRows) nextAlike(row *Scan) (bool, error) {
 			w.repeats = w.anyRepeats(rows)
 		}
 	}
+	w.passRows(row, rows, elapsed)
+	return true, w.takeChanges(row, text)
+}
+
+// passRows moves on by some rows, of which all but the last are held scans.
+func (w *wideRows) passRows(row *Scan, rows int, elapsed time.Duration) {
 	w.sheet.Pass(rows)
 	row.Time, row.Line, row.Held, row.HeldRows = row.Time+elapsed, w.sheet.Line, int64(rows-1), rows > 1
-	return true, w.takeChanges(row, text)
+}
+
+// takeBooleans sets the signals of the bytes that changes names. It does nothing, and reports false, unless all are 0 or 1.
+func (l *rowDiffer) takeBooleans(row *Scan, text []byte, changes uint64) bool {
+	for rest := changes; rest != 0; rest &= rest - 1 {
+		if text[bits.TrailingZeros64(rest)]|1 != '1' {
+			return false
+		}
+	}
+	for ; changes != 0; changes &= changes - 1 {
+		at := bits.TrailingZeros64(changes)
+		row.SetBool(l.signalOf[l.roles[at].column], text[at] == '1')
+	}
+	return true
 }
 
 func (l *rowDiffer) miss() bool {

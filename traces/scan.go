@@ -43,11 +43,11 @@ func (s *Scan) Len() int { return len(s.marks) }
 
 // SetBool is Set for a Boolean, and faster.
 func (s *Scan) SetBool(signal int, b bool) {
-	mark := uint8(Bool)
-	if b {
-		mark = isTrue
+	var bit uint8
+	if b { // In this form it compiles without a branch, which a busy signal would defeat.
+		bit = 1
 	}
-	s.marks[signal] = mark
+	s.marks[signal] = bit<<7 | uint8(Bool)
 }
 
 // Set gives a signal its value.
@@ -72,10 +72,10 @@ func (s *Scan) Set(signal int, v Value) {
 
 // Value returns a signal's value.
 func (s *Scan) Value(signal int) Value {
-	switch mark := s.marks[signal]; mark {
-	case 0, uint8(Bool), isTrue:
+	switch mark := s.marks[signal]; {
+	case mark&^isTrue == 0: // unknown, or a Boolean
 		return Value{typ: Type(mark & 1), word: int64(mark >> 7)}
-	case uint8(String):
+	case mark == uint8(String):
 		return Value{typ: String, text: s.texts[signal]}
 	default:
 		return Value{typ: Type(mark), word: s.words[signal]}
@@ -92,8 +92,26 @@ func (s *Scan) Clone() *Scan {
 // Update gives s the values of from, which has as many signals, and appends to changed
 // each signal whose value differed. The exported fields of s stay as they are.
 func (s *Scan) Update(from *Scan, changed []int) []int {
+	if n := len(changed); len(s.marks) < 8 && from.words == nil && from.texts == nil && cap(changed)-n >= len(s.marks) {
+		// For so few Booleans, a call or a branch costs more than writing them all.
+		ours, room := s.marks, changed[:cap(changed)]
+		for signal, mark := range from.marks[:len(ours)] {
+			room[n] = signal
+			n += (int(mark^ours[signal]) + 0xFF) >> 8
+			ours[signal] = mark
+		}
+		return room[:n]
+	}
+	return s.updateMany(from, changed)
+}
+
+func (s *Scan) updateMany(from *Scan, changed []int) []int {
 	first := len(changed)
-	changed = appendDifferent(changed, s.marks, from.marks)
+	for block := 0; block < len(s.marks); block += bytediff.Block {
+		for mask := bytediff.Mask(s.marks[block:], from.marks[block:]); mask != 0; mask &= mask - 1 {
+			changed = append(changed, block+bits.TrailingZeros64(mask))
+		}
+	}
 	if from.words == nil && from.texts == nil {
 		for _, signal := range changed[first:] {
 			s.marks[signal] = from.marks[signal]
@@ -123,22 +141,4 @@ func (s *Scan) Update(from *Scan, changed []int) []int {
 func (s *Scan) hasWord(signal int) bool {
 	typ := Type(s.marks[signal])
 	return typ == Int || typ == Real || typ == Time
-}
-
-// appendDifferent appends each index at which a and b differ.
-func appendDifferent(indexes []int, a, b []uint8) []int {
-	if len(a) < 8 && cap(indexes)-len(indexes) >= len(a) { // For so few, a call or a branch costs more than writing them all.
-		room, n := indexes[:len(indexes)+len(a)], len(indexes)
-		for i, mark := range a {
-			room[n] = i
-			n += (int(mark^b[i]) + 0xFF) >> 8
-		}
-		return room[:n]
-	}
-	for block := 0; block < len(a); block += bytediff.Block {
-		for mask := bytediff.Mask(a[block:], b[block:]); mask != 0; mask &= mask - 1 {
-			indexes = append(indexes, block+bits.TrailingZeros64(mask))
-		}
-	}
-	return indexes
 }
