@@ -25,6 +25,12 @@ CREATE INDEX periods_by_stamp ON periods (sent, stamp, start)`
 
 const usedSize = "(SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size)"
 
+// retention is what one round of pruning needs to know of those before it.
+type retention struct {
+	clock       sqlitefile.Clock
+	interrupted time.Time // when the last round ran out of time, if it did
+}
+
 // removal is what one round of pruning has taken.
 type removal struct {
 	scans, violations, periods int64 // that had not been sent
