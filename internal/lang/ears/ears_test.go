@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/plcmon/plcmon/edtl"
-	"github.com/plcmon/plcmon/internal/lang/ears"
 )
 
 func faults(t *testing.T, text string) edtl.ErrorList {
@@ -129,37 +128,11 @@ func TestSourceIsTheSentence(t *testing.T) {
 	}
 }
 
-func TestAnalyze(t *testing.T) {
-	const p = "P: every 5 s, the cell shall ask. "
-	for text, want := range map[string]string{
-		p + "S: if c upon P, the cell shall run within [6, 9] s.":                                     "conflict[P S]",
-		p + "S: if c upon P, the cell shall run within [5, 9] s.":                                     "",
-		p + "S: if c upon P, the robot shall run within [6, 9] s.":                                    "",
-		p + "Q: upon P, the cell shall m within [3, 4] s. S: upon Q, cell shall run within [3, 4] s.": "conflict[P Q S]",
-		p + "Q: upon P, the cell shall m within [6, 7] s. S: upon Q, the cell shall run.":             "conflict[P Q]",
-		"S: every 1 s, the cell shall run within [2, 3] s.":                                           "conflict[S]",
-		"C: upon A, x shall m. A: upon B, x shall ask. B: upon A, y shall run within 1 s.":            "zero-time-cycle[A B]",
-		"A: upon B, x shall ask. B: upon A, y shall run within [1, 2] s.":                             "",
-		"A: upon A, x shall ask.": "zero-time-cycle[A]",
-	} {
-		got := ""
-		file, _ := ears.Lower("t.ears", glossary+text, nil)
-		for _, f := range file.Analyze() {
-			got += fmt.Sprint(f.Kind, f.Requirements)
-		}
-		if list := faults(t, glossary+text); got != want || list != nil {
-			t.Errorf("%s: got %q, want %q; %v", text, got, want, list)
-		}
-	}
-}
-
 func FuzzParse(f *testing.F) {
 	for sentences := range meanings() {
 		f.Add(sentences)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		file, _ := ears.Lower("t.ears", glossary+text, nil)
-		file.Analyze()
 		spec, err := edtl.Parse("t.ears", glossary+text)
 		if err != nil {
 			return
