@@ -54,9 +54,9 @@ type Writer struct {
 	backlogSize int
 	stop, done  chan struct{}
 
-	flushing sync.Mutex // held by whoever writes; never by a Recorder
-	losing   bool
-	clock    sqlitefile.Clock // of the age of rows
+	flushing  sync.Mutex // held by whoever writes; never by a Recorder
+	losing    bool
+	retention retention
 
 	turn atomic.Int32 // the kind of data that the next Batch tries first
 
