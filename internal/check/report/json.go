@@ -5,15 +5,9 @@ import (
 	"bytes"
 	"encoding/json"
 	"io"
-	"math"
-	"math/big"
 	"strconv"
-	"strings"
-	"time"
 
-	"github.com/plcmon/plcmon/internal/check/evidence"
 	"github.com/plcmon/plcmon/monitor"
-	"github.com/plcmon/plcmon/traces"
 )
 
 // reportJSON goes on with "requirements".
@@ -43,61 +37,6 @@ type requirementJSON struct {
 	Drifts         []driftJSON     `json:"drifts,omitempty"`
 	Notes          []string        `json:"notes,omitempty"`
 	templateJSON
-}
-
-type violationJSON struct {
-	ID          string               `json:"id,omitempty"`
-	Kind        monitor.Kind         `json:"kind"`
-	Scan        int64                `json:"scan"`
-	LastScan    int64                `json:"last_scan"`
-	TriggerScan int64                `json:"trigger_scan"`
-	Time        json.Number          `json:"time"`
-	Timestamp   string               `json:"timestamp,omitempty"`
-	Line        int                  `json:"line,omitempty"`
-	Values      map[string]ValueJSON `json:"values"`
-	Names       map[string]string    `json:"value_names,omitempty"`
-	Message     string               `json:"message"`
-	Signal      string               `json:"signal,omitempty"`
-}
-
-func (v *Violation) json() violationJSON {
-	out := violationJSON{
-		ID: v.ID, Kind: v.Kind, Scan: v.First.Scan, LastScan: v.Last.Scan, TriggerScan: v.Trigger.Scan,
-		Time: seconds(v.First.Time), Line: v.Line, Message: v.Message, Signal: v.Blame,
-		Values: make(map[string]ValueJSON, len(v.Evidence.Rows)), Names: map[string]string{},
-	}
-	if !v.Origin.IsZero() {
-		out.Timestamp = v.Origin.Add(v.First.Time).Format(time.RFC3339Nano)
-	}
-	for _, row := range v.Evidence.Rows {
-		out.Values[row.Signal.Name] = ValueJSON{row.AtFailure()}
-		if name := evidence.Name(row.Enum, row.AtFailure()); name != "" {
-			out.Names[row.Signal.Name] = name
-		}
-	}
-	return out
-}
-
-// seconds writes d exactly, which a float64 could not.
-func seconds(d time.Duration) json.Number {
-	text := big.NewRat(int64(d), int64(time.Second)).FloatString(9)
-	return json.Number(strings.TrimSuffix(strings.TrimRight(text, "0"), "."))
-}
-
-// ValueJSON is a value as reports write it.
-type ValueJSON struct{ traces.Value }
-
-// MarshalJSON writes a string for what JSON has no type for: times and infinities.
-func (v ValueJSON) MarshalJSON() ([]byte, error) {
-	switch {
-	case !v.Known():
-		return []byte("null"), nil
-	case v.Type() == traces.Bool:
-		return json.Marshal(v.Bool())
-	case v.Type() == traces.Int, v.Type() == traces.Real && !math.IsInf(v.Real(), 0):
-		return []byte(v.String()), nil
-	}
-	return json.Marshal(v.String())
 }
 
 // WriteJSON writes r as one object on one line, with every violation that was kept.
@@ -160,7 +99,7 @@ func openList[T requirementJSON | reportJSON](w io.Writer, head T, field string)
 }
 
 // marshal is json.Marshal, but leaves < and > readable: formulas are full of them.
-func marshal[T violationJSON | requirementJSON | reportJSON | suiteLineJSON](value T) ([]byte, error) {
+func marshal[T string | requirementJSON | reportJSON | suiteLineJSON](value T) ([]byte, error) {
 	var b bytes.Buffer
 	encoder := json.NewEncoder(&b)
 	encoder.SetEscapeHTML(false)

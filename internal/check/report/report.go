@@ -58,7 +58,7 @@ func (r *Report) Keep(requirement int, v *Violation) {
 	if len(*first) < Explained {
 		*first = append(*first, v)
 	}
-	r.spools[0].add(lists[len(lists)-1], v.json())
+	r.spools[0].add(lists[len(lists)-1], v)
 }
 
 // Figure is a chart with its caption.

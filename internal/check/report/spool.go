@@ -13,6 +13,7 @@ const spoolMemory = 4 << 20
 // A spool gathers several JSON lists, or other texts, at once, however long they grow.
 type spool struct {
 	lists    []list
+	item     []byte // the latest, kept for its room
 	inMemory int
 	file     *os.File // nil until it is needed
 	size     int64
@@ -29,18 +30,13 @@ type list struct {
 
 func newSpool(lists int) *spool { return &spool{lists: make([]list, lists)} }
 
-func (s *spool) add(l *list, item violationJSON) {
-	if s.err != nil {
-		return
-	}
-	var text []byte
-	if text, s.err = marshal(item); s.err != nil {
-		return
-	}
+func (s *spool) add(l *list, v *Violation) {
+	s.item = s.item[:0]
 	if l.items++; l.items > 1 {
-		l.tail = append(l.tail, ',')
+		s.item = append(s.item, ',')
 	}
-	s.extend(l, text)
+	s.item = v.appendJSON(s.item)
+	s.extend(l, s.item)
 }
 
 // extend adds text to one of the lists as it is.
@@ -68,13 +64,17 @@ func (s *spool) spill() error {
 	for i := range s.lists {
 		l := &s.lists[i]
 		if len(l.tail) == 0 {
+			l.tail = nil
 			continue
 		}
 		n, err := s.file.Write(l.tail)
 		if err != nil {
 			return err
 		}
-		l.parts, l.tail = append(l.parts, io.NewSectionReader(s.file, s.size, int64(n))), nil
+		l.parts, l.tail = append(l.parts, io.NewSectionReader(s.file, s.size, int64(n))), l.tail[:0]
+		if cap(l.tail) > 4*n { // Only a list that is still busy keeps its room.
+			l.tail = nil
+		}
 		s.size += int64(n)
 	}
 	s.inMemory = 0
