@@ -48,8 +48,8 @@ func (r *reader) checkRepeats() {
 }
 
 func (r *reader) checkOverlap(rule *Rule) {
-	if rivals := rule.overriding(); len(rivals) > 0 {
-		r.fault(rule.Pos, "this mode rule can apply in the same step as %s; tell them apart with a further condition", rivals[0].place())
+	if len(rule.rivals) > 0 {
+		r.fault(rule.Pos, "this mode rule can apply in the same step as %s; tell them apart with a further condition", rule.rivals[0].place())
 	}
 }
 

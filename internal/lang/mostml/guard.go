@@ -94,7 +94,7 @@ func (term Term) Admits(v *Variable, value int64) bool {
 
 // overlaps reports whether some values in range meet both guards.
 func (g Guard) overlaps(other Guard) bool {
-	var both Term
+	both := make(Term, 0, 16)
 	for _, a := range g {
 		for _, b := range other {
 			if both = append(append(both[:0], a...), b...); both.possible() {

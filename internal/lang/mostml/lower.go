@@ -92,7 +92,7 @@ func (l *lowering) write(s Sentence, description, attributes, blindIf string) {
 func (l *lowering) rule(rule *Rule) {
 	v := rule.Target
 	conditions := []string{l.stepped(), "(" + l.guard(rule.Guard, l.before) + ")"}
-	for _, rival := range rule.overriding() {
+	for _, rival := range rule.rivals {
 		conditions = append(conditions, "NOT ("+l.guard(rival.Guard, l.before)+")")
 	}
 	trigger := join(conditions, "AND")

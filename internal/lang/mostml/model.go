@@ -4,7 +4,6 @@
 package mostml
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 
@@ -77,6 +76,8 @@ type Variable struct {
 	Origin, Range Sentence
 	// Rules set the variable. Of those that are enabled, the first here wins.
 	Rules []*Rule
+
+	values map[string]int64 // of Names
 }
 
 // Format writes a value as the model does.
@@ -101,9 +102,13 @@ func (v *Variable) Held(value int64) string {
 
 // intern returns the value of a name, which it adds if it is new.
 func (v *Variable) intern(name string, in Sentence) int64 {
-	if at := slices.Index(v.Names, name); at >= 0 {
-		return int64(at)
+	if value, ok := v.values[name]; ok {
+		return value
 	}
+	if v.values == nil {
+		v.values = map[string]int64{}
+	}
+	v.values[name] = int64(len(v.Names))
 	v.Names, v.NamedIn = append(v.Names, name), append(v.NamedIn, in)
 	v.Max = int64(len(v.Names) - 1)
 	return v.Max
@@ -115,6 +120,8 @@ type Rule struct {
 	Guard  Guard
 	Target *Variable
 	Value  Expression
+	// rivals are the rules that can be enabled together with it, and then win.
+	rivals []*Rule
 }
 
 // Expression is Left, or Left Operator Right.

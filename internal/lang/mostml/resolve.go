@@ -27,6 +27,9 @@ func (r *reader) resolve() {
 	for _, v := range r.attributes {
 		slices.Reverse(v.Rules) // the last attribute rule wins
 	}
+	for _, v := range m.Variables {
+		v.findRivals()
+	}
 	for _, n := range r.numberings {
 		r.current = n.Sentence
 		r.applyNumbering(n)
@@ -66,13 +69,15 @@ func (r *reader) variable(t topic) *Variable {
 func (r *reader) lookUp(t topic, name word) (int64, bool) {
 	var known []string
 	if v := r.variable(t); v != nil {
+		if value, ok := v.values[name.text]; ok {
+			return value, true
+		}
 		known = v.Names
 	}
-	at := slices.Index(known, name.text)
-	if at < 0 && !r.unread[names.Key(name.text)] {
+	if !r.unread[names.Key(name.text)] {
 		r.fault(name.pos, "unknown %s %s; %s", t, name, names.Hint(name.text, known, "write a rule that uses it, or remove it here"))
 	}
-	return int64(at), at >= 0
+	return -1, false
 }
 
 // isWellNamed makes the two naming checks. A script without letter case passes both.

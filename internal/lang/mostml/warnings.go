@@ -10,7 +10,7 @@ func (m *Model) Warnings() []Note {
 	const neverTriggers = "never-triggers"
 	var warnings notes
 	for _, rule := range m.Rules {
-		v, rivals := rule.Target, rule.overriding()
+		v, rivals := rule.Target, rule.rivals
 		switch value, isConstant := rule.Value.constant(); {
 		case !rule.Guard.possible():
 			warnings.add(rule.Sentence, neverTriggers, "can never apply, since no values in range meet its conditions; correct them")
@@ -37,17 +37,6 @@ func whyBeaten(m *Model, rivals []*Rule) string {
 		return fmt.Sprintf("%s then applies too, and the first state rule wins", winner)
 	}
 	return fmt.Sprintf("%s then applies too, and an attribute's last rule wins", winner)
-}
-
-// overriding returns the rules that can be enabled together with r, and then win.
-func (r *Rule) overriding() []*Rule {
-	var rivals []*Rule
-	for _, stronger := range r.Target.Rules[:slices.Index(r.Target.Rules, r)] {
-		if stronger.Guard.overlaps(r.Guard) {
-			rivals = append(rivals, stronger)
-		}
-	}
-	return rivals
 }
 
 func (e *Expression) constant() (value int64, ok bool) {
