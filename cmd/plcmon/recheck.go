@@ -192,29 +192,31 @@ func (c *recheckCommand) recheck(ctx context.Context, cover report.Cover) (err e
 }
 
 func (c *recheckCommand) list(ctx context.Context) error {
-	failures, gaps, err := recheck.Recorded(ctx, c.source, c.plc, c.window)
+	list := recheck.NewList(c.output.stdout, c.output.format == "json")
+	tally, err := recheck.Recorded(ctx, c.source, c.plc, c.window, func(v *store.Violation) error {
+		if v.Blame != "" && !c.doubtful {
+			return nil
+		}
+		return list.Add(v)
+	})
 	if err != nil {
 		return err
 	}
-	violations, status := recheck.Violations(failures), statusFine
-	if len(violations) > 0 {
+	status, notes := statusFine, tally.Gaps
+	if tally.Violations > 0 {
 		status = statusFinding
-	} else if len(failures)+len(gaps) > 0 {
+	} else if tally.Doubtful > 0 || len(tally.Gaps) > 0 {
 		status = statusInconclusive
 	}
-	for _, gap := range gaps {
-		fmt.Fprintln(c.output.stderr, "plcmon:", gap)
+	if tally.Doubtful > 0 && !c.doubtful {
+		notes = append(notes, "this list leaves out "+names.Count(tally.Doubtful, "doubtful failure")+"; add --doubtful to see all")
+		tally.Doubtful = 0
 	}
-	if unlisted := len(failures) - len(violations); unlisted > 0 && !c.doubtful {
-		fmt.Fprintf(c.output.stderr, "plcmon: this list leaves out %s; add --doubtful to see all\n", names.Count(int64(unlisted), "doubtful failure"))
-		failures = violations
+	if err := list.Finish(tally); err != nil {
+		return err
 	}
-	write := recheck.ListText
-	if c.output.format == "json" {
-		write = recheck.ListJSON
-	}
-	if err := write(c.output.stdout, failures); err != nil {
-		return fmt.Errorf("cannot write the list: %w", err)
+	for _, note := range notes {
+		fmt.Fprintln(c.output.stderr, "plcmon:", note)
 	}
 	return status
 }

@@ -126,7 +126,8 @@ func wantWindow(t *testing.T, source Source, live failures, from time.Time, capt
 // wantFixtures checks that the list of recorded failures is as given, and that the dump of each shows it.
 func wantFixtures(t *testing.T, source Source, live failures) {
 	t.Helper()
-	list, _, err := Recorded(t.Context(), source, "", store.Window{})
+	var list []store.Violation
+	_, err := Recorded(t.Context(), source, "", store.Window{}, func(v *store.Violation) error { list = append(list, *v); return nil })
 	must(t, err)
 	var listed failures
 	for _, v := range list {

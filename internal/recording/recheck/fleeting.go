@@ -67,13 +67,15 @@ func (h History) forgetfulRestarts(ctx context.Context) (ids []string, _ error) 
 			continue
 		}
 		if firstFailing == nil {
-			violations, err := h.Source.Violations(ctx, store.Filter{Window: h.Window, Failures: store.AllFailures})
+			firstFailing = map[string]int64{}
+			err := oldestFirst(ctx, h.Source, store.Filter{Window: h.Window, Failures: store.AllFailures}, func(v *store.Violation) error {
+				if _, seen := firstFailing[v.Recording]; !seen {
+					firstFailing[v.Recording] = v.First.Scan
+				}
+				return nil
+			})
 			if err != nil {
 				return nil, err
-			}
-			firstFailing = map[string]int64{}
-			for _, v := range violations { // the newest first
-				firstFailing[v.Recording] = v.First.Scan
 			}
 		}
 		if scan, ok := firstFailing[r.ID]; ok && !within(earlier, r.FleetingBefore(scan).Seen) {

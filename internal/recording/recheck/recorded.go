@@ -14,52 +14,80 @@ import (
 	"github.com/plcmon/plcmon/traces/store"
 )
 
-// Recorded returns the violations and doubtful failures that were found live in a window, the oldest first, of a PLC or of all if plc is empty.
-// If there is no violation, gaps says what was not seen.
-func Recorded(ctx context.Context, source Source, plc string, window store.Window) (failures []store.Violation, gaps []string, _ error) {
+// Tally sums up the failures that were found live.
+type Tally struct {
+	Violations, Doubtful int64
+	// Gaps says what was not seen, if there is no violation.
+	Gaps []string
+}
+
+// Recorded gives take the violations and doubtful failures that were found live in a window, the oldest first, of a PLC or of all if plc is empty.
+func Recorded(ctx context.Context, source Source, plc string, window store.Window, take func(*store.Violation) error) (t Tally, _ error) {
 	histories, err := Select(ctx, source, plc, window)
 	if empty, ok := errors.AsType[emptyWindow](err); ok {
-		gaps = []string{string(empty)}
+		t.Gaps = []string{string(empty)}
 	} else if err != nil {
-		return nil, nil, err
+		return t, err
 	}
-	spellings := []string{plc} // A Source matches names exactly.
+	filter := store.Filter{PLC: plc, Window: window, Failures: store.AllFailures}
 	for _, h := range histories {
-		for _, r := range h.Recordings {
-			if plc != "" && !slices.Contains(spellings, r.PLC) {
-				spellings = append(spellings, r.PLC)
-			}
+		if slices.ContainsFunc(h.Recordings, func(r store.Recording) bool { return r.PLC != plc }) {
+			filter.PLC = "" // A Source matches names exactly.
 		}
 	}
-	for _, name := range spellings {
-		found, err := source.Violations(ctx, store.Filter{PLC: name, Window: window, Failures: store.AllFailures})
-		if err != nil {
-			return nil, nil, err
+	err = oldestFirst(ctx, source, filter, func(v *store.Violation) error {
+		switch {
+		case plc != "" && names.Key(v.PLC) != names.Key(plc):
+			return nil
+		case v.Blame != "":
+			t.Doubtful++
+		default:
+			t.Violations++
 		}
-		failures = append(failures, found...)
-	}
-	slices.Reverse(failures)
-	slices.SortStableFunc(failures, func(a, b store.Violation) int { return a.First.Time.Compare(b.First.Time) })
-	if len(Violations(failures)) > 0 {
-		return failures, nil, nil
+		return take(v)
+	})
+	if err != nil || t.Violations > 0 {
+		return Tally{Violations: t.Violations, Doubtful: t.Doubtful}, err
 	}
 	for _, h := range histories {
 		gap := ""
 		for i := 0; i < len(h.Recordings) && gap == ""; i++ {
 			if gap, err = h.firstGap(ctx, h.Recordings[i]); err != nil {
-				return nil, nil, err
+				return t, err
 			}
 		}
 		if gap != "" {
-			gaps = append(gaps, names.Quote(h.PLC)+" "+gap+", so violations may be missing")
+			t.Gaps = append(t.Gaps, names.Quote(h.PLC)+" "+gap+", so violations may be missing")
 		}
 	}
-	return failures, gaps, nil
+	return t, nil
 }
 
-// Violations returns the failures that are not doubtful.
-func Violations(failures []store.Violation) []store.Violation {
-	return slices.DeleteFunc(slices.Clone(failures), func(v store.Violation) bool { return v.Blame != "" })
+// pageSize is how many failures are held at once, besides those that share a time with them.
+const pageSize = 5000
+
+// oldestFirst goes through any number of failures in little memory, and holds no query open while take waits.
+// A Source lists the newest first, so it goes back to find where each page starts, and then forward.
+func oldestFirst(ctx context.Context, source Source, filter store.Filter, take func(*store.Violation) error) error {
+	var later []store.Window
+	filter.Limit = pageSize
+	page, err := source.Violations(ctx, filter)
+	for ; err == nil && len(page) == pageSize; page, err = source.Violations(ctx, filter) {
+		start := page[pageSize-1].First.Time
+		later, filter.Window.To = append(later, store.Window{From: start, To: filter.Window.To}), start.Add(-1)
+	}
+	for filter.Limit = 0; err == nil; page, err = source.Violations(ctx, filter) {
+		for i := range slices.Backward(page) {
+			if err := take(&page[i]); err != nil {
+				return err
+			}
+		}
+		if len(later) == 0 {
+			break
+		}
+		later, filter.Window = later[:len(later)-1], later[len(later)-1]
+	}
+	return err
 }
 
 // firstGap tells of the first stretch of h's window that a recording should cover but does not.
@@ -96,23 +124,55 @@ func (h History) firstGap(ctx context.Context, recording store.Recording) (strin
 	}
 }
 
-// ListText writes a line for each failure, then their count.
-func ListText(w io.Writer, failures []store.Violation) error {
-	out := bufio.NewWriter(w) // it remembers a failure until Flush
-	for _, v := range failures {
-		line := fmt.Sprintf("%s  %s  %s: %s", v.ID, v.First.Time.Local().Format(time.DateTime), v.PLC, v.Message)
-		if v.Blame != "" {
-			line += " (doubtful: " + v.Blame + ")"
+// A List writes failures as they come: as lines of text, or each as a JSON object on one line.
+type List struct {
+	out     *bufio.Writer // It remembers a failure.
+	encoder *json.Encoder // nil for text
+}
+
+// NewList returns a List that writes to w.
+func NewList(w io.Writer, asJSON bool) *List {
+	l := &List{out: bufio.NewWriter(w)}
+	if asJSON {
+		l.encoder = json.NewEncoder(l.out)
+		l.encoder.SetEscapeHTML(false)
+	}
+	return l
+}
+
+// Add writes one failure.
+func (l *List) Add(v *store.Violation) error {
+	if l.encoder != nil {
+		return unwritten(l.encoder.Encode(violationJSON{
+			ID: v.ID, PLC: v.PLC, Requirement: v.Requirement, Kind: v.Kind, Scan: v.First.Scan, LastScan: max(v.First.Scan, v.Last.Scan),
+			TriggerScan: v.Trigger.Scan, Timestamp: v.First.Time, Ended: v.Ended, Message: v.Message, Blame: v.Blame,
+		}))
+	}
+	line := fmt.Sprintf("%s  %s  %s: %s", v.ID, v.First.Time.Local().Format(time.DateTime), v.PLC, v.Message)
+	if v.Blame != "" {
+		line += " (doubtful: " + v.Blame + ")"
+	}
+	_, err := fmt.Fprintln(l.out, names.Printable(line))
+	return unwritten(err)
+}
+
+// Finish ends a text with the count of what it lists.
+func (l *List) Finish(listed Tally) error {
+	if l.encoder == nil {
+		count := names.Count(listed.Violations, "violation")
+		if listed.Doubtful > 0 {
+			count += " and " + names.Count(listed.Doubtful, "doubtful failure")
 		}
-		fmt.Fprintln(out, names.Printable(line))
+		fmt.Fprintf(l.out, "%s recorded.\n", count)
 	}
-	violations := len(Violations(failures))
-	count := names.Count(int64(violations), "violation")
-	if doubtful := len(failures) - violations; doubtful > 0 {
-		count += " and " + names.Count(int64(doubtful), "doubtful failure")
+	return unwritten(l.out.Flush())
+}
+
+func unwritten(err error) error {
+	if err != nil {
+		return fmt.Errorf("cannot write the list: %w", err)
 	}
-	fmt.Fprintf(out, "%s recorded.\n", count)
-	return out.Flush()
+	return nil
 }
 
 type violationJSON struct {
@@ -127,21 +187,4 @@ type violationJSON struct {
 	Ended       bool      `json:"ended"`
 	Message     string    `json:"message"`
 	Blame       string    `json:"blame,omitempty"`
-}
-
-// ListJSON writes each violation as one object on one line.
-func ListJSON(w io.Writer, violations []store.Violation) error {
-	out := bufio.NewWriter(w)
-	encoder := json.NewEncoder(out)
-	encoder.SetEscapeHTML(false)
-	for _, v := range violations {
-		err := encoder.Encode(violationJSON{
-			ID: v.ID, PLC: v.PLC, Requirement: v.Requirement, Kind: v.Kind, Scan: v.First.Scan, LastScan: max(v.First.Scan, v.Last.Scan),
-			TriggerScan: v.Trigger.Scan, Timestamp: v.First.Time, Ended: v.Ended, Message: v.Message, Blame: v.Blame,
-		})
-		if err != nil {
-			return err
-		}
-	}
-	return out.Flush()
 }

@@ -114,7 +114,8 @@ func TestNoViolationsIsDoubtedWhereScansAreMissing(t *testing.T) {
 		{From: scanTime(590)}:                    "has a hole",
 		{To: scanTime(-1)}:                       "nothing is recorded",
 	} {
-		_, doubts, err := Recorded(t.Context(), source, "PLC", window)
+		tally, err := Recorded(t.Context(), source, "PLC", window, func(*store.Violation) error { return nil })
+		doubts := tally.Gaps
 		if err != nil || (want == "") != (len(doubts) == 0) || !strings.Contains(fmt.Sprint(doubts), want) {
 			t.Errorf("%v: got %q, %v", window, doubts, err)
 		}
