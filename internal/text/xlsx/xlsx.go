@@ -3,25 +3,14 @@ package xlsx
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
-	"math"
-	"regexp"
-	"strconv"
-	"strings"
 	"time"
-
-	"github.com/xuri/excelize/v2"
 
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/internal/text/textfile"
-)
-
-// A workbook is read in memory, so its size is limited.
-const (
-	maxUnpackedSize = 128 << 20
-	maxTextSize     = 64 << 20
 )
 
 // Mark is how an XLSX file starts.
@@ -33,6 +22,20 @@ type Sheet struct {
 	Hidden bool
 	// Text has a line for each row. Numbers keep all their digits, whatever the cell shows, and dates are in ISO 8601.
 	Text []byte
+
+	part string
+}
+
+// A workbook is what its sheets have in common.
+type workbook struct {
+	*archive
+	sheets  []Sheet // without their text
+	shared  sharedStrings
+	styles  styles
+	dayZero time.Time
+	// These count for all sheets.
+	textSize, emptyCells int
+	gaps                 int // less those that values allow
 }
 
 // Read returns the sheet of that name, or all sheets if name is empty.
@@ -44,114 +47,49 @@ func Read(r io.Reader, name string) (sheets []Sheet, err error) {
 	if len(packed) > textfile.MaxSize {
 		return nil, fmt.Errorf("the workbook is larger than the limit of %d MiB; save the sheet as CSV", textfile.MaxSize>>20)
 	}
-	defer func() {
-		if recover() != nil { // the library trusts indexes that it finds in the file
-			sheets, err = nil, unreadable(errors.New("it is damaged"))
-		}
-	}()
-	if err := checkArchive(packed); err != nil {
+	w := &workbook{dayZero: time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)}
+	if w.archive, err = openArchive(packed); err != nil {
 		return nil, err
 	}
-	file, err := excelize.OpenReader(bytes.NewReader(packed), excelize.Options{UnzipSizeLimit: maxUnpackedSize, UnzipXMLSizeLimit: 4 << 20})
-	if err != nil {
-		return nil, unreadable(err)
-	}
-	defer file.Close()
-	room := maxTextSize
-	for _, title := range file.GetSheetList() {
-		if name != "" && names.Key(title) != names.Key(name) {
+	w.readCommonParts()
+	var titles []string
+	for _, sheet := range w.sheets {
+		if titles = append(titles, sheet.Name); name != "" && names.Key(sheet.Name) != names.Key(name) {
 			continue
 		}
-		text, err := sheetText(file, title, room)
-		if err != nil {
-			return nil, unreadable(err)
-		}
-		if room -= len(text); len(bytes.TrimSpace(text)) > 0 || name != "" {
-			visible, _ := file.GetSheetVisible(title)
-			sheets = append(sheets, Sheet{title, !visible, text})
+		if sheet.Text = w.sheetText(sheet); len(bytes.TrimSpace(sheet.Text)) > 0 || name != "" {
+			sheets = append(sheets, sheet)
 		}
 	}
 	switch {
+	case w.err != nil:
+		return nil, w.err
 	case len(sheets) > 0:
 		return sheets, nil
 	case name != "":
-		return nil, fmt.Errorf("the workbook has no sheet %s; give --sheet one of %s", names.Quote(name), names.List(file.GetSheetList()))
+		return nil, fmt.Errorf("the workbook has no sheet %s; give --sheet one of %s", names.Quote(name), names.List(titles))
 	}
 	return nil, errors.New("the workbook is empty, or is not XLSX; save the sheet as XLSX or CSV")
 }
 
-func unreadable(err error) error {
-	return fmt.Errorf("cannot read this as an XLSX workbook: %s; save the sheet again, as XLSX or CSV", names.Printable(err.Error()))
-}
-
-// sheetText reads the rows twice, since only what a cell shows tells a date from a number.
-func sheetText(file *excelize.File, title string, room int) ([]byte, error) {
-	stored, err := file.Rows(title)
-	if err != nil {
-		return nil, err
-	}
-	defer stored.Close()
-	shown, err := file.Rows(title)
-	if err != nil {
-		return nil, err
-	}
-	defer shown.Close()
-	dayZero := time.Date(1899, 12, 30, 0, 0, 0, 0, time.UTC)
-	if props, err := file.GetWorkbookProps(); err == nil && props.Date1904 != nil && *props.Date1904 {
-		dayZero = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
-	}
-	var text []byte
-	width := 0
-	for stored.Next() && shown.Next() {
-		values, err := stored.Columns(excelize.Options{RawCellValue: true})
-		looks, otherErr := shown.Columns()
-		if err := errors.Join(err, otherErr); err != nil {
-			return nil, err
-		}
-		width = max(width, len(values))
-		for i, value := range values {
-			if i < len(looks) {
-				value = cellText(value, looks[i], dayZero)
+func (w *workbook) readCommonParts() {
+	_, roots := w.relations("")
+	main := cmp.Or(roots["officeDocument"], "xl/workbook.xml")
+	byID, byType := w.relations(main)
+	w.read(main, func() {
+		switch {
+		case w.is("workbookPr"):
+			if flag := w.attribute("date1904"); flag == "1" || flag == "true" {
+				w.dayZero = time.Date(1904, 1, 1, 0, 0, 0, 0, time.UTC)
 			}
-			if strings.ContainsAny(value, "\"\t\r\n") {
-				value = `"` + strings.ReplaceAll(value, `"`, `""`) + `"`
-			}
-			if text = append(text, value...); i < width-1 {
-				text = append(text, '\t')
-			}
-			if len(text) > room {
-				return nil, fmt.Errorf("its cells hold more than the limit of %d MiB", maxTextSize>>20)
+		case w.is("sheets"):
+			for range w.each("sheet") {
+				if state := w.attribute("state"); w.hasRoom(len(w.sheets), "sheets") {
+					w.sheets = append(w.sheets, Sheet{Name: w.attribute("name"), Hidden: state != "" && state != "visible", part: byID[w.attribute("id")]})
+				}
 			}
 		}
-		if len(values) > 0 {
-			text = append(text, strings.Repeat("\t", max(0, width-1-len(values)))...)
-		}
-		if text = append(text, '\n'); len(text) > room {
-			return nil, fmt.Errorf("its cells hold more than the limit of %d MiB", maxTextSize>>20)
-		}
-	}
-	return text, errors.Join(stored.Error(), shown.Error())
-}
-
-var shownDate = regexp.MustCompile(`\d[-/.]\d+[-/.]\d|\d-\pL{3}|\pL{3}-\d|\pL{3}.* \d{4}$`)
-
-func cellText(value, shown string, dayZero time.Time) string {
-	days, err := strconv.ParseFloat(value, 64)
-	hasTime := strings.Contains(shown, ":")
-	switch {
-	case shown == "TRUE" || shown == "FALSE":
-		return shown
-	case err != nil || value == shown || days < 0 || days > 1e5 || !hasTime && !shownDate.MatchString(shown):
-		return value
-	}
-	// Excel keeps times to the millisecond. Further digits are the noise of a float.
-	length := time.Duration(math.Round(days*86_400_000)) * time.Millisecond
-	const maxDuration = 1000 // days
-	switch {
-	case days < maxDuration:
-		return fmt.Sprintf("%02d:%s", length/time.Hour, dayZero.Add(length).Format("04:05.000"))
-	case !hasTime && days == math.Trunc(days):
-		return dayZero.Add(length).Format(time.DateOnly)
-	}
-	return dayZero.Add(length).Format("2006-01-02 15:04:05.000")
+	})
+	w.styles.read(w.archive, cmp.Or(byType["styles"], "xl/styles.xml"))
+	w.shared.read(w.archive, cmp.Or(byType["sharedStrings"], "xl/sharedStrings.xml"))
 }
