@@ -83,7 +83,7 @@ func TestFaults(t *testing.T) {
 		"plcs: {name: a}":               {`c.yaml:1:7: "plcs" is a list`},
 		"plcs:\n\t- name: a":            {`c.yaml:2: this is not valid YAML`},
 		"plcs: [{}]":                    {`no "name"`, `no "url"`, `no "requirements"`, `no "signals"`},
-		"plcs: [&a {<<: *a}]":           {`no "name"`, `no "url"`, `no "requirements"`, `no "signals"`, `"<<" takes the alias`},
+		"plcs: [&a {<<: *a}]":           {`c.yaml:1:16: this alias stands inside`},
 		minimal + "---\nplcs: []":       {`c.yaml:7:1: a second document`},
 		minimal + "    poll: 10":        {`c.yaml:7:11: "10" is not a time`},
 		minimal + "    poll: [1s]":      {`c.yaml:7:11: "poll" takes a single value`},

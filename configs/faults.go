@@ -30,8 +30,6 @@ type loader struct {
 	found int
 	// muddled holds the entries with a key that was rejected, and that may be the very one they seem to lack.
 	muddled map[position]bool
-	// nodes counts the values walked, which aliases can multiply.
-	nodes int
 	// expanded holds the ${NAME} behind each value that came from the environment.
 	expanded    map[string]string
 	serialPorts map[string]position

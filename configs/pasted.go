@@ -18,6 +18,9 @@ import (
 // YAML then fails on another line, or not at all. Any of them may be meant, so none is a fault by itself:
 // it is named as the cause of an error, or else in a warning.
 
+// maxOddities is about how many of them are noted.
+const maxOddities = 1000
+
 // oddity is one such character of the file.
 type oddity struct {
 	at   position
@@ -103,7 +106,9 @@ func (o oddity) describe() (what, remedy string) {
 
 func (l *loader) findOddities(text string) {
 	for i, line := range splitLines(text) {
-		l.oddities = append(l.oddities, odditiesOf([]rune(line), i+1)...)
+		if len(l.oddities) < maxOddities {
+			l.oddities = append(l.oddities, odditiesOf([]rune(line), i+1)...)
+		}
 	}
 }
 
@@ -154,6 +159,9 @@ func odditiesOf(line []rune, number int) (found []oddity) {
 	var quote, last rune // last is the latest visible character
 	inComment := false
 	for i, char := range line {
+		if len(found) == maxOddities {
+			break
+		}
 		o := oddity{at: position{number, i + 1}, char: char}
 		startsValue := quote == 0 && (last == 0 || strings.ContainsRune(":-[{,", last) && line[i-1] != '-')
 		switch {

@@ -17,8 +17,6 @@ import (
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
-const maxNodes = 2_000_000
-
 // scalar is a value exactly as it was written, but for what the environment fills in.
 type scalar struct {
 	// Unset names a variable in it that the environment lacks.
@@ -39,6 +37,9 @@ func (s scalar) quoted() string { return names.Quote(cmp.Or(s.Written, s.Text)) 
 // take "poll: 10" for 10 ns and 00017 for 15. So it is handed a tree of checked keys and untouched scalars.
 func (l *loader) decode(text string) (fileEntry, error) {
 	file := fileEntry{At: position{1, 1}}
+	if err := l.checkWrittenSize(text); err != nil {
+		return file, err
+	}
 	l.findOddities(text)
 	decoder := yaml.NewDecoder(strings.NewReader(text))
 	var document yaml.Node
@@ -59,15 +60,15 @@ func (l *loader) decode(text string) (fileEntry, error) {
 		}
 	}
 
+	if _, err := l.checkExpandedSize(&document, map[*yaml.Node]size{}); err != nil {
+		return file, err
+	}
 	if len(l.oddities) > 0 {
 		l.lengths = map[position]int{}
 		l.noteLengths(&document)
 	}
 	tree, ok := l.entry(document.Content[0], reflect.TypeFor[fileEntry](), "the file")
-	if l.nodes > maxNodes {
-		return file, fmt.Errorf("%s: the file holds more than %d values, aliases included; split it", l.path, maxNodes)
-	}
-	if !ok {
+	if !ok || len(l.faults) == maxFaults {
 		return file, l.err()
 	}
 	settings := viper.New()
@@ -87,10 +88,13 @@ var slips = []struct {
 }
 
 func (l *loader) syntaxError(text string, err error) error {
-	if l.blameSuspects(text); l.found == 0 {
-		l.blameOddity(text)
+	const maxExamined = 256 << 10 // To find the blame, the text is parsed many times.
+	if len(text) <= maxExamined {
+		if l.blameSuspects(text); l.found == 0 {
+			l.blameOddity(text)
+		}
 	}
-	for i, line := range splitLines(text) {
+	for i, line := range splitLines(text[:min(len(text), maxExamined)]) {
 		if rest := strings.TrimLeft(line, " \t"); strings.HasPrefix(rest, "```") || strings.HasPrefix(rest, "~~~") {
 			l.fault(position{i + 1, len(line) - len(rest) + 1}, "this line is a code fence (%s) from a web page or a chat, not YAML; remove it", rest[:3])
 		}
@@ -136,9 +140,6 @@ func resolve(node *yaml.Node) *yaml.Node {
 
 // value returns node in the shape of typ, or reports why it has another. In messages it is called what.
 func (l *loader) value(node *yaml.Node, typ reflect.Type, what string) (any, bool) {
-	if l.nodes++; l.nodes > maxNodes {
-		return nil, false
-	}
 	switch node = resolve(node); {
 	case isEmpty(node):
 		l.fault(at(node), "%s has no value; give it one or remove it", what)
@@ -168,6 +169,9 @@ func (l *loader) list(node *yaml.Node, itemType reflect.Type, what string) ([]an
 	}
 	var list []any
 	for _, item := range items {
+		if len(l.faults) == maxFaults {
+			break
+		}
 		if value, ok := l.value(item, itemType, "an item of "+what); ok {
 			list = append(list, value)
 		}
@@ -190,6 +194,9 @@ func (l *loader) entry(node *yaml.Node, typ reflect.Type, what string) (map[stri
 
 	entry := map[string]any{"at": at(node)}
 	for _, p := range l.pairs(node, 0) {
+		if len(l.faults) == maxFaults {
+			break
+		}
 		key := strings.ToLower(p.key.Value)
 		if types[key] == nil {
 			l.unknownKey(p, keys)
@@ -228,11 +235,10 @@ func (l *loader) unknownKey(p pair, keys []string) {
 
 // pairs returns each key of a mapping once, with those that "<<" merges in.
 func (l *loader) pairs(node *yaml.Node, depth int) []pair {
-	const deepest = 16 // An anchor can be merged into itself.
+	const deepest = 16
 	var all, inherited []pair
 	lines := map[string]int{}
-	for i := 0; i < len(node.Content) && l.nodes <= maxNodes; i += 2 {
-		l.nodes++
+	for i := 0; i < len(node.Content); i += 2 {
 		p := pair{resolve(node.Content[i]), resolve(node.Content[i+1])}
 		key := strings.ToLower(p.key.Value)
 		switch line, repeated := lines[key]; {

@@ -73,7 +73,8 @@ func (f *file) stopped() bool { return f.overflowed || f.full() }
 
 // checkPrintedSize is the exact check. Macros and named constants make more text than the forms are charged for.
 func (f *file) checkPrintedSize(spec *Spec) {
-	if f.size == 0 && len(f.documents) == 1 && len(f.lists) == 0 || len(f.list) > 0 {
+	hasGrown := f.size > 0 || len(f.documents) > 1 || len(f.lists) > 0 || f.printed+f.parts > f.textSize() || f.printed > maxExpandedSize
+	if !hasGrown || len(f.list) > 0 {
 		return
 	}
 	if f.printed > maxExpandedSize || f.mostPrinted(spec) > maxExpandedSize && len(spec.String()) > maxExpandedSize {

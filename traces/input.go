@@ -71,6 +71,9 @@ func (in *input) tellProgress(part float64) {
 func (in *input) decode(bytes io.Reader) (io.Reader, error) {
 	text, err := textfile.Decode(bytes, in.Encoding)
 	in.encoding, in.guessed = text.Encoding, text.Guessed
+	if err == nil && (text.Packed || in.unzipped != "") {
+		return delimited.LimitPadding(text.Reader), nil
+	}
 	return text.Reader, in.locate(err)
 }
 
@@ -111,6 +114,13 @@ func (in *input) locate(err error) error {
 		return in.errorf(0, "%s: %w", err.Error(), io.ErrUnexpectedEOF)
 	}
 	return in.errorf(0, "%w", err)
+}
+
+// maxIdleLines bounds a run of comments, repeated headings and the like. Each takes far longer than a row of data.
+const maxIdleLines = 100_000
+
+func (in *input) tooLongIdle(line int) error {
+	return in.errorf(line, "more than %d comments or other lines without data come in a row, up to here; is it the right file? If so, remove them", maxIdleLines)
 }
 
 func (in *input) noScans() error {

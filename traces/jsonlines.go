@@ -86,7 +86,9 @@ func newJSONLines(text io.Reader) *jsonLines {
 // An array or a null replaces all that was under its key, so forget is first told how those keys start.
 func (l *jsonLines) next(take func(key, cell string), forget func(prefix string)) error {
 	if !l.scanner.Scan() || l.scanner.Err() != nil {
-		if err := l.scanner.Err(); err != nil {
+		if err := l.scanner.Err(); errors.Is(err, bufio.ErrTooLong) {
+			return &delimited.Error{Line: l.line + 1, Message: fmt.Sprintf("the line is longer than the limit of %d MiB; write an object on each line", delimited.MaxRow>>20)}
+		} else if err != nil {
 			return err
 		}
 		return io.EOF
@@ -103,6 +105,9 @@ func (l *jsonLines) next(take func(key, cell string), forget func(prefix string)
 	}
 	if line[0] != '{' || !isValid {
 		return &delimited.Error{Line: l.line, Message: "the line is not one whole JSON object; write an object on each line (is the file cut short?)"}
+	}
+	if len(bytes.Trim(line, "{} \t")) == 0 {
+		return nil
 	}
 	decoder := json.NewDecoder(bytes.NewReader(line))
 	decoder.UseNumber()

@@ -135,7 +135,7 @@ func (t *table) nextCells() ([][]byte, error) {
 
 // nextTimed is nextCells for a table with times. It passes over comments and trailers.
 func (t *table) nextTimed(c *clock) ([][]byte, instant, error) {
-	for {
+	for range maxIdleLines {
 		cells, err := t.nextCells()
 		if err == nil {
 			var when instant
@@ -147,6 +147,7 @@ func (t *table) nextTimed(c *clock) ([][]byte, instant, error) {
 			return nil, instant{}, err
 		}
 	}
+	return nil, instant{}, t.tooLongIdle(t.sheet.Line)
 }
 
 // column returns the column that has the earliest of these plain headings, or -1.

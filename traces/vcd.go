@@ -33,7 +33,13 @@ type vcd struct {
 	exponent  string // makes up for a tick below a nanosecond
 	now       time.Duration
 	cell      []byte
+	declared  int // bytes of names
 }
+
+const (
+	maxDeclaredSize = 64 << 20
+	aliasSize       = 16 // beside its text, which it shares
+)
 
 type vcdVariable struct {
 	width  int
@@ -77,7 +83,9 @@ func (v *vcd) word() ([]byte, error) {
 	if v.words.Scan() && v.words.Err() == nil {
 		return v.words.Bytes(), nil
 	}
-	if err := v.words.Err(); err != nil {
+	if err := v.words.Err(); errors.Is(err, bufio.ErrTooLong) {
+		return nil, v.errorf(v.line, "a word is longer than the limit of %d KiB; is it the right file?", bufio.MaxScanTokenSize>>10)
+	} else if err != nil {
 		return nil, v.locate(err)
 	}
 	return nil, io.EOF
@@ -94,8 +102,8 @@ func (v *vcd) neededWord() ([]byte, error) {
 
 // section returns the first words before the next $end.
 func (v *vcd) section() (words []string, err error) {
-	const maxKept = 16
-	for {
+	const maxKept, maxWords = 16, 1_000_000
+	for range maxWords {
 		word, err := v.neededWord()
 		if err != nil || string(word) == "$end" {
 			return words, err
@@ -104,12 +112,13 @@ func (v *vcd) section() (words []string, err error) {
 			words = append(words, string(word))
 		}
 	}
+	return nil, v.errorf(v.line, "a comment or declaration has more than %d words, up to here; is its $end missing?", maxWords)
 }
 
 func (v *vcd) readDeclarations() error {
-	const deepest = 100
+	const deepest, maxDeclarations = 100, 1_000_000
 	var scopes []string
-	for {
+	for range maxDeclarations {
 		word, err := v.neededWord()
 		if err != nil {
 			return err
@@ -140,6 +149,7 @@ func (v *vcd) readDeclarations() error {
 			return err
 		}
 	}
+	return v.errorf(v.line, "the file has more than the limit of %d declarations; export fewer signals", maxDeclarations)
 }
 
 func (v *vcd) setTimescale(text string) {
@@ -160,13 +170,17 @@ func (v *vcd) declare(scopes, words []string) error {
 		name = name[:open]
 	}
 	path := append(slices.Clone(scopes), name)
-	channel, err := v.channels.add(v.line, code, strings.Join(path, "."))
+	whole := strings.Join(path, ".")
+	channel, err := v.channels.add(v.line, code, whole)
 	if err != nil {
 		return err
 	}
 	first := v.channels.all[channel].name
-	for i := range path {
-		v.aliases[first] = append(v.aliases[first], strings.Join(path[i:], "."))
+	if v.declared += len(whole) + len(path)*aliasSize; v.declared > maxDeclaredSize {
+		return v.errorf(v.line, "with their scopes, the names up to here take more than the limit of %d MiB; export fewer signals", maxDeclaredSize>>20)
+	}
+	for _, part := range path {
+		v.aliases[first], whole = append(v.aliases[first], whole), whole[min(len(whole), len(part)+1):]
 	}
 	if channel == len(v.variables) {
 		width, _ := strconv.Atoi(words[1])
@@ -186,7 +200,7 @@ func (v *vcd) declare(scopes, words []string) error {
 }
 
 func (v *vcd) next() (sample, error) {
-	for {
+	for range maxIdleLines {
 		word, err := v.word()
 		switch {
 		case err != nil:
@@ -201,6 +215,7 @@ func (v *vcd) next() (sample, error) {
 			}
 		}
 	}
+	return sample{}, v.tooLongIdle(v.line)
 }
 
 func (v *vcd) readTime(word []byte) (sample, error) {

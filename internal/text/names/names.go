@@ -13,7 +13,20 @@ import (
 
 // Key is equal for two spellings of one name: letter case and Unicode composition do not count.
 func Key(name string) string {
+	if isPlain(name) {
+		return strings.ToLower(name)
+	}
 	return strings.ToLower(strings.ToUpper(norm.NFC.String(name)))
+}
+
+// isPlain reports whether text is all printable ASCII, as nearly every name is.
+func isPlain(text string) bool {
+	for i := range len(text) {
+		if text[i] < ' ' || text[i] > '~' {
+			return false
+		}
+	}
+	return true
 }
 
 // maxComparedLength keeps the quadratic distance cheap on absurd input.
@@ -100,6 +113,9 @@ func Quote(text string) string {
 
 // Printable replaces what a terminal would obey, rather than show, with a visible mark.
 func Printable(text string) string {
+	if isPlain(text) {
+		return text
+	}
 	return strings.Map(func(r rune) rune {
 		switch {
 		case r == '\t' || r == '\n' || r == '\r':

@@ -9,20 +9,20 @@ import (
 )
 
 // unpack returns the content of r, which may be in gzip form.
-func unpack(r io.Reader) (*bufio.Reader, error) {
+func unpack(r io.Reader) (_ *bufio.Reader, packed bool, _ error) {
 	buffered := bufio.NewReaderSize(r, sampleSize)
 	mark, err := buffered.Peek(2)
 	if err != nil && err != io.EOF { //nolint:errorlint // a wrapped io.EOF is a failure, not the end
-		return nil, err
+		return nil, false, err
 	}
 	if string(mark) != "\x1F\x8B" {
-		return buffered, nil
+		return buffered, false, nil
 	}
 	content, err := gzip.NewReader(buffered)
 	if err != nil {
-		return nil, damaged("gzip", err)
+		return nil, true, damaged("gzip", err)
 	}
-	return bufio.NewReaderSize(unpacked{"gzip", content, nil}, sampleSize), nil
+	return bufio.NewReaderSize(unpacked{"gzip", content, nil}, sampleSize), true, nil
 }
 
 // unpacked names the form of its data in an error.

@@ -2,6 +2,7 @@
 package textfile
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -34,6 +35,8 @@ type Text struct {
 	Encoding string
 	// Guessed says that nothing told which code page it is.
 	Guessed bool
+	// Packed says that it was in gzip form.
+	Packed bool
 }
 
 // CodePage returns the encoding of a name such as windows-1251, cp850 or shift_jis.
@@ -50,10 +53,16 @@ func CodePage(name string) (encoding.Encoding, error) {
 // Decode reads text, which may be in gzip form. A byte-order mark counts first, then codePage if that is not empty.
 // Failing both, text that is not Unicode is read as Windows-1252.
 func Decode(r io.Reader, codePage string) (Text, error) {
-	buffered, err := unpack(r)
+	buffered, packed, err := unpack(r)
 	if err != nil {
 		return Text{}, err
 	}
+	text, err := decode(buffered, codePage)
+	text.Packed = packed
+	return text, err
+}
+
+func decode(buffered *bufio.Reader, codePage string) (Text, error) {
 	sample, err := buffered.Peek(sampleSize)
 	if err != nil && err != io.EOF { //nolint:errorlint // a wrapped io.EOF is a failure, not the end
 		return Text{}, err
@@ -76,7 +85,7 @@ func Decode(r io.Reader, codePage string) (Text, error) {
 		}
 		return Text{Reader: page.NewDecoder().Reader(buffered), Encoding: codePage}, nil
 	case !isUTF8(sample):
-		return Text{charmap.Windows1252.NewDecoder().Reader(buffered), "Windows-1252", true}, nil
+		return Text{Reader: charmap.Windows1252.NewDecoder().Reader(buffered), Encoding: "Windows-1252", Guessed: true}, nil
 	}
 	return Text{Reader: buffered, Encoding: "UTF-8"}, nil
 }
