@@ -85,7 +85,7 @@ func firing(t *testing.T, address string) string {
 }
 
 func TestAlertsSurviveDeadReceiversAndAKill(t *testing.T) {
-	t.Setenv("BROKER_PASSWORD", brokerPassword)
+	t.Parallel()
 	var hookIsUp atomic.Bool
 	var refused, hook mailbox
 	hookURL := serveWebhook(t, func(body []byte) int {
@@ -103,20 +103,24 @@ func TestAlertsSurviveDeadReceiversAndAKill(t *testing.T) {
 		`REQ "Door+{a}" PRIORITY := HIGH; ADVICE := 'Shut <it>'; INVARIANT := N = 0; END_REQ`,
 		fmt.Sprintf(`{webhook: "%s/secret-path"}, {alertmanager: "http://%s"}, {mqtt: "mqtt://%s", user: plcmon, password: "${BROKER_PASSWORD}", topic: plant}`,
 			hookURL, managerAt, brokerAt))
-	binary := buildPlcmon(t)
-	try := func(wantStatus, wantDelivered int) string {
+	startWith := func(password, command string) *process {
+		cmd := exec.CommandContext(t.Context(), buildPlcmon(t), command, config)
+		cmd.Env = append(cmd.Environ(), "BROKER_PASSWORD="+password)
+		return startCommand(t, cmd)
+	}
+	try := func(password string, wantStatus, wantDelivered int) string {
 		t.Helper()
-		p := start(t, binary, "alert", config)
+		p := startWith(password, "alert")
 		if p.status(t) != wantStatus || strings.Count(p.stdout.String(), ": delivered\n") != wantDelivered {
 			t.Errorf("plcmon alert: status %d:\n%s%s", p.status(t), &p.stdout, &p.stderr)
 		}
 		return p.stdout.String()
 	}
 
-	first := start(t, binary, "run", config)
+	first := startWith(brokerPassword, "run")
 	awaitThat(t, first, "every receiver has failed", func() bool { return strings.Count(first.stderr.String(), "cannot deliver alerts") == 3 })
 	killProcess(t, first)
-	if text := first.stderr.String() + try(2, 0); strings.Contains(text, "secret-path") {
+	if text := first.stderr.String() + try(brokerPassword, 2, 0); strings.Contains(text, "secret-path") {
 		t.Errorf("the webhook's path shows:\n%s", text)
 	}
 
@@ -124,7 +128,7 @@ func TestAlertsSurviveDeadReceiversAndAKill(t *testing.T) {
 	hookIsUp.Store(true)
 	broker, subscriber, topics := startMosquitto(t, brokerAt)
 	manager := startAlertmanager(t, managerAt)
-	plcmon := start(t, binary, "run", config)
+	plcmon := startWith(brokerPassword, "run")
 	isFiring := func() bool { return firing(t, managerAt) == "line/1 #2|Door+{a}|high|Shut <it>" }
 	awaitThat(t, plcmon, "all have the alarm", func() bool { return hook.has(alarm.StateActive) && subscriber.has(alarm.StateActive) && isFiring() })
 	if got, want := hook.all()[0], refused.all()[0]; got != want || got.PLC != "line/1 #2" || got.Requirement != "Door+{a}" {
@@ -134,10 +138,9 @@ func TestAlertsSurviveDeadReceiversAndAKill(t *testing.T) {
 		t.Errorf("topics: %s", got)
 	}
 
-	try(0, 3)
+	try(brokerPassword, 0, 3)
 	awaitThat(t, plcmon, "the test alert has come", func() bool { return hook.has(alarm.StateTest) && subscriber.has(alarm.StateTest) })
-	t.Setenv("BROKER_PASSWORD", "wrong-password")
-	if text := try(2, 2); !strings.Contains(text, `check "user" and "password"`) {
+	if text := try("wrong-password", 2, 2); !strings.Contains(text, `check "user" and "password"`) {
 		t.Errorf("with a wrong password: %s", text)
 	}
 
@@ -156,6 +159,7 @@ func TestAlertsSurviveDeadReceiversAndAKill(t *testing.T) {
 }
 
 func TestAlertOfAPLCThatIsDownAtTheStart(t *testing.T) {
+	t.Parallel()
 	bodies := make(chan []byte, 9)
 	hook := serveWebhook(t, func(body []byte) int { bodies <- body; return http.StatusOK })
 	runDaemon(t, modbusAlertConfig(t, unusedAddress(t), hook))
@@ -167,6 +171,7 @@ func TestAlertOfAPLCThatIsDownAtTheStart(t *testing.T) {
 }
 
 func TestAlertOfAFailedReload(t *testing.T) {
+	t.Parallel()
 	const good = "REQ R INVARIANT := N = 0; END_REQ"
 	var box mailbox
 	hook := serveWebhook(t, func(body []byte) int { box.put(t, body); return http.StatusOK })

@@ -161,11 +161,6 @@ var (
 // stopChromium is set once it has been started.
 var stopChromium = func() {}
 
-func TestMain(m *testing.M) {
-	defer func() { stopChromium() }()
-	m.Run()
-}
-
 // chromium serves all tests, since it takes longer to start than most of them do to run.
 var chromium = sync.OnceValues(func() (context.Context, error) {
 	program, err := exec.LookPath("chromium")

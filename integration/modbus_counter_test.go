@@ -13,6 +13,7 @@ import (
 
 // The dryer's cycle is 10 ms. Whatever the configuration says of it, the verdicts are the same.
 func TestModbusScanCounter(t *testing.T) {
+	t.Parallel()
 	binary := buildPlcmon(t)
 	requirements, err := os.ReadFile("../examples/hand-dryer/dryer.edtl")
 	if err != nil {

@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"io"
 	"os/exec"
-	"path/filepath"
 	"strings"
 	"sync"
 	"testing"
@@ -15,15 +14,6 @@ import (
 
 // patience is how long a condition may take on a heavily loaded machine.
 const patience = 2 * time.Minute
-
-func buildPlcmon(t *testing.T) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "plcmon")
-	if out, err := exec.Command("go", "build", "-o", path, "../cmd/plcmon").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, out)
-	}
-	return path
-}
 
 // output is what a process has written so far.
 type output struct {
