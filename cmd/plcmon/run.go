@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net"
 	"os"
+	"runtime"
 	"os/signal"
 	"strings"
 	"syscall"
@@ -100,18 +101,28 @@ func (l *liveCommand) open(cmd *cobra.Command) (end func()) {
 	}
 }
 
+// spareThreads lets a poll start at once while the checks, the store, the alarms and the page are all busy.
+// Go has each goroutine wait its turn, whereas the system prefers a thread that has slept.
+func spareThreads() {
+	const least = 8
+	if os.Getenv("GOMAXPROCS") == "" && runtime.GOMAXPROCS(0) < least {
+		runtime.GOMAXPROCS(least)
+	}
+}
+
 func (l *liveCommand) monitor(cmd *cobra.Command, stations []*supervisor.Station) error {
 	ctx, cancel := withTimeout(l.ctx, l.duration)
 	defer cancel()
 	options := supervisor.Options{
 		Violations: l.console.Stdout(),
-		Log:        live.NewLog(&l.config, l.console.Stderr()),
+		Log:        live.NewLog(&l.config, l.console.Log()),
 		Reload:     l.reload,
 		Keep:       report.Explained,
 	}
 	if l.format == "json" {
 		options.Violations, options.Keep = l.console.Stderr(), listedInJSON
 	}
+	spareThreads()
 	reports, err := live.Run(ctx, &l.config, stations, options, l.page)
 	bySignal := cmd.Context().Err() != nil
 	l.console.Close()

@@ -19,7 +19,7 @@ func TestWhatWasLearntOutlivesItsMinute(t *testing.T) {
 	record(t, b, r, scans[10:])
 	r.Fleeting("A")
 	check(t, b.Flush())
-	for !b.prune(wall(scans[2999])) {
+	for !b.pruneAt(t, wall(scans[2999])) {
 		check(t, b.Flush())
 	}
 	wantRecordings(t, folder, Window{To: wall(scans[1000])}, 0)
@@ -85,7 +85,7 @@ func TestAViolationEndsAfterItsRecording(t *testing.T) {
 	}
 	wantScans(t, folder, Window{}, scans, "0-99")
 
-	b.prune(dawn.Add(2 * time.Hour))
+	b.pruneAt(t, dawn.Add(2 * time.Hour))
 	r.Violation(v)
 	check(t, b.Flush())
 	wantRecordings(t, folder, Window{}, 0)

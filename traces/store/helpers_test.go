@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -56,6 +57,15 @@ func (b *bench) exec(t *testing.T, statement string) {
 	t.Helper()
 	_, err := b.db.Exec(statement)
 	check(t, err)
+}
+
+// pruneAt prunes as if b had been running since dawn with a clock that is right, and had stored everything at its time.
+func (b *bench) pruneAt(t *testing.T, now time.Time) (finished bool) {
+	t.Helper()
+	b.exec(t, fmt.Sprintf(`UPDATE chunks SET stamp = latest - %[1]d; UPDATE extents SET stamp = latest - %[1]d;
+		UPDATE periods SET stamp = start - %[1]d; REPLACE INTO clock VALUES (1, %[2]d)`, dawn.UnixNano(), now.Sub(dawn)))
+	b.clock = sqlitefile.Clock{}
+	return b.prune(now)
 }
 
 func open(t testing.TB, folder string) *Store {

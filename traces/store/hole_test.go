@@ -57,10 +57,10 @@ func TestARecordingThatIsAllHoleStaysUntilItAgesOut(t *testing.T) {
 		t.Fatal("the write went through")
 	}
 	b = newBench(t, folder, Options{MaxAge: time.Hour})
-	b.prune(dawn.Add(time.Hour))
+	b.pruneAt(t, dawn.Add(time.Hour))
 	wantScans(t, folder, Window{}, scans, "0-299?")
 	wantScans(t, folder, Window{From: dawn.Add(interval * 19 / 2), To: dawn.Add(interval * 41 / 2)}, scans, "10-20?")
-	b.prune(dawn.Add(2 * time.Hour))
+	b.pruneAt(t, dawn.Add(2 * time.Hour))
 	wantRecordings(t, folder, Window{}, 0)
 }
 
@@ -69,7 +69,7 @@ func TestWhatRetentionRemovedIsNoLongerRecorded(t *testing.T) {
 	b := newBench(t, folder, Options{MaxAge: time.Minute})
 	r := b.Record("press", header, "")
 	record(t, b, r, scans[:2900])
-	for !b.prune(wall(scans[2899])) {
+	for !b.pruneAt(t, wall(scans[2899])) {
 		check(t, b.Flush())
 	}
 	record(t, b, r, scans[2900:])

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"math"
 
 	"github.com/plcmon/plcmon/internal/sqlitefile"
 	"github.com/plcmon/plcmon/traces"
@@ -128,7 +127,7 @@ func (s *Store) visitTimes(ctx context.Context, filter Filter, visit func(traces
 func (w *Writer) addPeriods(ctx context.Context, db *sql.DB, b *Batch) error {
 	const maxPeriods = 1000
 	rows, err := db.QueryContext(ctx, `SELECT `+timesColumns+`, plc, recording, serial FROM periods JOIN trends ON number = trend
-		WHERE sent = 0 ORDER BY start LIMIT ?`, maxPeriods)
+		WHERE sent = 0 ORDER BY stamp, start LIMIT ?`, maxPeriods)
 	b.Periods, err = sqlitefile.Collect(rows, err, func(rows *sql.Rows, p *Period) error {
 		err := readTimes(rows, &p.ReactionTimes, &p.PLC, &p.Recording, &p.Serial)
 		if errors.Is(err, errBadHistogram) { // It must not hold up the rest.
@@ -147,18 +146,22 @@ func (p *Period) markSent(tx *sql.Tx) error {
 }
 
 // removeOldestPeriods removes some of the earliest periods, if they are too old, or if the store is too large and they have more than their share of it.
-func (w *Writer) removeOldestPeriods(tx *sql.Tx, oldest int64, gone *removal) (bool, error) {
+func (gone *removal) removeOldestPeriods(oldest int64) (bool, error) {
 	const share, atOnce = 4, 500
-	var first int64
+	var stamp, start int64
 	var isCrowded bool
-	err := tx.QueryRow(`SELECT min(coalesce((SELECT min(start) FROM periods WHERE sent = 0), ?1), coalesce((SELECT min(start) FROM periods WHERE sent = 1), ?1)),
-		CASE WHEN ?2 > 0 AND ?2 < `+usedSize+` THEN (SELECT total(size) FROM trends) > ?2 / ?3 ELSE 0 END`,
-		int64(math.MaxInt64), w.options.MaxSize, share).Scan(&first, &isCrowded)
-	if err != nil || first >= oldest && !isCrowded {
+	err := gone.tx.QueryRow(`SELECT stamp, start, CASE WHEN ?1 > 0 AND ?1 < `+usedSize+` THEN (SELECT total(size) FROM trends) > ?1 / ?2 ELSE 0 END FROM (
+		SELECT * FROM (SELECT stamp, start FROM periods WHERE sent = 0 ORDER BY stamp, start LIMIT 1) UNION ALL
+		SELECT * FROM (SELECT stamp, start FROM periods WHERE sent = 1 ORDER BY stamp, start LIMIT 1)) ORDER BY stamp, start LIMIT 1`,
+		gone.maxSize, share).Scan(&stamp, &start, &isCrowded)
+	if errors.Is(err, sql.ErrNoRows) {
+		return false, nil
+	}
+	if err != nil || stamp >= oldest && !isCrowded {
 		return false, err
 	}
-	rows, err := tx.Query(`DELETE FROM periods WHERE (trend, start, recording, serial) IN
-		(SELECT trend, start, recording, serial FROM periods WHERE sent IN (0, 1) AND start = ? LIMIT ?) RETURNING sent`, first, atOnce)
+	rows, err := gone.tx.Query(`DELETE FROM periods WHERE (trend, start, recording, serial) IN
+		(SELECT trend, start, recording, serial FROM periods WHERE sent IN (0, 1) AND stamp = ? AND start = ? LIMIT ?) RETURNING sent`, stamp, start, atOnce)
 	all, unsent, err := countUnsent(rows, err)
 	gone.periods += unsent
 	return all > 0, err

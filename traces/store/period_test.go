@@ -63,7 +63,7 @@ func TestPeriodsReadBackOnceAndOutlastTheirRecording(t *testing.T) {
 	wantPeriods(t, s, Filter{Window: Window{From: periods[2].Start, To: periods[5].Start}, Limit: 20}, periods[2:6])
 	wantPeriods(t, s, Filter{Requirement: "R2"}, nil)
 
-	b.prune(dawn.Add(31 * time.Hour))
+	b.pruneAt(t, dawn.Add(31 * time.Hour))
 	wantRecordings(t, folder, Window{}, 0)
 	wantPeriods(t, s, Filter{}, periods[4:])
 	if !strings.Contains(b.log.String(), "lost_periods=5") {
@@ -79,7 +79,7 @@ func TestPeriodsKeepAQuarterOfAFullStore(t *testing.T) {
 	recordPeriods(r, periods)
 	record(t, b, r, randomScans(1, 25_000))
 	for finished := false; !finished; {
-		finished = b.prune(dawn)
+		finished = b.pruneAt(t, dawn)
 	}
 	s := open(t, folder)
 	kept := len(storedPeriods(t, s, Filter{}))

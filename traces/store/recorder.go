@@ -11,6 +11,7 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 	"github.com/plcmon/plcmon/traces"
 	"github.com/plcmon/plcmon/traces/internal/numbered"
 )
@@ -19,10 +20,12 @@ const (
 	// A chunk is complete at either of these.
 	chunkLength = time.Minute
 	chunkSize   = 1 << 20
+	// A violation counts this much towards its chunk's size, so that retention never has to remove very many at once.
+	violationSize = 100
 
 	// While the disk takes nothing, each recorder keeps this much in memory, and loses what comes after.
 	backlogSize       = 16 << 20
-	backlogViolations = 20_000
+	backlogViolations = 300_000
 	backlogPeriods    = 40_000
 )
 
@@ -35,18 +38,22 @@ type Recorder struct {
 	periods    int64
 	sizeLimit  int // of the backlog
 
-	mu      sync.Mutex
-	backlog backlog
-	chunk   piece // the one being filled, without its data; upTo is 0 if there is none
-	began   time.Duration
-	size    int // of the chunk
+	mu       sync.Mutex
+	backlog  backlog
+	chunk    piece // the one being filled, without its data; upTo is 0 if there is none
+	began    time.Duration
+	size     int // of the chunk
+	wordings wordings
+	// begun has the places in the backlog of the violations that go on, until the writer is handed them.
+	begun map[string]int
 }
 
 // backlog is what a Recorder has that the disk has not.
 type backlog struct {
 	extent     extent
 	pieces     []piece
-	violations []Violation
+	violations []violationRow
+	wordings   []string // all of the recording
 	learnt     []Learnt
 	periods    []packedPeriod
 	closed     bool
@@ -87,7 +94,7 @@ func (w *Writer) begin(recording Recording, continues bool) *Recorder {
 		recording.Continues = last.ID
 		recording.KeepsState = slices.Equal(a.Signals, b.Signals) && a.Interval == b.Interval && a.Tolerance == b.Tolerance
 	}
-	r := &Recorder{writer: w, codec: newCodec(recording.Header), sizeLimit: w.backlogSize, recording: recording}
+	r := &Recorder{writer: w, codec: newCodec(recording.Header), sizeLimit: w.backlogSize, recording: recording, begun: map[string]int{}}
 	w.recorders, w.newest[recording.PLC] = append(w.recorders, r), recording
 	return r
 }
@@ -175,16 +182,22 @@ func (r *Recorder) endChunk() {
 // To record its end, call again with that ID, Last and Ended set. That works after Close too,
 // for one that ends in a Recording that continues this one. A Message that is not empty then replaces the stored one.
 func (r *Recorder) Violation(v Violation) Violation {
-	if v.ID == "" {
+	isNew := v.ID == ""
+	if isNew {
 		r.violations++
 		v.ID = r.recording.ID + "-" + strconv.FormatInt(r.violations, 10)
 	}
 	v.Recording, v.PLC = r.recording.ID, r.recording.PLC
 	r.mu.Lock()
-	b := &r.backlog
-	if len(b.violations) < backlogViolations {
-		b.violations = append(b.violations, v)
-	} else if !v.Ended {
+	b, row := &r.backlog, rowOf(v, &r.wordings)
+	if at, waits := r.begun[v.ID]; waits {
+		b.violations[at].update(row)
+		delete(r.begun, v.ID)
+	} else if len(b.violations) < backlogViolations {
+		if b.violations = append(b.violations, row); isNew {
+			r.begun[v.ID], r.size = len(b.violations)-1, r.size+violationSize
+		}
+	} else if isNew {
 		b.lostViolations++
 	}
 	closed := b.closed
@@ -216,7 +229,8 @@ func (r *Recorder) Close() {
 func (r *Recorder) offer() backlog {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.backlog.offered = len(r.backlog.pieces)
+	r.backlog.offered, r.backlog.wordings = len(r.backlog.pieces), r.wordings.texts
+	clear(r.begun)
 	return r.backlog
 }
 
@@ -226,7 +240,10 @@ func (r *Recorder) confirm(written backlog) (isDone bool) {
 	defer r.mu.Unlock()
 	b := &r.backlog
 	b.pieces = append([]piece(nil), b.pieces[len(written.pieces):]...)
-	b.violations = append([]Violation(nil), b.violations[len(written.violations):]...)
+	b.violations = append([]violationRow(nil), b.violations[len(written.violations):]...)
+	for id := range r.begun {
+		r.begun[id] -= len(written.violations)
+	}
 	b.learnt = append([]Learnt(nil), b.learnt[len(written.learnt):]...)
 	b.periods, b.lostPeriods = append([]packedPeriod(nil), b.periods[len(written.periods):]...), b.lostPeriods-written.lostPeriods
 	b.offered, b.size = 0, b.size-written.size
@@ -250,14 +267,17 @@ func (b *backlog) insert(tx *sql.Tx, recording *Recording, packer *zstd.Encoder)
 			recent = min(recent, p.earliest)
 		}
 		_, err = tx.Exec(`INSERT INTO extents (recording, scans, earliest, latest, last_time, last_origin) VALUES (?1, ?2, ?3, ?4, ?5, ?6)
-			ON CONFLICT DO UPDATE SET scans = ?2, earliest = iif(removed = 0, ?3, min(earliest, ?7)), latest = ?4, last_time = ?5, last_origin = ?6`,
+			ON CONFLICT DO UPDATE SET scans = ?2, earliest = iif(removed = 0, ?3, min(earliest, ?7)), latest = ?4, last_time = ?5, last_origin = ?6,
+				stamp = `+sqlitefile.Unstamped,
 			number, e.scans, e.earliest, e.latest, e.lastTime, e.lastOrigin, recent)
 	}
 	for i := 0; i < len(b.pieces) && err == nil; i++ {
 		err = b.pieces[i].insert(tx, number, packer)
 	}
-	for i := 0; i < len(b.violations) && err == nil; i++ {
-		err = b.violations[i].insert(tx, number)
+	if len(b.violations) > 0 && err == nil {
+		if err = insertWordings(tx, number, b.wordings); err == nil {
+			err = insertViolations(tx, number, b.violations)
+		}
 	}
 	for i := 0; i < len(b.learnt) && err == nil; i++ {
 		err = b.learnt[i].insert(tx, number)

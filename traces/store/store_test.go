@@ -191,8 +191,8 @@ func TestViolations(t *testing.T) {
 func TestViolationsAreListedFromAnIndex(t *testing.T) {
 	b := newBench(t, t.TempDir(), Options{})
 	for requirement, index := range map[string]string{"": "violations_by_time", "R": "violations_by_requirement"} {
-		statement, args := Filter{PLC: "press", Requirement: requirement, Limit: 25}.statement()
-		rows, err := b.db.Query("EXPLAIN QUERY PLAN "+statement, args...)
+		statement, args := Filter{PLC: "press", Requirement: requirement, Limit: 25}.clause()
+		rows, err := b.db.Query("EXPLAIN QUERY PLAN "+selectViolations+statement, args...)
 		steps, err := sqlitefile.Collect(rows, err, func(rows *sql.Rows, step *string) error { return rows.Scan(new(int), new(int), new(int), step) })
 		if plan := strings.Join(steps, "; "); err != nil || !strings.Contains(plan, index) || strings.Contains(plan, "TEMP B-TREE") {
 			t.Errorf("for the requirement %q, the plan is %s: %v", requirement, plan, err)
@@ -247,7 +247,7 @@ func TestRetention(t *testing.T) {
 		}
 		r.Close()
 		check(t, b.Flush())
-		for !b.prune(now) {
+		for !b.pruneAt(t, now) {
 			check(t, b.Flush())
 		}
 		return folder, b

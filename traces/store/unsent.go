@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -124,7 +125,7 @@ func unsentHoles(ctx context.Context, db *sql.DB) ([]Hole, error) {
 	}
 	rows, err := db.QueryContext(ctx, `SELECT r.id, r.number, e.scans, iif(c.number IS NULL, e.removed, e.scans - 1), e.earliest, e.last_origin, e.last_time
 		FROM extents e JOIN recordings r ON r.number = e.recording
-		LEFT JOIN chunks c ON c.recording = r.number AND c.first_scan = (SELECT max(first_scan) FROM chunks WHERE recording = r.number)
+		LEFT JOIN chunks c ON c.recording = r.number AND c.first_scan = (SELECT max(first_scan) FROM chunks WHERE recording = r.number AND first_scan >= e.removed)
 		WHERE e.scans > max(e.sent, coalesce(c.first_scan + c.scans, e.removed))`)
 	found, err := sqlitefile.Collect(rows, err, func(rows *sql.Rows, r *row) error {
 		return rows.Scan(&r.Recording.ID, &r.recording, &r.upTo, &r.first, &r.earliest, &r.origin, &r.lastTime)
@@ -143,7 +144,7 @@ func unsentHoles(ctx context.Context, db *sql.DB) ([]Hole, error) {
 }
 
 func addViolations(ctx context.Context, db *sql.DB, b *Batch) error {
-	const maxViolations = 1000
+	const maxViolations = 10_000
 	rows, err := db.QueryContext(ctx, selectViolations+"WHERE NOT v.sent ORDER BY v.number LIMIT ?", maxViolations)
 	found, err := sqlitefile.Collect(rows, err, readViolation)
 	for _, v := range found {
@@ -221,14 +222,31 @@ func (b *Batch) markSent(tx *sql.Tx) error {
 	for i := 0; i < len(b.Holes) && err == nil; i++ {
 		_, err = tx.Exec("UPDATE extents SET sent = ? WHERE recording = ?", b.Holes[i].upTo, b.Holes[i].recording)
 	}
-	failures := slices.Concat(b.Violations, b.Doubtful)
-	for i := 0; i < len(failures) && err == nil; i++ {
-		_, err = tx.Exec("UPDATE violations SET sent = 1 WHERE id = ? AND ended = ?", failures[i].ID, failures[i].Ended)
+	if err == nil {
+		err = markViolationsSent(tx, slices.Concat(b.Violations, b.Doubtful))
 	}
 	for i := 0; i < len(b.Periods) && err == nil; i++ {
 		err = b.Periods[i].markSent(tx)
 	}
 	return err
+}
+
+// markViolationsSent leaves out one that has ended since it was read.
+func markViolationsSent(tx *sql.Tx, sent []Violation) error {
+	ids := map[bool][]string{}
+	for _, v := range sent {
+		ids[v.Ended] = append(ids[v.Ended], v.ID)
+	}
+	for ended, some := range ids {
+		list, err := json.Marshal(some)
+		if err != nil {
+			return err
+		}
+		if _, err := tx.Exec("UPDATE violations SET sent = 1 WHERE id IN (SELECT value FROM json_each(?)) AND ended = ?", string(list), ended); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 func (w *Writer) database() (*sql.DB, error) {

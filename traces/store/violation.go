@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"time"
 
 	"github.com/plcmon/plcmon/internal/sqlitefile"
@@ -36,34 +37,91 @@ type Violation struct {
 	Ended bool
 }
 
-const selectViolations = `SELECT v.id, r.id, r.plc, requirement, kind, message, blame, ended, first_scan, first_time,
-	last_scan, last_time, trigger_scan, trigger_time, final_scan, final_time, delay_scan, delay_time
-	FROM violations v JOIN recordings r ON r.number = v.recording `
+const (
+	violationColumns = `v.id, r.id, r.plc, requirement, kind, message, blame, ended, first_scan, first_time,
+		last_scan, last_time, trigger_scan, trigger_time, final_scan, final_time, delay_scan, delay_time
+		FROM violations v JOIN recordings r ON r.number = v.recording `
+	selectViolations = `SELECT iif(wording, coalesce((SELECT text FROM wordings w WHERE w.recording = v.recording AND w.number = wording), ''), NULL), ` + violationColumns
+)
+
+// queryViolations reads those that a clause selects, from a file of any version.
+func queryViolations(ctx context.Context, db *sql.DB, clause string, args ...any) (*sql.Rows, error) {
+	version, err := versionOf(ctx, db)
+	if err != nil {
+		return nil, err
+	}
+	if version < 3 {
+		return query(ctx, db, "SELECT NULL, "+violationColumns+clause, args...)
+	}
+	return db.QueryContext(ctx, selectViolations+clause, args...)
+}
 
 func readViolation(rows *sql.Rows, v *Violation) error {
+	var wording sql.NullString
 	var first, last, trigger, final, delay int64
-	err := rows.Scan(&v.ID, &v.Recording, &v.PLC, &v.Requirement, &v.Kind, &v.Message, &v.Blame, &v.Ended, &v.First.Scan, &first,
+	err := rows.Scan(&wording, &v.ID, &v.Recording, &v.PLC, &v.Requirement, &v.Kind, &v.Message, &v.Blame, &v.Ended, &v.First.Scan, &first,
 		&v.Last.Scan, &last, &v.Trigger.Scan, &trigger, &v.Final.Scan, &final, &v.Delay.Scan, &delay)
 	v.First.Time, v.Last.Time, v.Trigger.Time = numbered.WallTime(first), numbered.WallTime(last), numbered.WallTime(trigger)
 	v.Final.Time, v.Delay.Time = numbered.WallTime(final), numbered.WallTime(delay)
+	if wording.Valid {
+		v.Message = joinMessage(wording.String, []byte(v.Message))
+	}
 	return err
 }
 
-func (v *Violation) insert(tx *sql.Tx, recording int64) error {
-	_, err := tx.Exec(`INSERT INTO violations (id, recording, requirement, kind, message, blame, ended, first_scan, first_time,
+// A violationRow is a Violation that waits for the disk.
+type violationRow struct {
+	id, requirement, kind, blame       string
+	message                            string // only its numbers, if it has a wording
+	wording                            int32
+	ended                              bool
+	first, last, trigger, final, delay storedMoment
+}
+
+type storedMoment struct{ scan, time int64 }
+
+func rowOf(v Violation, known *wordings) violationRow {
+	at := func(m Moment) storedMoment { return storedMoment{m.Scan, numbered.Nanoseconds(m.Time)} }
+	row := violationRow{
+		id: v.ID, requirement: v.Requirement, kind: v.Kind, blame: v.Blame, ended: v.Ended,
+		first: at(v.First), last: at(v.Last), trigger: at(v.Trigger), final: at(v.Final), delay: at(v.Delay),
+	}
+	row.wording, row.message = known.split(v.Message)
+	return row
+}
+
+// update does in memory what insertViolations does to a row that is stored already.
+func (v *violationRow) update(later violationRow) {
+	if v.ended, v.last = later.ended, later.last; later.message != "" {
+		v.wording, v.message = later.wording, later.message
+	}
+}
+
+func insertViolations(tx *sql.Tx, recording int64, rows []violationRow) error {
+	add, err := tx.Prepare(`INSERT INTO violations (id, recording, requirement, kind, wording, message, blame, ended, first_scan, first_time,
 			last_scan, last_time, trigger_scan, trigger_time, final_scan, final_time, delay_scan, delay_time)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
-		ON CONFLICT DO UPDATE SET ended = excluded.ended, last_scan = excluded.last_scan, last_time = excluded.last_time,
-			message = iif(excluded.message = '', message, excluded.message), sent = 0`,
-		v.ID, recording, v.Requirement, v.Kind, v.Message, v.Blame, v.Ended, v.First.Scan, numbered.Nanoseconds(v.First.Time),
-		v.Last.Scan, numbered.Nanoseconds(v.Last.Time), v.Trigger.Scan, numbered.Nanoseconds(v.Trigger.Time),
-		v.Final.Scan, numbered.Nanoseconds(v.Final.Time), v.Delay.Scan, numbered.Nanoseconds(v.Delay.Time))
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+		ON CONFLICT DO UPDATE SET ended = excluded.ended, last_scan = excluded.last_scan, last_time = excluded.last_time, sent = 0,
+			wording = iif(excluded.message = '', wording, excluded.wording), message = iif(excluded.message = '', message, excluded.message)`)
+	if err != nil {
+		return err
+	}
+	defer add.Close()
+	for i := 0; i < len(rows) && err == nil; i++ {
+		v := &rows[i]
+		var message driver.Value = v.message
+		if v.wording > 0 {
+			message = []byte(v.message)
+		}
+		_, err = add.Exec(v.id, recording, v.requirement, v.kind, int64(v.wording), message, v.blame, v.ended, v.first.scan, v.first.time,
+			v.last.scan, v.last.time, v.trigger.scan, v.trigger.time, v.final.scan, v.final.time, v.delay.scan, v.delay.time)
+	}
 	return err
 }
 
 // Violation returns the violation or doubtful failure with an ID. If there is none, the error wraps fs.ErrNotExist.
 func (s *Store) Violation(ctx context.Context, id string) (Violation, error) {
-	rows, err := query(ctx, s.db, selectViolations+"WHERE v.id = ?", id)
+	rows, err := queryViolations(ctx, s.db, "WHERE v.id = ?", id)
 	found, err := sqlitefile.Collect(rows, err, readViolation)
 	return only(found, err, "violation", id)
 }
@@ -90,12 +148,12 @@ type Filter struct {
 
 // Violations lists violations, the newest first.
 func (s *Store) Violations(ctx context.Context, filter Filter) ([]Violation, error) {
-	statement, args := filter.statement()
-	rows, err := query(ctx, s.db, statement, args...)
+	clause, args := filter.clause()
+	rows, err := queryViolations(ctx, s.db, clause, args...)
 	return sqlitefile.Collect(rows, err, readViolation)
 }
 
-func (f Filter) statement() (text string, args []any) {
+func (f Filter) clause() (text string, args []any) {
 	from, to := f.Window.bounds()
 	if f.Limit <= 0 {
 		f.Limit = -1
@@ -104,7 +162,7 @@ func (f Filter) statement() (text string, args []any) {
 	if f.Requirement == "" {
 		ofRequirement = "TRUE"
 	}
-	text = selectViolations + `WHERE ?1 IN ('', r.plc) AND ` + ofRequirement + `
+	text = `WHERE ?1 IN ('', r.plc) AND ` + ofRequirement + `
 		AND iif(blame = '', ?6, ?7) AND first_time BETWEEN ?3 AND ?4 ORDER BY first_time DESC, v.number DESC LIMIT ?5`
 	return text, []any{f.PLC, f.Requirement, from, to, f.Limit, f.Failures != OnlyDoubtful, f.Failures != OnlyViolations}
 }

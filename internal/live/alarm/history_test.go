@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 	"github.com/plcmon/plcmon/traces/store"
 )
 
@@ -95,7 +96,11 @@ func TestDowntimesAfterAStopAndAfterAKill(t *testing.T) {
 		want(Selection{}, "20s to 40s false, 3s to 10s true")
 		want(Selection{From: start.Add(25 * time.Second), To: start.Add(26 * time.Second)}, "20s to 40s false")
 		want(Selection{From: start.Add(11 * time.Second), To: start.Add(19 * time.Second)}, "")
-		r.check(r.file.prune(start.Add(30*time.Second), nil))
+		var clock sqlitefile.Clock
+		for range 2 {
+			r.check(r.file.removeOld(&clock, time.Second, nil))
+			time.Sleep(2 * time.Second)
+		}
 		want(Selection{}, "20s to 40s false")
 	})
 }

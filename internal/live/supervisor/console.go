@@ -6,8 +6,12 @@ import (
 	"sync"
 )
 
-// consoleBacklog is how many messages may wait for a slow terminal.
-const consoleBacklog = 4096
+const (
+	// consoleBacklog is how many messages may wait for a slow terminal.
+	consoleBacklog = 1 << 15
+	// logRoom is for further messages of the log, which a flood of violations must not crowd out.
+	logRoom = 1 << 12
+)
 
 // Console writes to standard output and standard error in the background and in order,
 // so that a terminal that is slow or paused never delays a poll.
@@ -31,16 +35,19 @@ type message struct {
 
 // NewConsole returns a Console that must be closed. It calls onFailure when standard output cannot be written.
 func NewConsole(stdout, stderr io.Writer, onFailure func(error)) *Console {
-	c := &Console{stdout: stdout, stderr: stderr, onFailure: onFailure, queue: make(chan message, consoleBacklog), done: make(chan struct{})}
+	c := &Console{stdout: stdout, stderr: stderr, onFailure: onFailure, queue: make(chan message, consoleBacklog+logRoom), done: make(chan struct{})}
 	go c.drain()
 	return c
 }
 
 // Stdout returns a writer that never blocks. Each write is one message.
-func (c *Console) Stdout() io.Writer { return stream{c, true} }
+func (c *Console) Stdout() io.Writer { return stream{c, true, consoleBacklog} }
 
 // Stderr is like Stdout.
-func (c *Console) Stderr() io.Writer { return stream{c, false} }
+func (c *Console) Stderr() io.Writer { return stream{c, false, consoleBacklog} }
+
+// Log is like Stderr, but its messages are the last to be left out.
+func (c *Console) Log() io.Writer { return stream{c, false, consoleBacklog + logRoom} }
 
 // Close returns when all that is waiting has been written. Later messages are ignored.
 func (c *Console) Close() {
@@ -75,19 +82,20 @@ func (c *Console) reportLeftOut(leftOut int) {
 type stream struct {
 	console  *Console
 	isResult bool
+	backlog  int
 }
 
 func (s stream) Write(text []byte) (int, error) {
 	c := s.console
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	if !c.closed {
-		select {
-		case c.queue <- message{string(text), s.isResult, c.leftOut}:
-			c.leftOut = 0
-		default:
-			c.leftOut++
-		}
+	switch {
+	case c.closed:
+	case len(c.queue) < s.backlog:
+		c.queue <- message{string(text), s.isResult, c.leftOut}
+		c.leftOut = 0
+	default:
+		c.leftOut++
 	}
 	return len(text), nil
 }

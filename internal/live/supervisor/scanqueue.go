@@ -12,7 +12,7 @@ import (
 
 // The checks may fall this far behind the polls. Beyond that the polls wait, and what they miss is blind.
 const (
-	maxLag        = 10 * time.Second
+	maxLag        = 30 * time.Second
 	maxQueueSize  = 32 << 20
 	maxSignalSize = 25
 	scanOverhead  = 200
@@ -21,7 +21,7 @@ const (
 
 // A scanQueue lets the polls go on while a scan is checked, which takes long if thousands of requirements fail at it.
 type scanQueue struct {
-	waiting atomic.Int64 // scans whose check has not begun
+	waiting atomic.Int64 // scans that are polled, and not yet checked
 }
 
 func queueLength(header traces.Header) int {
@@ -46,15 +46,15 @@ func (q *scanQueue) run(ctx context.Context, poller adapters.Poller, header trac
 	}()
 	defer func() {
 		stop()
-		for range scans {
-			q.waiting.Add(-1)
+		for range scans { //nolint:revive // This waits for the poller to stop.
 		}
+		q.waiting.Store(0)
 	}()
 	for scan := range scans {
-		q.waiting.Add(-1)
 		if err := step(scan); err != nil {
 			return err
 		}
+		q.waiting.Add(-1)
 	}
 	return pollErr
 }
