@@ -11,7 +11,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/plcmon/plcmon/internal/sqlitefile"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -64,7 +63,7 @@ func (b *bench) pruneAt(t *testing.T, now time.Time) (finished bool) {
 	t.Helper()
 	b.exec(t, fmt.Sprintf(`UPDATE chunks SET stamp = latest - %[1]d; UPDATE extents SET stamp = latest - %[1]d;
 		UPDATE periods SET stamp = start - %[1]d; REPLACE INTO clock VALUES (1, %[2]d)`, dawn.UnixNano(), now.Sub(dawn)))
-	b.clock = sqlitefile.Clock{}
+	b.retention = retention{}
 	return b.prune(now)
 }
 

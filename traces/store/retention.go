@@ -25,6 +25,11 @@ CREATE INDEX periods_by_stamp ON periods (sent, stamp, start)`
 
 const usedSize = "(SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size)"
 
+// retention is what lasts from one round of pruning to the next.
+type retention struct {
+	clock sqlitefile.Clock
+}
+
 // A removal is one round of pruning.
 type removal struct {
 	tx      *sql.Tx
@@ -68,7 +73,7 @@ func (w *Writer) prune(now time.Time) (finished bool) {
 	gone := removal{maxSize: w.options.MaxSize, kept: keptOf(evidence), reached: storedChunk{stamp: math.MinInt64}, recordings: map[int64]bool{}}
 	removed := false
 	err := sqlitefile.Update(context.Background(), w.db, func(tx *sql.Tx) error {
-		shown, err := w.clock.Advance(tx, now)
+		shown, err := w.retention.clock.Advance(tx, now)
 		if err != nil {
 			return err
 		}
