@@ -39,7 +39,7 @@ func TestAnalyzeExamples(t *testing.T) {
 	for file, want := range map[string]string{
 		"hand-dryer/dryer.edtl": "conflict R1 R5; conflict R3 R5",
 		"tank/tank.edtl":        "conflict T4",
-		"grid/deadlock.ears":    "conflict R1 R6A",
+		"grid/deadlock.ears":    "deadlock R1 R6A; conflict R1 R6A",
 		"grid/grid.ears":        "",
 	} {
 		t.Run(file, func(t *testing.T) {

@@ -17,7 +17,7 @@ func newExportCommand() *cobra.Command {
 	forms := map[string]export.Form{}
 	for _, form := range export.Forms() {
 		choices, forms[form.Name] = append(choices, form.Name), form
-		help += fmt.Sprintf("\n  %-6s %s", form.Name, form.About)
+		help += fmt.Sprintf("\n  %-10s %s", form.Name, form.About)
 	}
 	cmd := &cobra.Command{
 		Use:     "export SPEC... --to " + strings.Join(choices, "|"),

@@ -10,8 +10,10 @@ import (
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/clocks"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/conflicts"
+	"github.com/plcmon/plcmon/internal/authoring/analyze/deadlocks"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/finding"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/states"
+	"github.com/plcmon/plcmon/internal/authoring/process"
 	"github.com/plcmon/plcmon/internal/lang/notation"
 )
 
@@ -31,7 +33,6 @@ func Files(ctx context.Context, paths []string, options Options) (*finding.Resul
 	if err != nil {
 		return nil, err
 	}
-	var known []finding.Finding
 	for _, file := range notation.Files(spec) {
 		switch {
 		case (file.Clocks != nil || file.Model != nil) && len(paths) > 1:
@@ -40,12 +41,15 @@ func Files(ctx context.Context, paths []string, options Options) (*finding.Resul
 			return clocks.Analyze(ctx, file.Clocks, clocks.Options{Bound: options.Bound, MaxStates: options.MaxStates})
 		case file.Model != nil && file.Name == paths[0]:
 			return states.Analyze(ctx, file.Model, states.Options{MaxStates: options.MaxStates, Progress: options.Progress})
-		case file.Sentences != nil:
-			for _, f := range file.Sentences.Analyze() {
-				known = append(known, finding.Finding{Kind: finding.Kind(f.Kind), Requirements: f.Requirements, Message: f.Message, Pos: f.Pos})
-			}
 		}
 	}
 	spec.Interval = cmp.Or(options.Interval, spec.Interval)
-	return conflicts.Analyze(ctx, spec, conflicts.Options{Inputs: options.Inputs, MaxStates: options.MaxStates, Progress: options.Progress, Known: known})
+	known, undecided := deadlocks.Analyze(ctx, process.New(spec), options.MaxStates)
+	known = append(known, deadlocks.Overruns(process.Sentences(spec))...)
+	result, err := conflicts.Analyze(ctx, spec, conflicts.Options{Inputs: options.Inputs, MaxStates: options.MaxStates, Progress: options.Progress, Known: known})
+	if err != nil {
+		return nil, err
+	}
+	result.Undecided = append(result.Undecided, undecided...)
+	return result, nil
 }

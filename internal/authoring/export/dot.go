@@ -2,10 +2,14 @@ package export
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
+	"github.com/plcmon/plcmon/internal/authoring/process"
+	"github.com/plcmon/plcmon/internal/lang/ears"
 	"github.com/plcmon/plcmon/internal/lang/mostml"
 	"github.com/plcmon/plcmon/internal/text/names"
+	"github.com/plcmon/plcmon/internal/text/width"
 )
 
 // Dot returns a diagram of the states, and one of the modes, for Graphviz.
@@ -61,6 +65,70 @@ func edgeLabel(rule *mostml.Rule, from int64) (label string, leaves bool) {
 		terms = append(terms, strings.Join(tests, " and "))
 	}
 	return id + " " + strings.Join(terms, " or "), terms != nil
+}
+
+// ProcessDot returns a diagram of each process, for Graphviz.
+func ProcessDot(m *process.Model) string {
+	var b strings.Builder
+	b.WriteString("digraph processes {\n")
+	for _, note := range m.Notes() {
+		fmt.Fprintf(&b, "  // %s.\n", note)
+	}
+	b.WriteString("  node [shape=box, style=rounded, width=0.3, height=0.3, fontsize=11];\n  edge [fontsize=11];\n")
+	for _, p := range m.Processes {
+		writeProcess(&b, p)
+	}
+	return b.String() + "}\n"
+}
+
+func writeProcess(b *strings.Builder, p *process.Process) {
+	tag := func(sentences []*ears.Sentence) []string { return wrapped(strings.Join(process.IDs(sentences), ", ")) }
+	fmt.Fprintf(b, "  subgraph cluster_%d {\n    label=%s;\n    start%[1]d [shape=point, width=0.1];\n", p.Rest.ID, lines(wrapped(p.Name), tag(p.Sentences)))
+	// arrow passes through a bar if it starts several branches.
+	arrow := func(from, fork string, to []*process.Place, attributes string) {
+		if len(to) == 1 {
+			fmt.Fprintf(b, "    %s -> at%d [%s];\n", from, to[0].ID, attributes)
+			return
+		}
+		fmt.Fprintf(b, "    %s [label=\"\", style=filled, fillcolor=black, width=0.6, height=0.05];\n    %s -> %[1]s [%[3]s];\n", fork, from, attributes)
+		for _, place := range to {
+			fmt.Fprintf(b, "    %s -> at%d;\n", fork, place.ID)
+		}
+	}
+	arrow(fmt.Sprint("start", p.Rest.ID), fmt.Sprint("first", p.Rest.ID), p.Start, "")
+	for _, place := range p.Places {
+		fmt.Fprintf(b, "    at%d [label=%s%s];\n", place.ID, quote(place.Label()), map[bool]string{true: ", peripheries=2"}[place == p.Rest])
+		for _, e := range place.Edges {
+			to := e.To
+			if len(to) == 0 {
+				to = []*process.Place{p.Rest}
+			}
+			arrow(fmt.Sprint("at", place.ID), fmt.Sprint("fork", e.ID), to, "label="+lines(tag(e.Sentences), wrapped(e.Label())))
+		}
+	}
+	b.WriteString("  }\n")
+}
+
+// wrapped breaks a long label at spaces.
+func wrapped(text string) (rows []string) {
+	const most = 32
+	for word := range strings.FieldsSeq(text) {
+		if last := len(rows) - 1; last >= 0 && width.Of(rows[last]+word) < most {
+			rows[last] += " " + word
+		} else {
+			rows = append(rows, word)
+		}
+	}
+	return rows
+}
+
+// lines quotes a label of several lines. It is in pieces, since Graphviz limits the length of a string.
+func lines(paragraphs ...[]string) string {
+	rows := slices.Concat(paragraphs...)
+	for i, row := range rows {
+		rows[i] = strings.TrimSuffix(quote(" "+row+" "), `"`) + `\n"`
+	}
+	return strings.Join(rows, " + ")
 }
 
 // quote keeps text as text: Graphviz obeys backslashes and HTML entities in a label.

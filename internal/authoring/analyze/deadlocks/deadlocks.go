@@ -1,0 +1,91 @@
+// Package deadlocks explores the timed processes of sentences, and finds their deadlocks and Zeno loops.
+//
+// state has the rules of a step, and search follows them with the clocks as zones. loops looks for cycles in
+// what was reached. run gives times to the steps of a path, and report words the result. See docs/processes.md.
+package deadlocks
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/plcmon/plcmon/internal/authoring/analyze/finding"
+	"github.com/plcmon/plcmon/internal/authoring/process"
+	"github.com/plcmon/plcmon/internal/lang/ears"
+	"github.com/plcmon/plcmon/internal/text/iec"
+)
+
+const (
+	defaultMaxStates = 200_000
+	// maxUnits keeps sums of times within the numbers of a zone.
+	maxUnits = 1 << 50
+)
+
+// Analyze explores each group of processes alone. maxStates bounds each search, and 0 selects the default.
+// If ctx ends, it returns what it has found, with the rest undecided.
+func Analyze(ctx context.Context, m *process.Model, maxStates int) (findings []finding.Finding, undecided []finding.Undecided) {
+	giveUp := func(ids []string, reason string) {
+		undecided = append(undecided, finding.Undecided{Requirements: ids, Reason: "whether there is a deadlock or a Zeno loop: " + reason})
+	}
+	for _, o := range m.Omitted {
+		if o.Matters {
+			giveUp([]string{o.ID}, o.Reason)
+		}
+	}
+	for _, g := range m.Groups {
+		found, err := explore(ctx, g, cmp.Or(maxStates, defaultMaxStates))
+		if findings = append(findings, found...); err != nil {
+			giveUp(process.IDs(g.Sentences), err.Error())
+		}
+	}
+	return findings, undecided
+}
+
+// explore returns the findings in one group, and an error if there may be more.
+func explore(ctx context.Context, g *process.Group, maxStates int) ([]finding.Finding, error) {
+	if g.Units(g.Longest) > maxUnits {
+		return nil, fmt.Errorf("%s is too long to count in steps of %s; round the times", iec.FormatTime(g.Longest), iec.FormatTime(g.Unit))
+	}
+	// A process can do alone all that it can do among others, and has far fewer states.
+	// So the joint search has to confirm only what shows alone.
+	var suspects []*process.Place
+	for _, p := range g.Processes {
+		risky := riskyPlaces(p)
+		if len(g.Processes) > 1 && len(risky) > 0 {
+			alone := newSearch(rules{Group: g, processes: []*process.Process{p}, alone: true}, risky)
+			if alone.run(ctx, maxStates, false) == nil {
+				risky = slices.DeleteFunc(risky, func(place *process.Place) bool { return alone.suspects[place] })
+			}
+		}
+		suspects = append(suspects, risky...)
+	}
+	cyclic := g.Cyclic(slices.DeleteFunc(slices.Clone(g.Sentences), takesTime))
+
+	s := newSearch(rules{Group: g, processes: g.Processes}, suspects)
+	err := s.run(ctx, maxStates, len(cyclic) > 0)
+	var findings []finding.Finding
+	for _, d := range s.deadlocks {
+		findings = append(findings, s.reportDeadlock(d))
+	}
+	for _, l := range s.loops() {
+		findings = append(findings, s.reportLoop(l))
+		cyclic = g.Cyclic(slices.DeleteFunc(cyclic, func(c *ears.Sentence) bool { return slices.Contains(l.sentences, c) }))
+	}
+	if len(s.suspects) == 0 && len(cyclic) == 0 {
+		return findings, nil
+	}
+	return findings, err
+}
+
+// riskyPlaces lists where p must wait under a limit that may end first. It can be stuck nowhere else.
+func riskyPlaces(p *process.Process) []*process.Place {
+	return slices.DeleteFunc(slices.Clone(p.Places), func(place *process.Place) bool {
+		w := place.Edges[0].Window
+		return w == nil || w.Least == 0 || !slices.ContainsFunc(place.Limits, func(l process.Limit) bool { return l.Clock != w.Clock || l.Most < w.Least })
+	})
+}
+
+func takesTime(s *ears.Sentence) bool {
+	return s.Least.Length > 0 || s.Timeout.Length > 0 || s.Every.Given()
+}
