@@ -18,6 +18,9 @@ const (
 
 // evidenceOf returns the time from the start of what led to v, up to the latest at which its end is still kept.
 func evidenceOf(r *edtl.Requirement, v store.Violation) store.Window {
+	if v.First.Time.IsZero() {
+		return store.Window{}
+	}
 	var lead time.Duration
 	if !v.Trigger.Time.IsZero() && !wording.IsPlainInvariant(r) {
 		lead = min(max(0, v.First.Time.Sub(v.Trigger.Time)), maxEvidence)
@@ -56,7 +59,7 @@ func (b *Board) Evidence() (all []store.Evidence) {
 			continue
 		}
 		from, to := r.EvidenceFrom, r.EvidenceTo
-		if from.IsZero() { // stored by version 1
+		if from.IsZero() { // as in version 1
 			from, to = r.Latest.Add(-maxEvidence), r.Latest
 		}
 		all = append(all, store.Evidence{Violation: r.ViolationID, PLC: r.PLC, Window: store.Window{From: from.Add(-evidenceMargin), To: to.Add(evidenceMargin)}})
