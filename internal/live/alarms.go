@@ -2,6 +2,7 @@ package live
 
 import (
 	"context"
+	"errors"
 	"log/slog"
 	"sync"
 	"time"
@@ -11,6 +12,7 @@ import (
 	"github.com/plcmon/plcmon/internal/live/alarm/receivers"
 	"github.com/plcmon/plcmon/internal/live/health"
 	"github.com/plcmon/plcmon/internal/live/supervisor"
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 )
 
 // alarms is the board, and the receivers behind it.
@@ -20,14 +22,15 @@ type alarms struct {
 	disconnect func()
 }
 
-// openAlarms is called once the store has locked the data folder.
-func openAlarms(config *configs.Config, log *slog.Logger) (*alarms, error) {
+// openAlarms relies on the store to lock the data folder.
+func openAlarms(config *configs.Config, storage *storage, log *slog.Logger) (*alarms, error) {
 	all, disconnect, err := receivers.New(config)
 	if err != nil {
 		return nil, err
 	}
 	board, err := alarm.Open(config.Data, alarm.Options{
 		MaxAge: config.Retention.Age, Receivers: all, AlivePeriod: alarm.AlivePeriod, Redact: config.Redact, Log: log,
+		InUse: func() bool { return errors.Is(storage.writer.Problem(), sqlitefile.ErrInUse) },
 	})
 	if err != nil {
 		return nil, err
@@ -42,6 +45,7 @@ func openAlarms(config *configs.Config, log *slog.Logger) (*alarms, error) {
 func healthOf(monitors *supervisor.Supervisor, storage *storage) func() health.State {
 	return func() health.State {
 		state := health.State{PLCs: monitors.States(), Store: storage.writer.Problem()}
+		state.StoreDamage.At, state.StoreDamage.Account = storage.writer.Damage()
 		if storage.influx != nil {
 			state.InfluxDB = storage.influx.Problem()
 		}
@@ -51,7 +55,7 @@ func healthOf(monitors *supervisor.Supervisor, storage *storage) func() health.S
 
 // observe shows the board the health of the run, until ctx ends or the returned function is called.
 func (a *alarms) observe(ctx context.Context, look func() health.State) (stop func()) {
-	finished := make(chan struct{})
+	ctx, cancel := context.WithCancel(ctx)
 	var observing sync.WaitGroup
 	observing.Go(func() {
 		ticks := time.NewTicker(alarm.ObservePeriod)
@@ -60,17 +64,15 @@ func (a *alarms) observe(ctx context.Context, look func() health.State) (stop fu
 			select {
 			case <-ctx.Done():
 				return
-			case <-finished:
-				a.board.Observe(look()) // The run has ended by itself, since no PLC could be monitored any more.
-				return
 			case <-ticks.C:
 				a.board.Observe(look())
 			}
 		}
 	})
 	return func() {
-		close(finished)
+		cancel()
 		observing.Wait()
+		a.board.ObserveLosses(look()) // The next start would not know of them.
 	}
 }
 

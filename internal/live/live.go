@@ -26,7 +26,7 @@ func Run(ctx context.Context, config *configs.Config, stations []*supervisor.Sta
 	defer func() { err = errors.Join(err, storage.close()) }()
 	options.Store = storage.writer
 
-	alarms, err := openAlarms(config, options.Log)
+	alarms, err := openAlarms(config, storage, options.Log)
 	if err != nil {
 		return nil, err
 	}

@@ -9,6 +9,7 @@ import (
 	"os"
 	"strings"
 
+	"modernc.org/sqlite"
 	codes "modernc.org/sqlite/lib"
 )
 
@@ -22,7 +23,8 @@ func IsDamage(err error) bool {
 
 // IsBadContent reports whether the failure of a sound query lies in the file, and not in the disk or a lock.
 func IsBadContent(err error) bool {
-	return IsDamage(err) || hasCode(err, codes.SQLITE_ERROR)
+	_, isSQLite := errors.AsType[*sqlite.Error](err)
+	return err != nil && !isSQLite || IsDamage(err) || hasCode(err, codes.SQLITE_ERROR)
 }
 
 // CheckPages reads the whole file, to find the damage that only a later read or write would run into.

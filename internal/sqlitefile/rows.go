@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"iter"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 )
@@ -18,6 +19,8 @@ type Salvage struct {
 	trees  map[string][]uint32 // the pages of each table and index
 	// strays hold rows, but no tree leads to them any more.
 	strays []uint32
+	// shift takes a stamp from the old Clock to the new one. It is not valid if the old one is lost.
+	shift sql.NullInt64
 }
 
 type column struct {
@@ -69,7 +72,22 @@ func (r *Remains) Read(ctx context.Context, db *sql.DB) (_ *Salvage, err error) 
 			s.strays = append(s.strays, number)
 		}
 	}
+	for clock := range s.Rows("clock") {
+		if err := db.QueryRowContext(ctx, "SELECT coalesce(max(now), 0) - ? FROM clock", clock.Int("now")).Scan(&s.shift); err != nil {
+			return nil, err
+		}
+	}
 	return s, ctx.Err()
+}
+
+// restamp keeps the age of a row, if that is known.
+func (s *Salvage) restamp(row Row) Row {
+	if stamp, found := row["stamp"].(int64); found && s.shift.Valid && stamp != math.MaxInt64 {
+		row["stamp"] = stamp + s.shift.Int64
+	} else {
+		delete(row, "stamp")
+	}
+	return row
 }
 
 func columnsOf(ctx context.Context, db *sql.DB) (map[string][]column, error) {
@@ -119,7 +137,7 @@ func (s *Salvage) records(numbers []uint32) iter.Seq[record] {
 func (s *Salvage) Rows(table string) iter.Seq[Row] {
 	return func(yield func(Row) bool) {
 		for r := range s.records(slices.Concat(s.trees[table], s.strays)) {
-			if row := r.as(s.tables[table]); row != nil && !yield(row) {
+			if row := r.as(s.tables[table]); row != nil && !yield(s.restamp(row)) {
 				return
 			}
 		}
@@ -165,7 +183,7 @@ func (r record) as(columns []column) Row {
 		switch {
 		case c.isRowid && v == nil:
 			row[c.name] = r.rowid
-		case !c.isRowid && kind == c.kind:
+		case !c.isRowid && (kind == c.kind || kind == "BLOB" && c.kind == "TEXT"):
 			row[c.name] = v
 		default:
 			return nil

@@ -69,6 +69,7 @@ func (c *Client) sendAll(ctx context.Context, w *store.Writer) error {
 		if err != nil && ctx.Err() != nil {
 			return fmt.Errorf("sending to InfluxDB was cut short, and the rest waits in the local store: %w", ctx.Err())
 		}
+		w.Suspect(err)
 		if c.noteOutage(err); !sent {
 			return err
 		}

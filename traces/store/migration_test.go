@@ -4,6 +4,8 @@ import (
 	"os"
 	"path/filepath"
 	"testing"
+
+	"github.com/gofrs/flock"
 )
 
 // The sample has one sealed chunk and one that a crash left open.
@@ -13,7 +15,8 @@ func TestFormat1ReadsBackBeforeAndAfterItsMigration(t *testing.T) {
 		scan.Missed = true
 	}
 	check(t, os.CopyFS(folder, os.DirFS("testdata/format1")))
-	lock, err := lockFolder(folder) // as the release would, while it records
+	lock := flock.New(filepath.Join(folder, "lock")) // as the release would, while it records
+	_, err := lock.TryLock()
 	check(t, err)
 	s := open(t, folder)
 	want := func(version int) {

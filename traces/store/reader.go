@@ -45,6 +45,8 @@ func (s *Store) Scans(ctx context.Context, recording Recording, window Window) (
 	next := c.next
 	if allLost {
 		next = lost(c.end, removed, c.lastScan, earliest)
+	} else if c.nextChunk <= removed {
+		next = withLostStart(next, c.end, removed, earliest)
 	}
 	return numbered.NewReader(recording.Header, numbered.Within(window.From, window.To, numbered.Fill(next))), nil
 }
@@ -63,6 +65,30 @@ func lost(end *traces.Scan, first, last, earliest int64) numbered.Next {
 			return end, last, nil
 		}
 		return nil, 0, io.EOF
+	}
+}
+
+// withLostStart yields a blind scan before the rest, if the scans from first on are missing. earliest is their wall-clock time.
+func withLostStart(next numbered.Next, end *traces.Scan, first, earliest int64) numbered.Next {
+	var ahead *traces.Scan
+	var aheadNumber int64
+	begun := false
+	return func() (*traces.Scan, int64, error) {
+		if scan := ahead; scan != nil {
+			ahead = nil
+			return scan, aheadNumber, nil
+		}
+		scan, number, err := next()
+		if begun || err != nil {
+			return scan, number, err
+		}
+		at := time.Duration(earliest - numbered.Nanoseconds(scan.Origin))
+		if begun = true; number <= first || at >= scan.Time {
+			return scan, number, nil
+		}
+		start := end.Clone()
+		start.Time, start.Origin, ahead, aheadNumber = at, scan.Origin, scan, number
+		return start, first, nil
 	}
 }
 

@@ -28,6 +28,9 @@ func freeReserve(folder string) { _ = os.Remove(filepath.Join(folder, reserveNam
 
 // makeRoom gives up the reserve, and uses its space to empty the write-ahead log, which may be what fills the disk.
 func (w *Writer) makeRoom() error {
+	if err := w.lock.Hold(w.folder); err != nil {
+		return err
+	}
 	freeReserve(w.folder)
 	if err := w.openDatabase(); err != nil {
 		return err

@@ -82,11 +82,11 @@ func Open(folder string) (*Store, error) {
 }
 
 func migrate(folder string) error {
-	lock, err := lockFolder(folder)
-	if err != nil {
+	var lock sqlitefile.Lock
+	defer lock.Close()
+	if err := lock.Hold(folder); err != nil {
 		return fmt.Errorf("the store must be upgraded before it is read, but %w", err)
 	}
-	defer lock.Close()
 	db, err := format().Create(filepath.Join(folder, fileName))
 	if err != nil {
 		return err

@@ -7,14 +7,12 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"os"
 	"path/filepath"
 	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
 
-	"github.com/gofrs/flock"
 	"github.com/klauspost/compress/zstd"
 
 	"github.com/plcmon/plcmon/internal/sqlitefile"
@@ -46,113 +44,127 @@ type Options struct {
 //
 // When the disk fails, it keeps trying, and keeps some megabytes of each recording in memory meanwhile.
 // The scans that it loses beyond those are logged, and read back as blind.
+// When the store is damaged or deleted, it goes on in a new one, and saves there what it can read of the old: see Damage.
 type Writer struct {
 	folder      string
 	options     Options
-	lock        *flock.Flock
+	file        *sqlitefile.File
+	freeSpace   func(folder string) (int64, bool)
 	packer      *zstd.Encoder
 	backlogSize int
-	stop, done  chan struct{}
+	stop        context.CancelFunc
+	workers     sync.WaitGroup
 
 	flushing  sync.Mutex // held by whoever writes; never by a Recorder
+	lock      sqlitefile.Lock
+	carries   map[*Recorder]*carry
 	losing    bool
 	retention retention
 
-	turn atomic.Int32 // the kind of data that the next Batch tries first
+	turn      atomic.Int32 // the kind of data that the next Batch tries first
+	isSuspect atomic.Bool  // asks for a check
 
-	mu         sync.Mutex
-	db         *sql.DB // nil until the disk lets it be opened
-	recorders  []*Recorder
-	newest     map[string]Recording // of each PLC
-	problem    error
-	lastUnsent time.Time // when unsent data was last removed
+	mu             sync.Mutex
+	db             *sql.DB // nil while it cannot be opened
+	recorders      []*Recorder
+	newest         map[string]Recording // of each PLC
+	problem        error
+	salvageProblem error
+	lastUnsent     time.Time // when unsent data was last removed
 }
 
 // Create opens a data folder for recording, and makes it if need be. Only one Writer can have a folder.
-// A disk that is full or failing is no error here: see Problem.
+// A disk that is full or failing, a folder that cannot be written and a damaged store are no errors here: see Problem.
 func Create(folder string, options Options) (*Writer, error) {
 	w, err := newWriter(folder, options)
 	if err == nil {
-		go w.run()
+		var ctx context.Context
+		ctx, w.stop = context.WithCancel(context.Background())
+		w.workers.Go(func() { w.run(ctx) })
+		w.workers.Go(func() { w.upkeep(ctx) })
 	}
 	return w, err
 }
 
 func newWriter(folder string, options Options) (*Writer, error) {
-	if err := os.MkdirAll(folder, 0o750); err != nil {
-		return nil, fmt.Errorf("cannot make the data folder: %w; name another under \"data\"", err)
-	}
 	packer, err := newPacker()
-	if err != nil {
-		return nil, err
-	}
-	lock, err := lockFolder(folder)
 	if err != nil {
 		return nil, err
 	}
 	options.Log = cmp.Or(options.Log, slog.Default())
 	w := &Writer{
-		folder: folder, options: options, lock: lock, packer: packer, backlogSize: backlogSize,
-		stop: make(chan struct{}), done: make(chan struct{}), newest: map[string]Recording{},
+		folder: folder, options: options, packer: packer, backlogSize: backlogSize, freeSpace: sqlitefile.FreeSpace,
+		file: format().File(filepath.Join(folder, fileName), options.Log), newest: map[string]Recording{}, carries: map[*Recorder]*carry{},
 	}
-	if err := w.open(); sqlitefile.IsDiskTrouble(err) {
-		w.fail(err)
+	if err := w.open(); errors.Is(err, sqlitefile.ErrInUse) || errors.Is(err, sqlitefile.ErrRefused) {
+		return nil, errors.Join(err, w.lock.Close())
 	} else if err != nil {
-		_ = lock.Close()
-		return nil, err
+		w.fail(err)
 	}
 	return w, nil
 }
 
-func lockFolder(folder string) (*flock.Flock, error) {
-	lock := flock.New(filepath.Join(folder, "lock"))
-	switch locked, err := lock.TryLock(); {
-	case err != nil:
-		return nil, fmt.Errorf("cannot lock the data folder: %w; check that this user may write there", err)
-	case !locked:
-		return nil, fmt.Errorf("another plcmon is recording in %s; stop it, or name another folder under \"data\"", folder)
-	}
-	return lock, nil
-}
-
-// open makes ready for a write: the reserve is in place, and the database open.
+// open makes ready for a write: the folder is locked, the database open, and the reserve in place.
 func (w *Writer) open() error {
-	if err := makeReserve(w.folder); err != nil {
+	if err := w.openDatabase(); err != nil {
 		return err
 	}
-	return w.openDatabase()
+	return makeReserve(w.folder)
 }
 
 func (w *Writer) openDatabase() error {
-	if w.db != nil {
-		return nil
-	}
-	db, err := format().Create(filepath.Join(w.folder, fileName))
-	if err != nil {
+	w.leaveIfGone()
+	if err := w.lock.Hold(w.folder); err != nil || w.db != nil {
 		return err
 	}
-	if err := sqlitefile.Update(context.Background(), db, func(tx *sql.Tx) error { return sealAll(tx, w.packer) }); err != nil {
-		return errors.Join(err, db.Close())
-	}
+	db, err := w.file.Open(func(db *sql.DB) error {
+		return sqlitefile.Update(context.Background(), db, func(tx *sql.Tx) error {
+			if len(w.file.Remains()) > 0 {
+				if err := makeRoomForOld(tx); err != nil {
+					return err
+				}
+			}
+			return sealAll(tx, w.packer)
+		})
+	})
+	w.use(db)
+	return err
+}
+
+func (w *Writer) use(db *sql.DB) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	w.db = db
-	return nil
 }
 
-func (w *Writer) run() {
-	defer close(w.done)
+func (w *Writer) leaveIfGone() bool {
+	isGone := w.file.CloseIfGone()
+	if isGone {
+		w.use(nil)
+	}
+	return isGone
+}
+
+func (w *Writer) setAside(damage error) {
+	w.use(nil)
+	w.file.SetAside(damage)
+}
+
+func (w *Writer) run(ctx context.Context) {
 	ticker := time.NewTicker(flushPeriod)
 	defer ticker.Stop()
 	var nextFlush, nextPrune, nextSummary time.Time
 	for {
 		select {
-		case <-w.stop:
+		case <-ctx.Done():
 			return
 		case <-ticker.C:
 		}
 		if time.Now().After(nextFlush) && w.Flush() != nil {
 			nextFlush = time.Now().Add(retryPeriod)
+		}
+		if w.isSalvaging() {
+			continue
 		}
 		if time.Now().After(nextPrune) && w.prune(time.Now()) {
 			nextPrune = time.Now().Add(prunePeriod)
@@ -160,6 +172,7 @@ func (w *Writer) run() {
 		if time.Now().After(nextSummary) && w.Problem() == nil {
 			// After a failure the chunks are read without summaries. If the disk is at fault, a flush will say so.
 			if more, err := w.summarizeFor(flushPeriod / 10); err != nil || !more {
+				w.Suspect(err)
 				nextSummary = time.Now().Add(prunePeriod)
 			} else {
 				nextPrune = time.Time{} // Those of an older store come quickly, and take room.
@@ -191,12 +204,12 @@ func (w *Writer) flush(isLast bool) error {
 		lostPeriods += backlogs[i].lostPeriods
 	}
 
-	var err error
-	if wasFailing {
-		err = w.open()
-	}
+	err := w.open()
 	if err == nil {
 		err = w.write(recorders, backlogs)
+	}
+	if sqlitefile.IsDamage(err) && w.db != nil && !w.leaveIfGone() {
+		w.setAside(err)
 	}
 	if err != nil {
 		err = w.retry(recorders, backlogs, isLast)
@@ -214,7 +227,9 @@ func (w *Writer) flush(isLast bool) error {
 	w.mu.Lock()
 	w.problem, w.losing = nil, false
 	for i, r := range recorders {
+		w.carries[r].add(&backlogs[i])
 		if r.confirm(backlogs[i]) {
+			delete(w.carries, r)
 			w.recorders = slices.DeleteFunc(w.recorders, func(other *Recorder) bool { return other == r })
 		}
 	}
@@ -231,9 +246,18 @@ func (w *Writer) flush(isLast bool) error {
 }
 
 func (w *Writer) write(recorders []*Recorder, backlogs []backlog) error {
-	return sqlitefile.Update(context.Background(), w.db, func(tx *sql.Tx) error {
+	err := sqlitefile.Update(context.Background(), w.db, func(tx *sql.Tx) error {
 		for i, r := range recorders {
-			if b := &backlogs[i]; !b.isEmpty() {
+			if w.carries[r] == nil {
+				w.carries[r] = &carry{db: w.db}
+			}
+			isMoved := w.carries[r].db != w.db
+			if isMoved {
+				if err := w.carries[r].insert(tx, &r.recording, w.packer); err != nil {
+					return err
+				}
+			}
+			if b := &backlogs[i]; isMoved || !b.isEmpty() {
 				if err := b.insert(tx, &r.recording, w.packer); err != nil {
 					return err
 				}
@@ -241,34 +265,46 @@ func (w *Writer) write(recorders []*Recorder, backlogs []backlog) error {
 		}
 		return nil
 	})
+	for i := 0; i < len(recorders) && err == nil; i++ {
+		w.carries[recorders[i]].db = w.db
+	}
+	return err
 }
 
 func (w *Writer) fail(cause error) {
-	freeReserve(w.folder)
+	advice := `check that this user may write there and that the disk is not read-only, or name another folder under "data"`
+	if sqlitefile.IsDiskTrouble(cause) || w.db != nil {
+		advice = "free some disk space, or check the disk"
+	}
+	if errors.Is(cause, sqlitefile.ErrInUse) || errors.Is(cause, sqlitefile.ErrRefused) {
+		advice = "until then nothing is recorded"
+	} else {
+		freeReserve(w.folder)
+	}
 	w.mu.Lock()
 	isNew := w.problem == nil
-	w.problem = fmt.Errorf("cannot write to the store in %s: %w; free some disk space, or check the disk", w.folder, cause)
+	w.problem = fmt.Errorf("cannot write to the store in %s: %w; %s", w.folder, cause, advice)
 	w.mu.Unlock()
 	if isNew {
-		w.options.Log.Error("cannot write to the store; monitoring goes on, and scans wait in memory. Free some disk space, or check the disk",
-			"folder", w.folder, "error", cause)
+		w.options.Log.Error("cannot write to the store; monitoring goes on, and scans wait in memory", "folder", w.folder, "error", cause, "advice", advice)
 	}
 }
 
-// Problem returns why the store cannot be written, or that it has lately had to remove unsent data; or else nil.
+// Problem returns why the store cannot be written, or why the data of a damaged one cannot be saved,
+// or that it has lately had to remove unsent data; or else nil.
 func (w *Writer) Problem() error {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.problem == nil && !w.lastUnsent.IsZero() && time.Since(w.lastUnsent) < 5*chunkLength {
 		return errors.New(unsentRemoved)
 	}
-	return w.problem
+	return cmp.Or(w.problem, w.salvageProblem)
 }
 
 // Close ends every Recording, stores what is left, and frees the folder. An error means that scans were lost.
 func (w *Writer) Close() error {
-	close(w.stop)
-	<-w.done
+	w.stop()
+	w.workers.Wait()
 	return w.finish()
 }
 
@@ -283,8 +319,10 @@ func (w *Writer) finish() error {
 	if err != nil {
 		err = fmt.Errorf("the end of the recording is lost: %w", w.Problem())
 	}
-	if w.db != nil {
-		err = errors.Join(err, w.db.Close())
+	if err == nil {
+		ctx, cancel := context.WithTimeout(context.Background(), lastSalvage)
+		defer cancel()
+		_ = w.salvageAll(ctx) // It is logged.
 	}
-	return errors.Join(err, w.lock.Close())
+	return errors.Join(err, w.file.Release(), w.lock.Close())
 }

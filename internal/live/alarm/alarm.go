@@ -26,6 +26,7 @@ const (
 	Reload    Kind = "reload"
 	Store     Kind = "store"
 	InfluxDB  Kind = "influxdb"
+	Internal  Kind = "internal"
 	Outbox    Kind = "delivery"
 	Flood     Kind = "flood"
 	Test      Kind = "test"

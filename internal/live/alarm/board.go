@@ -36,19 +36,22 @@ type Options struct {
 	AlivePeriod time.Duration
 	// Redact takes secrets out of the text of a problem.
 	Redact func(string) string
+	// InUse reports whether another process has taken the folder, which it can once that is deleted.
+	InUse func() bool
 	// Log must not block.
 	Log *slog.Logger
 }
 
 // Board holds the alarms. Any goroutine may call it; only History and Close wait for the disk or the network.
 type Board struct {
-	options  Options
-	file     *file
-	wake     chan struct{} // asks for a save
-	progress chan struct{} // says that a delivery has worked or failed
-	stop     context.CancelFunc
-	workers  sync.WaitGroup
-	run      run // as it was last saved
+	options    Options
+	file       *file
+	wake       chan struct{} // asks for a save
+	progress   chan struct{} // says that a delivery has worked or failed
+	stop       context.CancelFunc
+	workers    sync.WaitGroup
+	run        run  // as it was last saved
+	isRestored bool // a file has been read
 
 	// mu is taken in scan loops, so it is never held during I/O.
 	mu       sync.Mutex
@@ -76,7 +79,7 @@ func Open(folder string, options Options) (*Board, error) {
 		options.Redact = func(text string) string { return text }
 	}
 	b := &Board{
-		options: options, file: newFile(folder), wake: make(chan struct{}, 1), progress: make(chan struct{}, 1),
+		options: options, file: newFile(folder, options.Log), wake: make(chan struct{}, 1), progress: make(chan struct{}, 1),
 		records: map[string]*record{}, blamed: map[string][]string{}, run: run{started: time.Now()},
 		unsaved: map[string]bool{}, observed: newObservations(), health: health.NewJudge(options.Redact),
 	}
@@ -89,6 +92,7 @@ func Open(folder string, options Options) (*Board, error) {
 	ctx, stop := context.WithCancel(context.Background())
 	b.stop = stop
 	b.workers.Go(func() { b.keep(ctx) })
+	b.workers.Go(func() { b.upkeep(ctx) })
 	for _, q := range b.queues {
 		b.workers.Go(func() { b.deliver(ctx, q) })
 	}
@@ -101,7 +105,7 @@ func (b *Board) Close() error {
 	b.stop()
 	b.workers.Wait()
 	b.run.stopped = true
-	return errors.Join(b.save(), b.file.close())
+	return errors.Join(b.save(), b.file.Release())
 }
 
 // List returns the alarms that are active, unacknowledged or shelved, the most urgent first.

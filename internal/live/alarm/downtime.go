@@ -35,9 +35,9 @@ func (b *Board) runToSave(hasEvents bool) *run {
 	return nil
 }
 
-func (f *file) downtimes(ctx context.Context, s Selection) ([]Downtime, error) {
+func downtimes(ctx context.Context, db *sql.DB, s Selection) ([]Downtime, error) {
 	from, to := s.span()
-	rows, err := f.db.Load().QueryContext(ctx, `
+	rows, err := db.QueryContext(ctx, `
 		SELECT earlier.seen, later.started, earlier.stopped
 		FROM runs later JOIN runs earlier ON earlier.started = (SELECT max(started) FROM runs WHERE started < later.started)
 		WHERE later.started >= ? AND earlier.seen <= ? AND earlier.seen < later.started

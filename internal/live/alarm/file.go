@@ -6,7 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"os"
+	"log/slog"
 	"path/filepath"
 	"sync/atomic"
 	"time"
@@ -29,8 +29,10 @@ func format() sqlitefile.Format {
 }
 
 type file struct {
-	path string
-	db   atomic.Pointer[sql.DB] // nil until it could be opened
+	*sqlitefile.File
+	path  string
+	found atomic.Pointer[finding]
+	db    atomic.Pointer[sql.DB] // nil while it cannot be opened
 }
 
 // contents is what the file holds, or what is to change in it.
@@ -48,45 +50,36 @@ type savedQueue struct {
 	first int64
 }
 
-func newFile(folder string) *file { return &file{path: filepath.Join(folder, "alarms.db")} }
+func newFile(folder string, log *slog.Logger) *file {
+	path := filepath.Join(folder, "alarms.db")
+	return &file{File: format().File(path, log), path: path}
+}
 
 func (f *file) isOpen() bool { return f.db.Load() != nil }
 
-func (f *file) close() error {
-	if !f.isOpen() {
-		return nil
-	}
-	return f.db.Load().Close()
-}
-
-// open returns all but the history, and the highest serial in use.
-func (f *file) open() (c contents, serial int64, err error) {
-	if err := os.MkdirAll(filepath.Dir(f.path), 0o750); err != nil {
-		return c, 0, err
-	}
-	db, err := format().Create(f.path)
-	if isCorrupt(err) {
-		return c, 0, fmt.Errorf("%w: %w", errDamaged, err)
-	} else if err != nil {
-		return c, 0, err
-	}
-	if c, serial, err = read(db); err != nil {
-		_ = db.Close()
-		if isBadContent(err) {
-			err = fmt.Errorf("%w: %w", errDamaged, err)
+// open returns all but the history, and the highest serial in use. It saves that much of old files only if withState is set.
+func (f *file) open(withState bool) (c contents, serial int64, err error) {
+	db, err := f.Open(func(db *sql.DB) (err error) {
+		if withState {
+			if err := f.salvageState(db); err != nil {
+				return err
+			}
 		}
-		return c, 0, fmt.Errorf("%s: %w", f.path, err)
-	}
+		if c, serial, err = read(db); sqlitefile.IsBadContent(err) {
+			err = fmt.Errorf("%w: %w", sqlitefile.ErrDamaged, err)
+		}
+		return err
+	})
 	f.db.Store(db)
-	return c, serial, nil
+	return c, serial, err
 }
 
 func read(db *sql.DB) (c contents, serial int64, err error) {
 	c = contents{records: map[string]*record{}, queues: map[string]savedQueue{}}
-	if err := checkPages(db); err != nil {
+	ctx := context.Background()
+	if err := sqlitefile.CheckPages(ctx, db); err != nil {
 		return c, 0, err
 	}
-	ctx := context.Background()
 	records, recordsErr := query[record](ctx, db, "SELECT id, 0, body FROM alarms")
 	for _, r := range records {
 		c.records[r.key] = &r.body

@@ -80,12 +80,13 @@ func (b *Board) History(ctx context.Context, s Selection, limit int) (Page, erro
 			break
 		}
 	}
-	if !b.file.isOpen() {
+	db := b.file.db.Load()
+	if db == nil {
 		return page, nil
 	}
 	if page.Next == 0 {
-		examined, err := b.file.eachEvent(ctx, s, look)
-		if err != nil {
+		examined, err := eachEvent(ctx, db, s, look)
+		if b.file.suspect(db, err); err != nil {
 			return page, err
 		}
 		if examined == maxExamined {
@@ -93,13 +94,14 @@ func (b *Board) History(ctx context.Context, s Selection, limit int) (Page, erro
 		}
 	}
 	var err error
-	page.Downtimes, err = b.file.downtimes(ctx, s)
+	page.Downtimes, err = downtimes(ctx, db, s)
+	b.file.suspect(db, err)
 	return page, err
 }
 
 // eachEvent shows look up to maxExamined events within the selected times and IDs, the newest first, until it returns false.
-func (f *file) eachEvent(ctx context.Context, s Selection, look func(Event) bool) (examined int, _ error) {
-	db, first, last := f.db.Load(), s.After+1, s.Before-1
+func eachEvent(ctx context.Context, db *sql.DB, s Selection, look func(Event) bool) (examined int, _ error) {
+	first, last := s.After+1, s.Before-1
 	// IDs follow the clock unless it is set back. So the index says where an old shift lies, and what came since is not read.
 	if from, to := s.span(); s.After == 0 && (!s.From.IsZero() || !s.To.IsZero()) {
 		var lowest, highest sql.NullInt64

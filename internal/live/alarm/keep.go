@@ -18,9 +18,9 @@ const (
 	prunePeriod      = time.Minute
 )
 
-// start reads the file. On a full disk the Board starts without it.
+// start reads the file. On a disk that it cannot write, the Board starts without it.
 func (b *Board) start() error {
-	if err := b.save(); err != nil && !sqlitefile.IsDiskTrouble(err) {
+	if err := b.save(); errors.Is(err, sqlitefile.ErrRefused) {
 		return err
 	}
 	return nil
@@ -74,6 +74,7 @@ func (b *Board) save() error {
 	c.run = b.runToSave(len(c.events) > 0)
 	if err == nil {
 		err = b.file.write(c)
+		b.file.suspect(b.file.db.Load(), err)
 	}
 	if err != nil {
 		err = fmt.Errorf("cannot keep the alarms: %w", err)
@@ -83,10 +84,13 @@ func (b *Board) save() error {
 
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if err != nil && b.saveProblem == nil && (b.file.isOpen() || sqlitefile.IsDiskTrouble(err)) {
+	if err != nil && b.saveProblem == nil && !errors.Is(err, sqlitefile.ErrRefused) {
 		b.options.Log.Error("alarms work from memory for now, and would not survive a restart", "error", err)
 	}
-	b.saveProblem, b.released = err, serial
+	if b.released = serial; !sqlitefile.IsDamage(err) || !b.file.isOpen() { // The next save mends damage.
+		b.saveProblem = err
+	}
+	b.observeOwnLoss()
 	if err == nil {
 		b.unsavedEvents = b.unsavedEvents[len(c.events)-countGone(c.events, b.unsavedEvents):]
 	} else {
@@ -141,21 +145,26 @@ func (b *Board) collect() (contents, int64) {
 
 // restore opens the file unless it is open. What has happened since the start counts over what it holds.
 func (b *Board) restore() error {
-	if b.file.isOpen() {
+	if b.file.closeIfLost(); b.file.isOpen() {
 		return nil
 	}
-	c, serial, err := b.file.open()
-	if errors.Is(err, errDamaged) {
-		if err = b.setAside(err); err == nil {
-			c, serial, err = b.file.open()
-		}
+	if b.options.InUse != nil && b.options.InUse() {
+		return sqlitefile.ErrInUse
 	}
+	c, serial, err := b.file.open(!b.isRestored)
 	if err != nil {
 		return err
 	}
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.serial = max(b.serial, serial)
+	if b.serial = max(b.serial, serial); b.isRestored { // What is in memory is complete, and newer than any file.
+		for id := range c.records {
+			b.unsaved[id] = true
+		}
+		b.unsaveAll()
+		return nil
+	}
+	b.isRestored = true
 	maps.Copy(c.records, b.records)
 	b.records = c.records
 	for _, q := range b.queues {

@@ -25,6 +25,7 @@ type observations struct {
 	problemTimes map[string]problemTime // by the id of the alarm
 	blindScans   map[string]int64       // by PLC
 	stretches    map[subject]stretches
+	incidents    map[string]time.Time // the latest, by the id of the alarm
 }
 
 // problemTime adds up a problem that comes and goes, so that a link that is up for moments is still a lost one.
@@ -34,7 +35,9 @@ type problemTime struct {
 }
 
 func newObservations() observations {
-	return observations{problemTimes: map[string]problemTime{}, blindScans: map[string]int64{}, stretches: map[subject]stretches{}}
+	return observations{
+		problemTimes: map[string]problemTime{}, blindScans: map[string]int64{}, stretches: map[subject]stretches{}, incidents: map[string]time.Time{},
+	}
 }
 
 // A condition is something that should be well. Its Message says what is wrong with it, if anything.
@@ -70,6 +73,7 @@ func (b *Board) Observe(h health.State) {
 	// A process that was paused has seen nothing meanwhile.
 	elapsed := min(now.Sub(b.observed.at), 2*ObservePeriod)
 	b.observed.at = now
+	b.observeLosses(h)
 	problems := b.diagnose(h)
 	sighted := b.sightedRequirements(h.PLCs, problems)
 	undoubted := map[string]bool{}
@@ -152,7 +156,7 @@ func (b *Board) judge(c condition, elapsed time.Duration) {
 }
 
 func (b *Board) conditions(plcs []health.PLC, problems health.Problems) []condition {
-	store := newCondition(Store, "", edtl.PriorityHigh, "The local store is failing", "Check the free space and the health of the data folder's disk.")
+	store := newCondition(Store, "", edtl.PriorityHigh, "The local store is failing", "Check that plcmon may write in the data folder, and the free space and the health of its disk.")
 	store.Message = problems.Store
 	influx := newCondition(InfluxDB, "", edtl.PriorityMedium, "Data is not reaching InfluxDB", "Check InfluxDB, its token and the network.")
 	influx.Message, influx.delay = problems.InfluxDB, influxDelay
@@ -160,7 +164,7 @@ func (b *Board) conditions(plcs []health.PLC, problems health.Problems) []condit
 
 	for _, plc := range plcs {
 		link := newCondition(Link, plc.Name, edtl.PriorityHigh, "The PLC is not being monitored", "Check the PLC's power, its run mode and the network.")
-		if link.Message = problems.PLCs[plc.Name].Link; plc.Stopped == nil { // Monitoring that has stopped does not come back.
+		if link.Message = problems.PLCs[plc.Name].Link; plc.Stopped == nil {
 			link.delay = health.LinkDelay
 		}
 		signal := newCondition(Signal, plc.Name, edtl.PriorityMedium, "Some requirements cannot be checked", `Run "plcmon probe" to see the quality of each signal.`)

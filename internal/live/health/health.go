@@ -21,6 +21,14 @@ const LinkDelay = 5 * time.Second
 type State struct {
 	PLCs            []PLC
 	Store, InfluxDB error
+	// StoreDamage is the latest time that the store was found damaged or deleted.
+	StoreDamage Incident
+}
+
+// Incident is something that went wrong at one moment. It is zero if nothing did.
+type Incident struct {
+	At      time.Time
+	Account string
 }
 
 // PLC is a PLC as of its latest scan. The counts of scans and requirements start again at a reload.
@@ -28,8 +36,10 @@ type PLC struct {
 	Name string
 	Poll time.Duration
 	Link adapters.Status
-	// Stopped is the fault in plcmon that has ended the monitoring of this PLC, or nil.
+	// Stopped is the fault in plcmon after which the monitoring of this PLC has not started again yet, or nil.
 	Stopped error
+	// Fault is the latest such fault.
+	Fault Incident
 	// ReloadProblem says why the latest reload failed, or is nil.
 	ReloadProblem error
 
@@ -105,7 +115,7 @@ func (j *Judge) Diagnose(s State) Problems {
 func linkProblem(plc PLC, silence time.Duration) string {
 	switch {
 	case plc.Stopped != nil:
-		return "Monitoring has stopped, so restart plcmon: " + plc.Stopped.Error()
+		return "Monitoring has stopped, and starts again within a minute: " + plc.Stopped.Error()
 	case !plc.Link.Connected:
 		return "There is no link: " + cmp.Or(plc.Link.Problem, "the PLC has not answered yet")
 	case plc.Latest.Blind && plc.Link.Ring.Problem != "":

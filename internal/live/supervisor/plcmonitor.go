@@ -30,16 +30,27 @@ type plcMonitor struct {
 	link          link
 	active        *activeSpec
 	report        *report.Report // of the scans before a reload that changed their header
-	seen          time.Time      // when the latest scan came
-	stopped       error
+	latest        latestScan
 	reloadProblem error
+	fault         health.Incident
+	// While stopped is set, nothing may ask the checker of active, and lastState stands in for it.
+	stopped     error
+	stoppedAt   time.Time
+	lastState   stateCopy
+	beforeFault []monitor.Result // of the requirements in force
+
+	// Only the goroutine of run uses these.
+	next        *Station // the requirements that are being put in force
+	restartWith *Station
 }
 
-// run monitors until ctx ends.
-func (m *plcMonitor) run(ctx context.Context) error {
-	m.active.warn(m.log)
-	reloaded := make(chan *Station)
-	go m.reloadOnRequest(ctx, m.active.Station, reloaded) // It is not waited for, since a file can block for ever.
+type latestScan struct {
+	time         time.Duration
+	origin, came time.Time
+}
+
+// followAll monitors until ctx ends, or until a fault.
+func (m *plcMonitor) followAll(ctx context.Context, reloaded <-chan *Station) error {
 	for {
 		next, err := m.follow(ctx, reloaded)
 		if err != nil || next == nil {
@@ -84,7 +95,7 @@ func (m *plcMonitor) follow(ctx context.Context, reloaded <-chan *Station) (_ *S
 		case <-stopped:
 			return nil, nil
 		case next := <-reloaded:
-			if !station.readsLike(next) {
+			if m.next = next; !station.readsLike(next) {
 				return next, nil
 			}
 			m.regroup(poller.Device, next, stopped)
@@ -100,7 +111,7 @@ func (m *plcMonitor) follow(ctx context.Context, reloaded <-chan *Station) (_ *S
 func (m *plcMonitor) step(scan *traces.Scan) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.seen = time.Now()
+	m.latest = latestScan{scan.Time, scan.Origin, time.Now()}
 	select {
 	case m.stepped <- struct{}{}:
 	default:
@@ -108,31 +119,37 @@ func (m *plcMonitor) step(scan *traces.Scan) error {
 	return m.active.step(scan)
 }
 
-// markHole makes a blind scan of the time since the poller stopped.
-func (m *plcMonitor) markHole() error {
-	latest := m.active.checker.Latest()
-	if latest.Origin.IsZero() {
-		return nil
-	}
-	hole := traces.NewScan(latest.Len())
-	hole.Time, hole.Origin, hole.Blind = latest.Time+time.Since(m.seen), latest.Origin, true
-	return m.step(hole)
+// hole returns a blind scan for the time since the latest one.
+func (m *plcMonitor) hole() *traces.Scan {
+	hole := traces.NewScan(len(m.active.header.Signals))
+	hole.Time, hole.Origin, hole.Blind = m.latest.time+time.Since(m.latest.came), m.latest.origin, true
+	return hole
 }
 
-func (m *plcMonitor) endActive() {
-	latest := m.active.finish()
+// markHole makes a blind scan of the time since the poller stopped.
+func (m *plcMonitor) markHole() error {
+	if m.latest.origin.IsZero() {
+		return nil
+	}
+	return m.step(m.hole())
+}
+
+func (m *plcMonitor) addToReport(latest *report.Report) {
 	if m.report != nil {
 		latest.Follow(m.report)
 	}
 	m.report = latest
 }
 
-// finish ends the checks, once run has returned err.
-func (m *plcMonitor) finish(err error) *report.Report {
+// finish ends the checks, once run has returned.
+func (m *plcMonitor) finish() *report.Report {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.stopped = err
-	m.endActive()
+	if m.stopped == nil {
+		m.addToReport(m.active.finish())
+	} else {
+		m.addPause()
+	}
 	status := m.link.status()
 	m.report.Link = &report.Link{
 		Samples: status.Samples, Outages: status.Outages, BlindTime: status.BlindTime,
@@ -147,8 +164,8 @@ func (m *plcMonitor) finish(err error) *report.Report {
 // A stateCopy is the state of a PLC before its requirements are put together.
 type stateCopy struct {
 	health.PLC
-	results  []monitor.Result
-	hasTrend []bool
+	results, beforeFault []monitor.Result
+	hasTrend             []bool
 	// isDoubtful has the requirements that fail now, by id.
 	isDoubtful map[string]bool
 }
@@ -157,9 +174,19 @@ type stateCopy struct {
 func (m *plcMonitor) copyState() stateCopy {
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	if m.stopped == nil {
+		// A checker that has just failed may fail here too. That is reported once run hears of it.
+		_ = panics.Catch(func() error { m.lastState = m.checkerState(); return nil })
+	}
+	c := m.lastState
+	c.Link, c.Stopped, c.Fault, c.ReloadProblem = m.link.status(), m.stopped, m.fault, m.reloadProblem
+	return c
+}
+
+func (m *plcMonitor) checkerState() stateCopy {
 	s := m.active
-	c := stateCopy{results: s.checker.Results(), hasTrend: s.hasTrend, isDoubtful: make(map[string]bool, len(s.failing)), PLC: health.PLC{
-		Name: m.plc.Name, Poll: m.plc.Poll, Link: m.link.status(), Stopped: m.stopped, ReloadProblem: m.reloadProblem,
+	c := stateCopy{results: s.checker.Results(), beforeFault: m.beforeFault, hasTrend: s.hasTrend, isDoubtful: make(map[string]bool, len(s.failing)), PLC: health.PLC{
+		Name: m.plc.Name, Poll: m.plc.Poll,
 		Spec: s.spec, Header: s.header, Enums: s.enums, Scans: s.checker.Scans(), Latest: s.checker.Latest(),
 		Drifts: s.latestDrifts(), Times: m.times,
 	}}
@@ -172,7 +199,7 @@ func (m *plcMonitor) copyState() stateCopy {
 func (m *plcMonitor) state() health.PLC {
 	c := m.copyState()
 	c.Requirements = make([]health.Requirement, len(c.results))
-	for i, result := range c.results {
+	for i, result := range c.totals() {
 		inDoubt, fails := c.isDoubtful[result.ID]
 		c.Requirements[i] = health.Requirement{
 			Result: result, Definition: &c.Spec.Requirements[i], Failing: fails && !inDoubt, InDoubt: inDoubt, HasTrend: c.hasTrend[i],

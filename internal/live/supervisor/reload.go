@@ -54,6 +54,7 @@ func (m *plcMonitor) adopt(next *Station) error {
 	if err := m.active.reload(next, earlier); err != nil {
 		return err
 	}
+	m.beforeFault = nil
 	m.adopted(next, false)
 	return nil
 }
@@ -69,14 +70,16 @@ func (m *plcMonitor) startAfresh(next *Station) error {
 	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.endActive()
-	m.active = fresh
+	m.addToReport(m.active.finish())
+	m.active, m.latest = fresh, latestScan{}
 	fresh.begin(true)
+	m.beforeFault = nil
 	m.adopted(next, true)
 	return nil
 }
 
 func (m *plcMonitor) adopted(next *Station, reconnected bool) {
+	m.next = nil
 	m.log.Info("requirements reloaded", "requirements", len(next.spec.Requirements))
 	select {
 	case m.reload.adopted <- reconnected:

@@ -69,13 +69,14 @@ func New(stations []*Station, options Options) (*Supervisor, error) {
 		if m.active, err = m.newActiveSpec(station); err != nil {
 			return nil, fmt.Errorf("PLC %s: %w", names.Quote(plc.Name), err)
 		}
+		m.lastState = m.checkerState()
 		s.monitors = append(s.monitors, m)
 	}
 	return s, nil
 }
 
 // Run monitors until ctx ends, and returns the stations' reports in order. The caller closes them.
-// A station that fails does not stop the others: its error is returned beside the reports.
+// A station that fails starts again. If it has not by the end, its error is returned beside the reports.
 func (s *Supervisor) Run(ctx context.Context) ([]*report.Report, error) {
 	ctx, cancel := context.WithCancel(ctx)
 	defer cancel()
@@ -87,10 +88,7 @@ func (s *Supervisor) Run(ctx context.Context) ([]*report.Report, error) {
 		running.Go(func() {
 			err := panics.Catch(func() error { return m.run(ctx) })
 			close(m.reload.ended)
-			if err != nil {
-				_ = panics.Catch(m.markHole) // The rest of the run goes unseen. If this fails too, err says why.
-			}
-			err = errors.Join(err, panics.Catch(func() error { reports[i] = m.finish(err); return nil }))
+			err = errors.Join(err, panics.Catch(func() error { reports[i] = m.finish(); return nil }))
 			if err != nil {
 				m.log.Error("monitoring has stopped", "error", err)
 				faults[i] = fmt.Errorf("PLC %s was not monitored to the end: %w", names.Quote(m.plc.Name), err)

@@ -76,6 +76,9 @@ func findTrends(spec *edtl.Spec, header traces.Header) []bool {
 func (m *plcMonitor) times() []wear.State {
 	m.mu.Lock()
 	defer m.mu.Unlock()
+	if m.stopped != nil {
+		return nil
+	}
 	states := slices.DeleteFunc(m.active.checker.Wear(), func(s wear.State) bool { return s.Total.Requirement == "" })
 	for i, s := range states {
 		states[i].Total, states[i].Open = s.Total.Clone(), s.Open.Clone()

@@ -80,7 +80,7 @@ func (w *workshop) start(requirements string) {
 }
 
 func (w *workshop) stop() {
-	w.finish(nil).Close()
+	w.finish().Close()
 	w.check(w.board.Close())
 	w.check(w.writer.Close())
 }

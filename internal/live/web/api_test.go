@@ -186,6 +186,7 @@ func TestARingIsShown(t *testing.T) {
 type failingRecorder struct{ err error }
 
 func (f failingRecorder) Flush() error { return f.err }
+func (failingRecorder) Suspect(error)  {}
 
 func TestAFailingStoreIsNamed(t *testing.T) {
 	r := newRig(t, "")

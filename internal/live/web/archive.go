@@ -14,6 +14,7 @@ import (
 	"github.com/plcmon/plcmon/internal/check/evidence"
 	"github.com/plcmon/plcmon/internal/recording/recheck"
 	"github.com/plcmon/plcmon/internal/recording/timeline"
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces/store"
 )
@@ -78,7 +79,11 @@ func (s *Server) inTurn(ctx context.Context, work func() error) error {
 	select {
 	case s.readers <- struct{}{}:
 		defer func() { <-s.readers }()
-		return work()
+		err := work()
+		if s.archive.recorder.Suspect(err); sqlitefile.IsDamage(err) {
+			return refusal{http.StatusServiceUnavailable, "the store is damaged; plcmon saves what can be read of it, so try again soon"}
+		}
+		return err
 	case <-ctx.Done():
 		return ctx.Err()
 	}

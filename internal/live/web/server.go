@@ -50,6 +50,8 @@ type Board interface {
 // Recorder is what the server needs of the store.Writer that records in the data folder.
 type Recorder interface {
 	Flush() error
+	// Suspect is told of each failure to read the store.
+	Suspect(error)
 }
 
 // Sources are the parts of a run that the server shows. All but File are needed.
