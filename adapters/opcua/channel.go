@@ -13,6 +13,8 @@ import (
 
 	"github.com/gopcua/opcua/ua"
 	"github.com/gopcua/opcua/uacp"
+
+	"github.com/plcmon/plcmon/internal/panics"
 )
 
 const (
@@ -74,7 +76,7 @@ func dial(ctx context.Context, endpoint Endpoint, t terms, timeout time.Duration
 		_ = conn.Close()
 		return nil, fmt.Errorf("no OPC UA greeting from %s: %w", endpoint.host, err)
 	}
-	go func() { c.end(c.receive()) }()
+	go func() { c.end(panics.Catch(c.receive)) }()
 	return c, nil
 }
 
@@ -98,7 +100,8 @@ func (c *channel) keepOpen(ctx context.Context) {
 		case <-time.After(lifetime * 3 / 4):
 		}
 		c.renewing.Store(true)
-		if err := c.askForToken(ctx, ua.SecurityTokenRequestTypeRenew, lifetime/4+cryptography); err != nil {
+		renew := func() error { return c.askForToken(ctx, ua.SecurityTokenRequestTypeRenew, lifetime/4+cryptography) }
+		if err := panics.Catch(renew); err != nil {
 			c.end(fmt.Errorf("the secure channel was not renewed: %w", err))
 		}
 	}

@@ -140,7 +140,7 @@ func TestAFileThatIsCutShort(t *testing.T) {
 	check(t, b.finish())
 	whole := contents(t, b.path())
 
-	b = startOn(t, whole[:len(whole)*3/4+7], nil)
+	b = startOn(t, whole[:len(whole)-6*page+7], nil)
 	later := b.Record("other", header, "")
 	record(t, b, later, scans[:10])
 	b.mend(t)

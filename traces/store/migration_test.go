@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"github.com/gofrs/flock"
+
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 )
 
 // The sample has one sealed chunk and one that a crash left open.
@@ -48,6 +50,8 @@ func TestFormat1ReadsBackBeforeAndAfterItsMigration(t *testing.T) {
 
 func TestAFileWithoutTablesReadsAsEmpty(t *testing.T) {
 	folder := t.TempDir()
-	check(t, os.WriteFile(filepath.Join(folder, fileName), nil, 0o600))
+	db, err := sqlitefile.Format{}.Create(filepath.Join(folder, fileName))
+	check(t, err)
+	check(t, db.Close())
 	wantRecordings(t, folder, Window{}, 0)
 }

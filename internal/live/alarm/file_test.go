@@ -8,11 +8,13 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/sqlitefile"
 	"github.com/plcmon/plcmon/traces/store"
 )
 
@@ -104,27 +106,78 @@ func changeFile(path, statement string) error {
 }
 
 func TestADamagedFileIsSetAside(t *testing.T) {
-	for name, damage := range map[string]func(path string) error{
-		"text":  func(path string) error { return os.WriteFile(path, []byte(strings.Repeat("text", 999)), 0o600) },
-		"cut":   func(path string) error { return os.Truncate(path, 9000) },
-		"row":   func(path string) error { return changeFile(path, "UPDATE alarms SET body = '{'") },
-		"table": func(path string) error { return changeFile(path, "DROP TABLE outbox") },
+	const saved, lost = "store raised, R raised", "store raised"
+	for name, c := range map[string]struct {
+		damage        func(path string) error
+		list, history string
+	}{
+		"text":   {func(path string) error { return os.WriteFile(path, []byte(strings.Repeat("text", 999)), 0o600) }, "store", lost},
+		"cut":    {func(path string) error { return os.Truncate(path, 9000) }, "store", lost},
+		"header": {func(path string) error { return zeroPage(path, 1) }, "store, R", saved},
+		"row":    {func(path string) error { return changeFile(path, "UPDATE alarms SET body = '{'") }, "store", saved},
+		"table":  {func(path string) error { return changeFile(path, "DROP TABLE outbox") }, "store, R", saved},
 	} {
-		inRig(t, func(r *rig) {
-			r.begin("R", high)
-			r.wantNews("R active")
-			r.check(r.Close())
-			path := filepath.Join(r.folder, "alarms.db")
-			r.check(damage(path))
-			r.open(r.inbox.receiver("inbox"))
-			r.pass(time.Minute)
-			r.wantNews("store active")
-			if kept, _ := filepath.Glob(path + ".damaged-*Z"); len(kept) != 1 || !strings.Contains(r.List()[0].Message, kept[0]) {
-				t.Errorf("%s: kept %v, and said %+v", name, kept, r.List())
-			}
-			r.check(r.acknowledge(r.List()[0].ID))
-			r.pass(time.Second)
-			r.wantList("")
+		t.Run(name, func(t *testing.T) {
+			inRig(t, func(r *rig) {
+				r.begin("R", low)
+				r.wantNews("R active")
+				r.check(r.Close())
+				path := filepath.Join(r.folder, "alarms.db")
+				r.check(c.damage(path))
+				r.open(r.inbox.receiver("inbox"))
+				r.pass(2 * time.Second)
+				if news := r.inbox.take(); !strings.Contains(news, "store active") {
+					t.Errorf("the receiver got %q", news)
+				}
+				r.wantList(c.list)
+				r.wantHistory(c.history)
+				if kept, _ := filepath.Glob(path + ".damaged-*Z"); len(kept) != 1 || !strings.Contains(r.List()[0].Message, kept[0]) {
+					t.Errorf("kept %v, and said %+v", kept, r.List())
+				}
+				r.check(r.acknowledge(r.List()[0].ID))
+				r.pass(time.Second)
+				r.wantList(strings.TrimPrefix(c.list[len("store"):], ", "))
+			})
+		})
+	}
+}
+
+func zeroPage(path string, number int64) error {
+	const size = 4096
+	f, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	_, err = f.WriteAt(make([]byte, size), (number-1)*size)
+	return errors.Join(err, f.Close())
+}
+
+func TestAFileThatIsLostDuringARun(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("Windows lets nobody delete an open file")
+	}
+	for name, harm := range map[string]func(*rig) error{
+		"deleted": func(r *rig) error { return os.RemoveAll(r.folder) },
+		"damaged": func(r *rig) error {
+			return errors.Join(sqlitefile.EmptyLog(r.file.db.Load()), zeroPage(r.file.path, 3))
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			inRig(t, func(r *rig) {
+				r.inbox.setDown(true)
+				r.begin("R", low)
+				r.pass(time.Second)
+				r.check(harm(r))
+				time.Sleep(65 * time.Second)
+				r.restart(r.inbox.receiver("inbox"))
+				r.inbox.setDown(false)
+				time.Sleep(time.Minute)
+				r.wantList("store, R")
+				r.wantHistory("store raised, R raised")
+				if news := r.inbox.take(); strings.Count(news, "R active") != 1 || strings.Count(news, "store active") != 1 {
+					t.Errorf("the receiver got %q", news)
+				}
+			})
 		})
 	}
 }
