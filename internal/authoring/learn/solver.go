@@ -210,7 +210,7 @@ func (s *solver) judge(line int) (string, error) {
 	if err != nil {
 		return "", fmt.Errorf("%s: cannot check this constraint: %w", s.file.Lines[line].Pos, err)
 	}
-	if s.verdicts[text] = ""; s.file.Counts(line) {
+	if s.verdicts[text] = ""; s.file.Counts(line) || s.file.Lines[line].Remembers() {
 		s.verdicts[text] = uncounted
 	}
 	for _, r := range s.recordings {

@@ -36,12 +36,12 @@ const (
 	Excludes
 	Union
 	Intersection
-	Infimum
-	Supremum
+	Infimum  // the earliest of two clocks
+	Supremum // the latest
 	Delay
 	DelayOn
 	Periodic
-	Always  // G(…)
+	Always  // a safety formula
 	Formula // clock c = …
 )
 
@@ -60,8 +60,10 @@ type File struct {
 	Clocks []Clock
 	Lines  []Line
 	// Holes are in the order of the text.
-	Holes []Hole
+	Holes    []Hole
+	Warnings []Warning
 
+	reversed     bool // by "convention synthesis"
 	text         string
 	declarations []source.Piece
 }
@@ -90,11 +92,13 @@ type Line struct {
 	// Body is the formula of Always or Formula. It is nil for a Formula that is more than logic and edges.
 	Body *Expr
 
-	named      bool
-	reported   bool         // a definition that has a requirement all the same
-	formula    source.Piece // of Formula
-	history    int          // how many scans that looks back
-	start, end int          // in the text, with the id
+	named        bool
+	anchored     bool         // a safety formula that says something of the first scan
+	byConvention token        // an operator that the file's convention may reverse
+	reported     bool         // a definition that has a requirement all the same
+	formula      source.Piece // of Formula
+	history      int          // how many scans that looks back
+	start, end   int          // in the text, with the id
 }
 
 // Hole is a "??" that stands for an operator or a clock.
@@ -145,12 +149,18 @@ func (f *File) Choices(h Hole) []int {
 	switch {
 	case h.Arg == None && line.Target == None:
 		return []int{int(Coincides), int(Precedes), int(Subclock), int(Causes), int(Excludes)}
+	case h.Arg == None && line.Number > 0 && len(line.Args) == 1:
+		return []int{int(Delay), int(Periodic)}
+	case h.Arg == None && len(line.Args) == 1:
+		return []int{int(Delay)}
+	case h.Arg == None && line.Number > 0:
+		return []int{int(DelayOn)}
 	case h.Arg == None:
 		return []int{int(Intersection), int(Union), int(Infimum), int(Supremum)}
 	}
 	var clocks []int
 	for i, c := range f.Clocks {
-		isOther := i != line.Target && (line.Op == DelayOn || !slices.Contains(line.Args, i))
+		isOther := i != line.Target && (line.Number > 0 || !slices.Contains(line.Args, i))
 		if isOther && !c.Beneath {
 			clocks = append(clocks, i)
 		}
@@ -169,7 +179,9 @@ func (f *File) Fill(h Hole, choice int) {
 
 // Spell writes one of a hole's Choices.
 func (f *File) Spell(h Hole, choice int) string {
-	if h.Arg == None {
+	if h.Arg == None && f.reversed {
+		return Op(choice).plainWord()
+	} else if h.Arg == None {
 		return Op(choice).String()
 	}
 	return spell(f.Clocks[choice].Name)

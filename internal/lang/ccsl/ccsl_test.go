@@ -280,7 +280,9 @@ func TestFaultsPointAtTheAuthorsText(t *testing.T) {
 		"(* a (* b *) c *)\na <":                "2:4: expected a clock",
 		"a < b /* a /* b */":                    "1:7: this comment never ends",
 		"VAR CONSTANT k : BOOL := TRUE; END_VAR\nk # a": `2:1: "k" is a constant`,
-		"// nothing": "there is no constraint",
+		"// nothing":                  "there is no constraint",
+		"convention synthesys\na < b": `1:12: there is no convention "synthesys"; did you mean "synthesis"?`,
+		"convention standard\nconvention synthesis\na < b": "2:12: line 1 has chosen",
 	} {
 		_, err := edtl.Parse("t.ccsl", text)
 		if list, _ := errors.AsType[edtl.ErrorList](err); len(list) != 1 || !strings.Contains(list[0].Error(), want) {

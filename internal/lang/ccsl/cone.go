@@ -5,8 +5,11 @@ import "slices"
 // Counts reports whether a line, or a definition that it rests on, counts ticks from the first scan.
 func (f *File) Counts(line int) bool {
 	cone, _ := f.Cone(line)
-	return slices.ContainsFunc(cone, func(i int) bool { return f.Lines[i].Op.counts() })
+	return slices.ContainsFunc(cone, func(i int) bool { return f.Lines[i].Op.counts() || f.Lines[i].anchored })
 }
+
+// Remembers reports whether a line is a safety formula that must remember ticks for any length of time.
+func (l Line) Remembers() bool { return l.Op == Always && l.Body.remembers() }
 
 // LooksAhead reports whether a line is a safety formula with X.
 func (l Line) LooksAhead() bool { return l.Op == Always && l.Body.reach(-1) > 0 }

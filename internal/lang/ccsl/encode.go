@@ -49,6 +49,10 @@ func (f *File) Encode() (text string, warnings []string, err error) {
 		if line.Op != Always {
 			continue
 		}
+		if line.Remembers() {
+			warnings = append(warnings, fmt.Sprintf("%s: the formula stays as it is, since only formulas with X and one outer G become constraints", line.Pos))
+			continue
+		}
 		lines := e.encode(line)
 		if e.budget < 0 {
 			return "", nil, fmt.Errorf("%s: the formula needs more than %d constraints; name its parts with \"clock c = …\"", line.Pos, maxClauses)

@@ -10,7 +10,15 @@ const (
 	Seen      // Lag scans came before this one
 	And
 	Or
+	Remembered // Memory was true Lag scans ago
+
+	// These stand only in a formula that still looks ahead.
+	release  // Second holds up to and including a scan at which First does, or for ever
+	promised // Second holds at a later scan, and First at each scan between
 )
+
+// tooLarge is where sizes stop, so that they cannot overflow.
+const tooLarge = maxFormulaSize + 1
 
 // Expr is a Boolean formula over clocks. Only its leaves are negated, and True stands only alone.
 type Expr struct {
@@ -20,7 +28,12 @@ type Expr struct {
 	// Lag is negative for a scan that is still to come.
 	Lag         int
 	Left, Right *Expr
-	size        int
+	Memory      *Memory
+	// First and Second are the operands of a temporal operator, which is a leaf.
+	First, Second *Expr
+	// operator is where the author wrote that.
+	operator *token
+	size     int
 	// premise is set if the author wrote an implication, or several joined by AND. Without it, the formula is true.
 	premise *Expr
 }
@@ -37,7 +50,7 @@ func join(kind Kind, a, b *Expr) *Expr {
 	}
 	switch {
 	case a.Kind != True:
-		return &Expr{Kind: kind, Left: a, Right: b, size: a.size + b.size + 1}
+		return &Expr{Kind: kind, Left: a, Right: b, size: min(a.size+b.size+1, tooLarge)}
 	case a.Negated == (kind == And):
 		return a
 	}
@@ -88,12 +101,26 @@ func (e *Expr) reach(direction int) int {
 	if e.Left != nil {
 		return max(e.Left.reach(direction), e.Right.reach(direction))
 	}
-	return max(e.Lag*direction, 0)
+	scans := max(e.Lag*direction, 0)
+	if e.Kind == release {
+		scans += max(e.First.reach(direction), e.Second.reach(direction))
+	}
+	return scans
+}
+
+// remembers reports whether e has an operator that reaches over any number of scans.
+func (e *Expr) remembers() bool {
+	return e.Kind == release || e.Left != nil && (e.Left.remembers() || e.Right.remembers())
 }
 
 // Past turns the body of a safety formula into a rule that does not look ahead.
 // The rule is false at each scan that spoils the formula for some start, this one or an earlier.
-func (e *Expr) Past() *Expr { return e.past(true) }
+func (e *Expr) Past() *Expr {
+	if e.remembers() {
+		return e.spoiled().not()
+	}
+	return e.past(true)
+}
 
 // past, unless once is set, goes on failing for a start until all of the formula's scans have gone by.
 func (e *Expr) past(once bool) *Expr {

@@ -37,6 +37,8 @@ func (t token) isName() bool {
 	return t.isQuoted() || startsWord && !isReserved(t.text)
 }
 
+func (t token) isNumber() bool { return t.text != "" && t.text[0] >= '0' && t.text[0] <= '9' }
+
 func (t token) name() string {
 	if t.isQuoted() {
 		return source.Unquote(t.text)

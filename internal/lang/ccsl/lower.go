@@ -83,9 +83,11 @@ func (f *File) lower(out *source.Lowering, index int, free bool) {
 }
 
 // guard spares a constraint the scans of a cold start at which no edge can hold yet.
-// A constraint that counts gets none, since it must be judged from the first scan.
+// A constraint that counts or remembers gets none, since it must be judged from the first scan.
 func (f *File) guard(index int) string {
-	if f.Counts(index) {
+	if f.Lines[index].anchored {
+		return "TRIGGER := " + formula.SeenFromStart + ";"
+	} else if f.Counts(index) || f.Lines[index].Remembers() {
 		return ""
 	}
 	cone, _ := f.Cone(index)
@@ -168,6 +170,17 @@ func (f *File) ticks(line Line) string {
 }
 
 func (f *File) writeSafety(body *Expr) string {
+	if body.remembers() {
+		spoiled := body.spoiled()
+		if body.premise == nil {
+			return f.write(spoiled.not())
+		}
+		// A premise that has grown too large to write only makes the formula count as exercised sooner.
+		if met := body.premise.not().spoiled(); met.size <= maxFormulaSize {
+			return f.write(join(Or, met, spoiled)) + " -> " + f.write(spoiled.not())
+		}
+		return f.write(spoiled.not())
+	}
 	rule, idle := body.Past(), body.idle()
 	if idle.Kind == True {
 		return f.write(rule)
@@ -199,9 +212,21 @@ func (f *File) write(e *Expr) string {
 		text = strings.Repeat("HIGH ", e.Lag) + text
 	case Tick:
 		text = strings.Repeat("PREV(", e.Lag) + f.name(e.Clock) + strings.Repeat(")", e.Lag)
+	case Remembered:
+		text = strings.Repeat("PREV(", e.Lag) + f.writeMemory(e.Memory) + strings.Repeat(")", e.Lag)
 	}
 	if e.Negated {
 		return "NOT " + text
 	}
 	return text
+}
+
+// writeMemory counts the scans that would clear a memory, since it was set. After an unseen past that count is unknown
+// until the memory is set again, which keeps the whole rule blind. So one that nothing clears counts its settings instead
+// if the rule has others: after a start in mid-run that is only open, and the others can still be judged.
+func (f *File) writeMemory(m *Memory) string {
+	if m.shared && m.Keep.Kind == True {
+		return "(COUNT(" + f.write(m.Set) + ") > 0)"
+	}
+	return "(COUNT(" + f.write(join(Or, seen(1).not(), m.Keep.not())) + ", " + f.write(m.Set) + ") = 0)"
 }

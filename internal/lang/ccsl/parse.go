@@ -15,12 +15,13 @@ type parser struct {
 	file   *File
 	faults []source.Fault
 
-	clocks    map[string]int  // by names.Key
-	mentions  []token         // the first of each clock
-	signals   map[string]bool // those that are declared, by names.Key
-	constants map[string]bool // by names.Key
-	declared  []string        // in VAR blocks
-	formulas  map[int][]token // of the Formula lines
+	clocks     map[string]int  // by names.Key
+	mentions   []token         // the first of each clock
+	signals    map[string]bool // those that are declared, by names.Key
+	constants  map[string]bool // by names.Key
+	declared   []string        // in VAR blocks
+	formulas   map[int][]token // of the Formula lines
+	convention token           // the word that chose one, if any
 
 	// About the line being read.
 	tokens []token // what is left of it, with its end
@@ -146,8 +147,10 @@ func (p *parser) readLine(tokens []token) {
 		body := p.tokens[:len(p.tokens)-1]
 		p.line.formula, p.formulas[len(p.file.Lines)] = p.piece(body), body
 		p.tokens = p.tokens[len(body):]
-	case p.peek(0).is("G", "□") && p.peek(1).is("("):
-		p.next()
+	case p.peek(0).is("convention") && p.peek(1).isName() && len(tokens) == 2:
+		p.readConvention()
+		return
+	case p.atSafetyFormula():
 		p.readSafetyFormula()
 	case p.peek(1).is("=", ":=", "≜") && len(tokens) > 3:
 		p.readDefinition()
@@ -207,15 +210,25 @@ func (p *parser) readDefinition() {
 	p.operand()
 	switch t := p.next(); {
 	case t.is("??"):
-		p.hole(t, None)
+		if p.hole(t, None); p.peek(0).isNumber() && !p.peek(1).is("on") {
+			p.line.Number = p.number(0, maxNumber)
+			return
+		} else if p.peek(0).isNumber() {
+			p.line.Number = p.number(1, maxStages)
+			p.next()
+		}
 	case t.is("+"):
 		p.line.Op = Union
 	case t.is("*"):
 		p.line.Op = Intersection
-	case t.is("inf", "∧"):
+	case t.is("earliest"):
 		p.line.Op = Infimum
-	case t.is("sup", "∨"):
+	case t.is("latest"):
 		p.line.Op = Supremum
+	case t.is("inf", "∧"):
+		p.line.Op, p.line.byConvention = Infimum, t
+	case t.is("sup", "∨"):
+		p.line.Op, p.line.byConvention = Supremum, t
 	case t.is("every", "∝"):
 		p.line.Op, p.line.Number = Periodic, p.number(1, maxNumber)
 		return
@@ -226,7 +239,7 @@ func (p *parser) readDefinition() {
 		p.line.Op, p.line.Number = Delay, p.number(0, maxNumber)
 		return
 	default:
-		p.fail(t, "expected +, *, inf, sup, $ or every, found %s; %s", t, names.Hint(t.text, []string{"inf", "sup", "every"}, `start the line with "clock" to make a clock from a formula`))
+		p.fail(t, "expected +, *, earliest, latest, inf, sup, $ or every, found %s; %s", t, names.Hint(t.text, []string{"earliest", "latest", "inf", "sup", "every"}, `start the line with "clock" to make a clock from a formula`))
 	}
 	p.operand()
 }

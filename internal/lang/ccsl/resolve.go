@@ -19,6 +19,8 @@ func (p *parser) resolve() {
 		f.Clocks[i].Beneath = true
 	}
 	p.define()
+	p.applyConvention()
+	p.warnOfGluedOperators()
 
 	ids := map[string]int{}
 	for i, line := range f.Lines {

@@ -34,9 +34,10 @@ type circuit struct {
 	gates []gate
 	cells []cell
 	// inputs are the clocks that a schedule chooses.
-	inputs []int
-	clocks map[int]wire
-	before map[wire]wire
+	inputs   []int
+	clocks   map[int]wire
+	before   map[wire]wire
+	memories map[*ccsl.Memory]wire
 	// met is true if the step meets the constraints.
 	met wire
 	// ticked is true if some clock of the file ticks. Only requireTick sets it.
@@ -46,7 +47,7 @@ type circuit struct {
 const always wire = 0
 
 func newCircuit(f *ccsl.File, constraints []int) *circuit {
-	c := &circuit{file: f, gates: []gate{{kind: trueGate}}, clocks: map[int]wire{}, before: map[wire]wire{}}
+	c := &circuit{file: f, gates: []gate{{kind: trueGate}}, clocks: map[int]wire{}, before: map[wire]wire{}, memories: map[*ccsl.Memory]wire{}}
 	for _, line := range constraints {
 		c.met = c.and(c.met, c.rule(f.Lines[line]))
 	}
@@ -140,11 +141,24 @@ func (c *circuit) expr(e *ccsl.Expr) wire {
 		return c.or(c.expr(e.Left), c.expr(e.Right))
 	case ccsl.Tick:
 		w = c.clock(e.Clock)
+	case ccsl.Remembered:
+		w = c.memory(e.Memory)
 	}
 	if w = c.ago(w, e.Lag); e.Negated {
 		return c.not(w)
 	}
 	return w
+}
+
+func (c *circuit) memory(m *ccsl.Memory) wire {
+	if _, known := c.memories[m]; !known {
+		set, keep := c.expr(m.Set), c.expr(m.Keep)
+		c.latch(func(held wire) wire {
+			c.memories[m] = c.or(set, c.and(keep, held))
+			return c.memories[m]
+		})
+	}
+	return c.memories[m]
 }
 
 // rule may take it that the constraint has held at every earlier step.

@@ -33,7 +33,7 @@ func randomFile(r *rand.Rand) string {
 	text := fmt.Sprintf("clock a, b\np = %s\nq = %s\n", operator(), operator())
 	for range 1 + r.IntN(4) {
 		x, y := pick("a", "b", "p", "q"), pick("a", "b", "p", "q")
-		text += pick(x+" < "+y, x+" <= "+y, x+" sub "+y, x+" # "+y, x+" == "+y, "G("+x+" -> X !"+y+")", "a = "+operator()) + "\n"
+		text += pick(x+" < "+y, x+" <= "+y, x+" sub "+y, x+" # "+y, x+" == "+y, "G("+x+" -> X !"+y+")", "G("+x+" -> X("+y+" W !q))", "G("+x+" -> G !"+y+")", "!"+x+" W "+y, "a = "+operator()) + "\n"
 	}
 	return text
 }
