@@ -156,6 +156,24 @@ func starts(t *testing.T, spec *edtl.Spec, trace []scan) (triggers, finals []int
 	return triggers, finals, overlap
 }
 
+// proposition says at which scans of a trace one with this meaning is true.
+func proposition(t *testing.T, meaning string, trace []scan, triggers, finals []int) property {
+	t.Helper()
+	atom, origin, _ := strings.Cut(meaning, " -- counted from ")
+	from := map[string][]int{"the first scan": make([]int, len(trace)), "the latest trigger of R": triggers, "the latest scan that ended the waiting phase of R": finals}[origin]
+	p := map[string]property{
+		"a": func(i int) bool { return trace[i].a }, "H": func(i int) bool { return trace[i].h }, "c": func(i int) bool { return trace[i].c },
+		"n > 1":           func(i int) bool { return trace[i].n > 1 },
+		"TON(a, T#20ms)":  func(i int) bool { return i >= 2 && trace[i].a && trace[i-1].a && trace[i-2].a },
+		"passed(T#20ms)":  func(i int) bool { return i-from[i] >= 2 },
+		"passed(1 scans)": func(i int) bool { return i-from[i] >= 1 },
+	}[atom]
+	if p == nil {
+		t.Fatalf("%q is no proposition", meaning)
+	}
+	return p
+}
+
 func TestLTLAgreesWithTheMonitor(t *testing.T) {
 	declared, specified := regexp.MustCompile(`(?m)^  (\w+) : boolean; -- (.*)$`), regexp.MustCompile(`LTLSPEC NAME R := (.*);`)
 	r := rand.New(rand.NewPCG(3, 4))
@@ -173,21 +191,7 @@ func TestLTLAgreesWithTheMonitor(t *testing.T) {
 			if overlap && len(warnings) > 0 {
 				continue
 			}
-			variable := func(name string) property {
-				atom, origin, _ := strings.Cut(meanings[name], " -- counted from ")
-				from := map[string][]int{"the first scan": make([]int, len(trace)), "the latest trigger of R": triggers, "the latest scan that ended the waiting phase of R": finals}[origin]
-				p := map[string]property{
-					"a": func(i int) bool { return trace[i].a }, "H": func(i int) bool { return trace[i].h }, "c": func(i int) bool { return trace[i].c },
-					"n > 1":           func(i int) bool { return trace[i].n > 1 },
-					"TON(a, T#20ms)":  func(i int) bool { return i >= 2 && trace[i].a && trace[i-1].a && trace[i-2].a },
-					"passed(T#20ms)":  func(i int) bool { return i-from[i] >= 2 },
-					"passed(1 scans)": func(i int) bool { return i-from[i] >= 1 },
-				}[atom]
-				if p == nil {
-					t.Fatalf("%s is not defined in\n%s", name, text)
-				}
-				return p
-			}
+			variable := func(name string) property { return proposition(t, meanings[name], trace, triggers, finals) }
 			for i, result := range results(t, spec, trace) {
 				if holds := parseLTL(t, specified.FindStringSubmatch(text)[1], i+1, variable)(0); holds != (result.Violations == 0) {
 					t.Fatalf("after scan %d of %v the LTL is %v and the verdict %s\n%s\n%s", i, trace, holds, result.Verdict, spec, text)

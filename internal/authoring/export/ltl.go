@@ -28,7 +28,15 @@ type ltlWriter struct {
 	byMeaning   map[string]string
 	variables   strings.Builder
 	// timed is set once the requirement at hand has a timer that belongs to an obligation.
-	timed bool
+	timed  bool
+	states map[stateKey]string
+	// These have the ids of the requirements so far.
+	withTimers, withTolerance []string
+
+	// The rest is for FutureLTL. Its formulas are written for a scan: one of the first, or lookBack for any later one.
+	futureOnly bool
+	lookBack   int
+	hasHistory bool // in a proposition of the requirement at hand
 }
 
 // LTL returns spec as a NuSMV module, and a warning for each requirement that it does not capture on every trace.
@@ -40,26 +48,14 @@ func LTL(spec *edtl.Spec) (text string, warnings []string) {
 		}
 	}
 	var properties strings.Builder
-	var timed, tolerant []string
 	for i := range spec.Requirements {
 		r := &spec.Requirements[i]
-		w.timed = false
 		property := w.property(r)
 		properties.WriteString("\n" + comment(strings.TrimSpace(r.ID+" "+cmp.Or(r.Source, r.Description))))
 		if w.timed {
-			timed = append(timed, r.ID)
 			properties.WriteString(comment("Exact only while its trigger does not hold again before the scan after an obligation has ended."))
 		}
-		if r.Tolerance != nil && *r.Tolerance > 0 {
-			tolerant = append(tolerant, r.ID)
-		}
 		fmt.Fprintf(&properties, "LTLSPEC NAME %s := %s;\n", w.identifiers.claim(r.ID), property)
-	}
-	if len(timed) > 0 {
-		warnings = append(warnings, fmt.Sprintf("each timer of %s is one proposition, so the LTL is exact only for runs in which their obligations do not overlap", names.List(timed)))
-	}
-	if len(tolerant) > 0 {
-		warnings = append(warnings, fmt.Sprintf("LTL has no place for the tolerance of %s, so it demands exact times", names.List(tolerant)))
 	}
 
 	step := "A step is one scan"
@@ -71,7 +67,17 @@ func LTL(spec *edtl.Spec) (text string, warnings []string) {
 	if w.variables.Len() > 0 {
 		text += "VAR\n" + w.variables.String()
 	}
-	return text + properties.String(), warnings
+	return text + properties.String(), w.warnings()
+}
+
+func (w *ltlWriter) warnings() (warnings []string) {
+	if len(w.withTimers) > 0 {
+		warnings = append(warnings, fmt.Sprintf("each timer of %s is one proposition, so the LTL is exact only for runs in which their obligations do not overlap", names.List(w.withTimers)))
+	}
+	if len(w.withTolerance) > 0 {
+		warnings = append(warnings, fmt.Sprintf("LTL has no place for the tolerance of %s, so it demands exact times", names.List(w.withTolerance)))
+	}
+	return warnings
 }
 
 func comment(text string) string { return "-- " + names.Printable(text) + "\n" }
@@ -86,80 +92,152 @@ func (w *ltlWriter) variable(wanted, meaning string) string {
 
 // property follows an obligation through its two phases.
 func (w *ltlWriter) property(r *edtl.Requirement) string {
+	w.timed, w.states = false, map[stateKey]string{}
 	waiting, reacting := fromTrigger+r.ID, fromFinal+r.ID
 	if r.Final.Is(true) {
 		reacting = waiting
 	}
-	trigger, release := w.state(r.Trigger.Node, fromFirstScan, 0), w.state(r.Release.Node, waiting, 0)
-	final, answer := w.state(r.Final.Node, waiting, 0), ltlFalse
-	if final != ltlFalse {
-		answer = w.reacting(r, release, reacting)
+	triggered := func(scan int) string {
+		trigger, body := w.state(r.Trigger.Node, fromFirstScan, 0, scan), w.waiting(r, waiting, reacting, scan)
+		switch {
+		case trigger == ltlTrue:
+			return body
+		case trigger == ltlFalse && scan < w.lookBack:
+			return ltlTrue
+		}
+		return "(" + trigger + " -> " + body + ")"
 	}
-	body := or(release, and(final, answer))
-	if final != ltlTrue {
-		body = weakUntil(and(w.state(r.Invariant.Node, waiting, 0), not(final)), body)
+	firstScans := ltlTrue
+	for scan := range w.lookBack {
+		firstScans = and(firstScans, triggered(scan))
 	}
-	if trigger != ltlTrue {
-		body = "(" + trigger + " -> " + body + ")"
+	text := and(firstScans, "G "+triggered(w.lookBack))
+	if w.timed {
+		w.withTimers = append(w.withTimers, r.ID)
 	}
-	return "G " + body
+	if r.Tolerance != nil && *r.Tolerance > 0 {
+		w.withTolerance = append(w.withTolerance, r.ID)
+	}
+	return text
 }
 
-func (w *ltlWriter) reacting(r *edtl.Requirement, release, start string) string {
-	invariant := w.state(r.Invariant.Node, start, 0)
+func (w *ltlWriter) waiting(r *edtl.Requirement, start, reactingStart string, scan int) string {
+	release := func(scan int) string { return w.state(r.Release.Node, start, 0, scan) }
+	return w.until(scan, func(scan int) (hold, goal string) {
+		released, final := release(scan), w.state(r.Final.Node, start, 0, scan)
+		hold, answer := ltlFalse, ltlFalse
+		if final != ltlFalse {
+			answer = w.reacting(r, release, reactingStart, scan)
+		}
+		if final != ltlTrue {
+			hold = and(w.state(r.Invariant.Node, start, 0, scan), not(final))
+		}
+		return hold, or(released, and(final, answer))
+	})
+}
+
+func (w *ltlWriter) reacting(r *edtl.Requirement, release func(scan int) string, start string, scan int) string {
 	if !r.AsksForReaction() {
-		return invariant
+		return w.state(r.Invariant.Node, start, 0, scan)
 	}
-	delay, reaction := w.state(r.Delay.Node, start, 0), w.state(r.Reaction.Node, start, 0)
-	if r.Semantics == edtl.LTL {
-		return weakUntil(and(invariant, not(delay)), or(release, and(invariant, reaction)))
-	}
-	met := or(release, reaction)
-	return weakUntil(and(invariant, not(delay)), or(met, and(and(invariant, delay), prefix("X", met))))
+	reaction := func(scan int) string { return w.state(r.Reaction.Node, start, 0, scan) }
+	met := func(scan int) string { return or(release(scan), reaction(scan)) }
+	return w.until(scan, func(scan int) (hold, goal string) {
+		invariant, delay := w.state(r.Invariant.Node, start, 0, scan), w.state(r.Delay.Node, start, 0, scan)
+		if hold = and(invariant, not(delay)); r.Semantics == edtl.LTL {
+			return hold, or(release(scan), and(invariant, reaction(scan)))
+		}
+		metNext := prefix("X", met(scan))
+		if scan < w.lookBack {
+			metNext = met(scan + 1)
+		}
+		return hold, or(met(scan), and(and(invariant, delay), metNext))
+	})
 }
 
-// state writes a Boolean formula of one scan. Its timers count from start, and it stands inside depth edges.
-func (w *ltlWriter) state(n *formula.Node, start string, depth int) string {
-	arg := func(i int) string { return w.state(n.Args[i], start, depth) }
-	onBooleans := len(n.Args) > 0 && n.Args[0].Type == formula.Bool
-	if n.IsSeenFromStart() {
-		return ltlTrue
+// until writes a weak until from a scan on, given its two sides at any scan.
+func (w *ltlWriter) until(scan int, sides func(scan int) (hold, goal string)) string {
+	switch hold, goal := sides(scan); {
+	case hold == ltlFalse || goal == ltlTrue:
+		return goal
+	case scan < w.lookBack:
+		return or(goal, and(hold, w.until(scan+1, sides)))
+	case goal == ltlFalse || hold == ltlTrue:
+		return prefix("G", hold)
+	case w.futureOnly:
+		return "(" + hold + " W " + goal + ")"
+	default: // NuSMV lacks W.
+		return or("("+hold+" U "+goal+")", prefix("G", hold))
 	}
-	switch n.Op {
-	case formula.Literal:
-		return n.String()
-	case formula.Not:
-		return not(arg(0))
-	case formula.And:
-		return and(arg(0), arg(1))
-	case formula.Or:
-		return or(arg(0), arg(1))
-	case formula.Implies:
-		return or(not(arg(0)), arg(1))
-	case formula.Xor, formula.NotEqual, formula.Equal:
-		if onBooleans && n.Op == formula.Equal {
-			return "(" + arg(0) + " <-> " + arg(1) + ")"
-		} else if onBooleans {
-			return "(" + arg(0) + " xor " + arg(1) + ")"
-		}
-	case formula.Rise, formula.Fall, formula.High, formula.Low, formula.Changes, formula.Previous:
-		// One scan back, a timer's proposition could belong to an earlier obligation.
-		if onBooleans && depth < maxPastDepth && !formula.HasTimer(n) {
-			return twoScans(n.Op, w.state(n.Args[0], start, depth+1))
-		}
-	}
-	return w.proposition(n, start)
 }
 
-func (w *ltlWriter) proposition(n *formula.Node, start string) string {
+// A stateKey is a formula of one scan. Its timers count from start, and it stands inside depth edges.
+type stateKey struct {
+	n           *formula.Node
+	start       string
+	depth, scan int
+}
+
+func (w *ltlWriter) state(n *formula.Node, start string, depth, scan int) string {
+	key := stateKey{n, start, depth, scan}
+	if w.states[key] == "" {
+		w.states[key] = w.writeState(n, start, depth, scan)
+	}
+	return w.states[key]
+}
+
+func (w *ltlWriter) writeState(n *formula.Node, start string, depth, scan int) string {
+	arg := func(i int) string { return w.state(n.Args[i], start, depth, scan) }
 	switch {
-	case formula.HasTimer(n):
-		w.timed = w.timed || start != fromFirstScan
-		return w.variable("timer", n.String()+" -- counted from "+start)
-	case n.Op == formula.OnDelay:
-		return w.variable("held", n.String())
+	case n.IsSeenFromStart():
+		return ltlTrue
+	case n.Op == formula.Literal:
+		return n.String()
+	case n.Op == formula.Not:
+		return not(arg(0))
+	case n.Op == formula.And:
+		return and(arg(0), arg(1))
+	case n.Op == formula.Or:
+		return or(arg(0), arg(1))
+	case n.Op == formula.Implies:
+		return or(not(arg(0)), arg(1))
+	case isLogic(n) && n.Op == formula.Equal:
+		return "(" + arg(0) + " <-> " + arg(1) + ")"
+	case isLogic(n):
+		return "(" + arg(0) + " xor " + arg(1) + ")"
+	case isEdge(n) && w.futureOnly:
+		if _, _, spelt := measure(n); spelt {
+			return edgeAhead(n.Op, func(scan int) string { return w.state(n.Args[0], start, depth+1, scan) }, scan)
+		}
+	case isEdge(n) && depth < maxPastDepth:
+		return twoScans(n.Op, w.state(n.Args[0], start, depth+1, scan))
 	}
-	return w.variable("condition", n.String())
+	return w.proposition(n, start, scan)
+}
+
+func isLogic(n *formula.Node) bool {
+	return slices.Contains([]formula.Op{formula.Not, formula.And, formula.Or, formula.Implies, formula.Xor, formula.NotEqual, formula.Equal}, n.Op) &&
+		n.Args[0].Type == formula.Bool
+}
+
+// isEdge leaves out those of a timer: one scan back, its proposition could belong to an earlier obligation.
+func isEdge(n *formula.Node) bool {
+	return slices.Contains([]formula.Op{formula.Rise, formula.Fall, formula.High, formula.Low, formula.Changes, formula.Previous}, n.Op) &&
+		n.Args[0].Type == formula.Bool && !formula.HasTimer(n)
+}
+
+func (w *ltlWriter) proposition(n *formula.Node, start string, scan int) string {
+	wanted, meaning := "condition", n.String()
+	if formula.HasTimer(n) {
+		w.timed = w.timed || start != fromFirstScan
+		wanted, meaning = "timer", meaning+" -- counted from "+start
+	} else if n.Op == formula.OnDelay {
+		wanted = "held"
+	}
+	if w.futureOnly {
+		return w.quoted(n, meaning, scan)
+	}
+	return w.variable(wanted, meaning)
 }
 
 // twoScans relies on Y being false at the first scan, and Z true.
@@ -219,15 +297,4 @@ func prefix(operator, x string) string {
 		return x
 	}
 	return "(" + operator + " " + x + ")"
-}
-
-// weakUntil spells out W, which NuSMV lacks.
-func weakUntil(a, b string) string {
-	switch {
-	case a == ltlFalse || b == ltlTrue:
-		return b
-	case b == ltlFalse || a == ltlTrue:
-		return prefix("G", a)
-	}
-	return or("("+a+" U "+b+")", prefix("G", a))
 }

@@ -9,22 +9,29 @@ import (
 // property tells whether a formula holds from a scan on. The end of a trace refutes nothing.
 type property func(scan int) bool
 
-// oracle is a parser and evaluator of NuSMV's LTL that shares nothing with the exporter.
+// oracle is a parser and evaluator of LTL that shares nothing with the exporter.
 type oracle struct {
-	t        *testing.T
-	tokens   []string
-	scans    int
+	t      *testing.T
+	tokens []string
+	scans  int
+	// repeats is set if the last scan goes on for ever.
+	repeats  bool
 	variable func(name string) property
 }
 
-var ltlToken = regexp.MustCompile(`<->|->|\w+|\S`)
+var ltlToken = regexp.MustCompile(`"(?:[^"\\]|\\.)*"|<->|->|\w+|\S`)
 
 func parseLTL(t *testing.T, text string, scans int, variable func(string) property) property {
 	t.Helper()
-	o := oracle{t, ltlToken.FindAllString(text, -1), scans, variable}
+	return oracle{t: t, scans: scans, variable: variable}.parse(text)
+}
+
+func (o oracle) parse(text string) property {
+	o.t.Helper()
+	o.tokens = ltlToken.FindAllString(text, -1)
 	p := o.operand()
 	if len(o.tokens) > 0 {
-		t.Fatalf("%s is left over in %s", strings.Join(o.tokens, " "), text)
+		o.t.Fatalf("%s is left over in %s", strings.Join(o.tokens, " "), text)
 	}
 	return p
 }
@@ -62,7 +69,7 @@ func (o *oracle) unary(operator string, p property) property {
 		case "!":
 			return !p(i)
 		case "X":
-			return i+1 == o.scans || p(i+1)
+			return i+1 == o.scans && !o.repeats || p(min(i+1, o.scans-1))
 		case "Y":
 			return i > 0 && p(i-1)
 		case "Z":
@@ -87,6 +94,12 @@ func (o *oracle) binary(a property, operator string, b property) property {
 				i++
 			}
 			return i < o.scans && b(i)
+		},
+		"W": func(i int) bool {
+			for i < o.scans && !b(i) && a(i) {
+				i++
+			}
+			return i == o.scans || b(i)
 		},
 	}[operator]
 	if p == nil {
