@@ -44,6 +44,16 @@ func (in *input) wanted() func(name string) bool {
 	}
 }
 
+// wantedAsBoolean tells whether a Boolean signal may come from what a file calls by a name.
+func (in *input) wantedAsBoolean(name string) bool {
+	for i, w := range in.columnNames() {
+		if in.Signals[i].Type == Bool && slices.Contains(in.keys(name), names.Key(w.name)) {
+			return true
+		}
+	}
+	return false
+}
+
 // spellings returns a name of the file's, and the others that it answers to.
 func (in *input) spellings(name string) []string {
 	return append([]string{name, shortName(name)}, in.aliases[name]...)

@@ -149,8 +149,8 @@ func (t *table) likelyTimeColumns() (columns []int) {
 			continue
 		}
 		if rank != notTime && wanted(heading) {
-			// A signal called t or time is just a signal. One called time_s also tells the time.
-			if _, unit := splitUnit(heading); unit == 0 && t.TimeUnit == 0 {
+			// A signal called t or time is just a signal. One called time_s also tells the time, unless it is a Boolean.
+			if _, unit := splitUnit(heading); unit == 0 && t.TimeUnit == 0 || t.wantedAsBoolean(heading) {
 				continue
 			}
 			rank = alsoSignal
