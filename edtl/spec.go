@@ -125,7 +125,7 @@ func (r *Requirement) AsksForReaction() bool { return !r.Reaction.Is(true) }
 
 func (r *Requirement) fillDefaults() {
 	fill := func(a *Attribute, value bool) {
-		if a.Node == nil {
+		if a.Node = asBoolean(a.Node); a.Node == nil {
 			a.Node, a.Omitted = formula.Boolean(value), true
 		}
 	}

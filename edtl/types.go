@@ -47,6 +47,9 @@ func (f *faults) checkTypes(n *formula.Node) formula.Type {
 	if n.Op == formula.Complement && n.Args[0].Type == formula.Bool {
 		n.Op = formula.High
 	}
+	for i := 0; i < len(n.Args) && takesBooleans(n); i++ {
+		n.Args[i] = asBoolean(n.Args[i])
+	}
 	typ, problem := typeOf(n)
 	if problem != "" {
 		f.add(n.Pos, "%s", problem)

@@ -200,6 +200,11 @@ func (r *rules) attributes(n *syntax.Requirement, depth int) {
 func (r *rules) declarations(n *syntax.Variables, depth int) {
 	colons, signs := &column{}, &column{rank: 1}
 	aligned := n.Constant || slices.ContainsFunc(n.Span, func(t syntax.Token) bool { return t.Is(":") && r.item(t).padded })
+	for _, counter := range n.Counters {
+		if r.node(counter, depth); !isOneLine(n) {
+			r.first(counter).startLine()
+		}
+	}
 	for _, d := range n.Declarations {
 		if r.node(d, depth); !isOneLine(n) {
 			r.first(d).startLine()

@@ -15,7 +15,11 @@ func (p *parser) variables() *Variables {
 	v := &Variables{Constant: isModifier("CONSTANT")}
 	isModifier("RETAIN")
 	for !p.atBoundary() && !p.atForm() {
-		v.Declarations = append(v.Declarations, p.declaration(v.Constant))
+		if len(v.Declarations) == 0 && p.atAny(counterWords) && p.PeekSecond().Is(":=") {
+			v.Counters = append(v.Counters, p.assignment())
+		} else {
+			v.Declarations = append(v.Declarations, p.declaration(v.Constant))
+		}
 	}
 	p.close(opening, "END_VAR")
 	v.Span = p.since(start)
@@ -131,7 +135,10 @@ func (p *parser) macro() *Macro {
 	opening := p.Next()
 	keyword := strings.ToUpper(opening.Text)
 	m := &Macro{}
-	if name := p.Peek(); !name.IsName() || name.IsReserved() || p.atBoundary() {
+	// In a file whose keywords are in capitals, req or var is a name.
+	name := p.Peek()
+	isSmall := opening.Text == keyword && name.Text != strings.ToUpper(name.Text) && p.atBlock()
+	if !name.IsName() || name.IsReserved() || p.atBoundary() && !isSmall {
 		p.unexpected(name, "a name", "write "+keyword+" name formula END_"+keyword)
 		p.skip(p.atBoundary)
 	} else {

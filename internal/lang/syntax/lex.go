@@ -41,16 +41,16 @@ func (f *File) fault(pos formula.Position, format string, args ...any) {
 func Lex(text string, pos formula.Position) *File {
 	var l source.Lowering
 	l.Copy(pos, text)
-	return lex(&l)
+	return read(&l, func(f *File) *File { return f })
 }
 
-func lex(lowered *source.Lowering) *File {
+func lex(lowered *source.Lowering, asEditor bool) *lexer {
 	const usualToken = 4 // bytes, with the space around it
 	size := 0
 	for _, piece := range lowered.Pieces {
 		size += len(piece.Text)
 	}
-	l := lexer{File: &File{Tokens: make([]Token, 0, min(size/usualToken, maxTokens)+1)}}
+	l := &lexer{File: &File{Tokens: make([]Token, 0, min(size/usualToken, maxTokens)+1)}, asEditor: asEditor}
 	for _, fault := range lowered.Faults {
 		l.fault(fault.Pos, "%s", fault.Message)
 	}
@@ -67,7 +67,7 @@ func lex(lowered *source.Lowering) *File {
 		}
 	}
 	l.Tokens = append(l.Tokens, Token{Spaced: true, Pos: l.pos, Offset: l.offset, End: l.offset})
-	return l.File
+	return l
 }
 
 type lexer struct {
@@ -76,6 +76,9 @@ type lexer struct {
 	pos      formula.Position
 	offset   int
 	inBounds bool // of an array, where two dots are a symbol
+
+	// asEditor selects the reading of the EDTL authors' editor, and editorDiffers is set once that would make a difference.
+	asEditor, editorDiffers bool
 }
 
 func (l *lexer) scanAll() {
@@ -110,7 +113,7 @@ func (l *lexer) skipSpace() {
 		if space := len(l.rest) - len(strings.TrimLeftFunc(l.rest, source.IsSpace)); space > 0 {
 			l.take(space)
 		}
-		length, fault := source.Comment(l.rest)
+		length, fault := l.comment()
 		if length == 0 {
 			return
 		}
@@ -123,6 +126,9 @@ func (l *lexer) skipSpace() {
 }
 
 func (l *lexer) scan() (Kind, string) {
+	if time := l.scanEditorTime(); time != "" {
+		return Number, time
+	}
 	first, size := utf8.DecodeRuneInString(l.rest)
 	switch {
 	case first == '"':
@@ -166,6 +172,9 @@ func (l *lexer) follows(text string) bool {
 }
 
 func (l *lexer) scanQuoted(kind Kind) (Kind, string) {
+	if text, taken := l.scanEditorText(); taken {
+		return kind, text
+	}
 	length, fault := source.Quoted(l.rest)
 	if fault != "" {
 		l.fault(l.pos, "%s", fault)

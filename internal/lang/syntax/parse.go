@@ -11,11 +11,13 @@ import (
 
 // Parse reads text as it is: offsets count its bytes. The name stands in the positions.
 func Parse(name, text string) *File {
-	return parse(Lex(text, formula.Position{File: name, Line: 1, Column: 1}))
+	var whole source.Lowering
+	whole.Copy(formula.Position{File: name, Line: 1, Column: 1}, text)
+	return ParseLowered(&whole)
 }
 
 // ParseLowered reads the pieces as one text, and keeps their faults.
-func ParseLowered(lowered *source.Lowering) *File { return parse(lex(lowered)) }
+func ParseLowered(lowered *source.Lowering) *File { return read(lowered, parse) }
 
 func parse(f *File) *File {
 	p := parser{File: f, Cursor: Cursor{f.Tokens}}
@@ -34,7 +36,8 @@ var Attributes = []string{"TRIGGER", "RELEASE", "FINAL", "DELAY", "INVARIANT", "
 
 var (
 	annotationWords = []string{"TOLERANCE", "PRIORITY", "ADVICE", "SOURCE"}
-	settingWords    = []string{"INTERVAL", "SEMANTICS", "INPUT_PORTS_COUNTER", "OUTPUT_PORTS_COUNTER"}
+	counterWords    = []string{"INPUT_PORTS_COUNTER", "OUTPUT_PORTS_COUNTER"}
+	settingWords    = append([]string{"INTERVAL", "SEMANTICS"}, counterWords...)
 
 	// These end a formula that lacks its semicolon.
 	blockWords = []string{"REQ", "VAR", "VAR_INPUT", "VAR_OUTPUT", "VAR_INIT", "ABBR", "MACROS"}

@@ -55,7 +55,9 @@ type Tags struct {
 // Variables is a block that starts with VAR, VAR_INPUT, VAR_OUTPUT or VAR_INIT. The last has no Declarations.
 type Variables struct {
 	Span
-	Constant     bool
+	Constant bool
+	// Counters are the port counters of the EDTL authors' editor, which come first. They have no effect.
+	Counters     []*Assignment
 	Declarations []*Declaration
 }
 
@@ -138,7 +140,7 @@ type While struct {
 func Children(n Node) []Node {
 	switch n := n.(type) {
 	case *Variables:
-		return nodes(n.Declarations)
+		return append(nodes(n.Counters), nodes(n.Declarations)...)
 	case *Types:
 		return nodes(n.Enums)
 	case *Enum:
