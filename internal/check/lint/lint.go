@@ -29,7 +29,7 @@ type Warning struct {
 
 // Check returns the warnings about spec: those of its signals, then those of each requirement in turn.
 func Check(spec *edtl.Spec) []Warning {
-	all := collector{warnings: unusedSignals(spec)}
+	all := collector{warnings: append(unusedSignals(spec), doubtfulClocks(spec)...)}
 	known := vocabularyOf(spec)
 	var sound soundShapes
 	for i := range spec.Requirements {
@@ -49,7 +49,7 @@ func Check(spec *edtl.Spec) []Warning {
 
 // Vacuous returns what makes a verdict of "holds" worth less than it seems: what its files' readers ignored, and some warnings of Check.
 func Vacuous(spec *edtl.Spec) []Warning {
-	all := collector{warnings: ignored(spec)}
+	all := collector{warnings: append(ignored(spec), doubtfulClocks(spec)...)}
 	var sound soundShapes
 	for i := range spec.Requirements {
 		c := checker{Requirement: &spec.Requirements[i]}

@@ -56,9 +56,15 @@ func (p polling) warnOfClocks(file *ccsl.File, signals []string) {
 	}) {
 		p.log.Warn(warning)
 	}
+	for _, w := range file.Warnings {
+		p.log.Warn(w.Message, "requirement", w.ID)
+	}
 	for _, i := range file.Constraints() {
 		line := file.Lines[i]
-		if file.Counts(i) {
+		if line.Anchored {
+			p.log.Warn("the formula speaks of the machine's first scan, which a live run has not seen, so it stays inconclusive; put all of it inside G(…)",
+				"requirement", line.ID)
+		} else if file.Counts(i) {
 			p.log.Warn("the constraint counts ticks from the machine's start, which a live run has not seen, so it stays inconclusive; count with COUNT(x, reset) in a clock",
 				"requirement", line.ID)
 		}

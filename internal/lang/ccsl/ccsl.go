@@ -91,9 +91,10 @@ type Line struct {
 	Number int
 	// Body is the formula of Always or Formula. It is nil for a Formula that is more than logic and edges.
 	Body *Expr
+	// Anchored is set for a safety formula that says something of the first scan alone.
+	Anchored bool
 
 	named        bool
-	anchored     bool         // a safety formula that says something of the first scan
 	byConvention token        // an operator that the file's convention may reverse
 	reported     bool         // a definition that has a requirement all the same
 	formula      source.Piece // of Formula

@@ -5,7 +5,7 @@ import "slices"
 // Counts reports whether a line, or a definition that it rests on, counts ticks from the first scan.
 func (f *File) Counts(line int) bool {
 	cone, _ := f.Cone(line)
-	return slices.ContainsFunc(cone, func(i int) bool { return f.Lines[i].Op.counts() || f.Lines[i].anchored })
+	return slices.ContainsFunc(cone, func(i int) bool { return f.Lines[i].Op.counts() || f.Lines[i].Anchored })
 }
 
 // Remembers reports whether a line is a safety formula that must remember ticks for any length of time.

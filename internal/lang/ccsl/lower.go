@@ -85,7 +85,7 @@ func (f *File) lower(out *source.Lowering, index int, free bool) {
 // guard spares a constraint the scans of a cold start at which no edge can hold yet.
 // A constraint that counts or remembers gets none, since it must be judged from the first scan.
 func (f *File) guard(index int) string {
-	if f.Lines[index].anchored {
+	if f.Lines[index].Anchored {
 		return "TRIGGER := " + formula.SeenFromStart + ";"
 	} else if f.Counts(index) || f.Lines[index].Remembers() {
 		return ""

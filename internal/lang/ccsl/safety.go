@@ -42,7 +42,7 @@ func (p *parser) readSafetyFormula() {
 		if part.isAlways() {
 			part = part.Second
 		} else if part.Kind != True {
-			part, p.line.anchored = join(Or, seen(1), part), true
+			part, p.line.Anchored = join(Or, seen(1), part), true
 		}
 		if p.line.Body == nil {
 			p.line.Body = part
