@@ -7,7 +7,7 @@ func calculate(op opcode, a, b int64) cell {
 	var word int64
 	var ok bool
 	if op >= opEqualReal {
-		word, ok = calculateReal(op, math.Float64frombits(uint64(a)), math.Float64frombits(uint64(b)))
+		word, ok = calculateReal(op, realOf(a), realOf(b))
 	} else {
 		word, ok = calculateInteger(op, a, b)
 	}
@@ -74,5 +74,7 @@ func calculateReal(op opcode, a, b float64) (int64, bool) {
 	rounded := math.Round(a)
 	return int64(rounded), -(1<<63) <= rounded && rounded < 1<<63
 }
+
+func realOf(word int64) float64 { return math.Float64frombits(uint64(word)) }
 
 func realWord(x float64) (int64, bool) { return int64(math.Float64bits(x)), !math.IsNaN(x) }

@@ -21,6 +21,9 @@ const (
 	faulty        // an unknown signal, or an operation without a result
 )
 
+// unknown is the cell of a signal without a value.
+var unknown = cell{doubt: faulty}
+
 func truth(b bool) int64 {
 	if b {
 		return 1

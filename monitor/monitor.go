@@ -59,6 +59,9 @@ type Monitor struct {
 	sketch state
 	key    []byte
 
+	pages *pages
+	trial *trial // made when a held stretch first needs it
+
 	// About the requirement being stepped.
 	firstScan  int64
 	failure    Violation // without a Kind if nothing has failed
@@ -79,13 +82,13 @@ func New(spec *edtl.Spec, options Options) (*Monitor, error) {
 	if min(header.Interval, header.Tolerance) < 0 || max(header.Interval, header.Tolerance) > iec.MaxTime {
 		return nil, fmt.Errorf("the interval is %s and the tolerance %s; each must lie between 0 and 100 years", header.Interval, header.Tolerance)
 	}
-	return build(spec, options, position{now: Never(), midRun: header.MidRun, uncounted: header.MidRun})
+	return build(spec, options, position{now: Never(), midRun: header.MidRun, uncounted: header.MidRun}, &pages{})
 }
 
 var errNoRequirements = errors.New("there are no requirements to check; load some with edtl.Load")
 
 // build makes a Monitor whose requirements start at the scan after a position.
-func build(spec *edtl.Spec, options Options, at position) (*Monitor, error) {
+func build(spec *edtl.Spec, options Options, at position, times *pages) (*Monitor, error) {
 	if spec == nil || len(spec.Requirements) == 0 {
 		return nil, errNoRequirements
 	}
@@ -97,7 +100,7 @@ func build(spec *edtl.Spec, options Options, at position) (*Monitor, error) {
 
 	width := len(header.Signals)
 	m := &Monitor{
-		options: options, machine: machine{position: at},
+		options: options, machine: machine{position: at}, pages: times,
 		requirements: make([]requirement, len(spec.Requirements)),
 		values:       traces.NewScan(width), changed: make([]int, 0, width),
 	}
@@ -109,7 +112,7 @@ func build(spec *edtl.Spec, options Options, at position) (*Monitor, error) {
 			return nil, fmt.Errorf("the tolerance of requirement %q is %s; it must lie between 0 and 100 years", source.ID, tolerance)
 		}
 		r.program, r.index, r.formulas = c.compile(source, header.Interval, tolerance), id, source.Formulas()
-		r.lastBounce = never
+		r.lastBounce, r.pages = never, times
 		r.timed = options.OnTiming != nil && source.Reaction.Find(formula.Passed, formula.PassedScans) == nil
 		r.result, r.seen, r.coverage.began = Result{ID: source.ID, FirstSighted: Never()}, at.now, Never()
 	}
@@ -220,7 +223,7 @@ func (m *Monitor) cellOf(signal int, value traces.Value, err *error) cell {
 	default:
 		return cell{word: value.Int()}
 	}
-	return cell{doubt: faulty}
+	return unknown
 }
 
 // Scans returns the number of scans so far, held ones included.

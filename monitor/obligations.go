@@ -165,6 +165,10 @@ func (m *Monitor) hasExpired(t *timer, o obligation) bool {
 		at.Scan = max(at.Scan-t.lag, m.firstScan)
 		at.Time = m.recent[at.Scan%int64(len(m.recent))]
 	}
+	return m.hasExpiredAt(at, t, o)
+}
+
+func (m *machine) hasExpiredAt(at Moment, t *timer, o obligation) bool {
 	if t.countsScans {
 		return at.Scan-o[t.clock].Scan >= m.cells[t.length].word
 	}
@@ -185,7 +189,7 @@ func (m *Monitor) hasExpiredAlike(timers []timer, o obligation) bool {
 func (m *Monitor) settle(r *requirement, b batch, out outcome) {
 	for c, reached := range out.reached {
 		if reached {
-			b.first[c], b.stride[c] = m.now, Moment{}
+			b.first[c], b.stride[c], b.packed[c] = m.now, Moment{}, false
 		}
 	}
 	if out.reached[sinceFinal] {
@@ -215,6 +219,6 @@ func (r *requirement) file(b *batch, out outcome) {
 	case out.ripe:
 		r.ripe[out.next].absorb(b)
 	default:
-		r.queues[out.next].push(b)
+		r.queues[out.next].push(b, r.pages)
 	}
 }

@@ -8,7 +8,7 @@ import (
 // An obligation is the moments from which its timers run. Those that have not come are Never.
 type obligation [3]Moment // by clock
 
-// A batch is obligations whose moments are evenly spaced, such as those of a level trigger.
+// A batch is obligations whose moments are evenly spaced, such as those of a level trigger, or else are in a pack.
 type batch struct {
 	first, stride obligation
 	members       int64
@@ -16,17 +16,32 @@ type batch struct {
 	weight int64
 	// lead is how long before a member's final the earliest final of those was.
 	lead time.Duration
+
+	pack   *pack   // which has the weights too; or nil
+	from   int32   // the first member's place in it
+	packed [3]bool // which clocks it has
 }
 
 func (b *batch) earliestFinal() time.Duration { return b.first[sinceFinal].Time - b.lead }
 
-func (b *batch) count() int64 { return b.members * b.weight }
+func (b *batch) count() int64 {
+	if b.pack != nil {
+		return b.pack.count(int64(b.from), b.members)
+	}
+	return b.members * b.weight
+}
 
 func (b *batch) member(k int64) obligation {
 	o := b.first
-	for c, stride := range b.stride {
-		o[c].Scan += k * stride.Scan
-		o[c].Time += time.Duration(k) * stride.Time
+	if k == 0 {
+		return o
+	}
+	for c := range o {
+		if b.packed[c] {
+			o[c] = b.pack.tracks[c].at(int64(b.from) + k)
+		} else {
+			o[c] = o[c].plus(k, b.stride[c])
+		}
 	}
 	return o
 }
@@ -34,7 +49,14 @@ func (b *batch) member(k int64) obligation {
 func (b *batch) last() obligation { return b.member(b.members - 1) }
 
 func (b *batch) slice(from, to int64) batch {
-	return batch{first: b.member(from), stride: b.stride, members: to - from, weight: b.weight, lead: b.lead}
+	part := *b
+	part.first, part.members = b.member(from), to-from
+	if b.pack != nil {
+		if part.from += int32(from); part.members == 1 {
+			return batch{first: part.first, members: 1, weight: part.count(), lead: b.lead}
+		}
+	}
+	return part
 }
 
 // absorb makes b, which has one member or none, stand for the obligations of other as well.
@@ -55,6 +77,7 @@ type queue struct {
 	// shuffled is set once an obligation has overtaken another. Until then a timer divides the queue in two.
 	shuffled bool
 	store    []batch // the array that batches slides along
+	loose    int     // how many batches have come since the last try to pack some
 }
 
 // A place is a member of a batch of a queue.
@@ -63,9 +86,12 @@ type place struct {
 	member int64
 }
 
-func (q *queue) clear() { q.batches, q.shuffled = q.store[:0], false }
+func (q *queue) clear() {
+	clear(q.batches)
+	q.batches, q.shuffled, q.loose = q.store[:0], false, 0
+}
 
-func (q *queue) push(b *batch) {
+func (q *queue) push(b *batch, times *pages) {
 	if len(q.batches) == 0 {
 		q.clear()
 	} else if q.extendTail(b) {
@@ -76,21 +102,25 @@ func (q *queue) push(b *batch) {
 			q.store = make([]batch, 2*n+2)
 		}
 		q.batches = q.store[:copy(q.store, q.batches)]
+		clear(q.store[n:])
 	}
 	q.batches = append(q.batches, *b)
+	if q.loose++; q.loose >= packSize && len(q.batches) >= packFrom && !q.shuffled {
+		q.packTail(times)
+	}
 }
 
 func (q *queue) extendTail(b *batch) bool {
 	tail := &q.batches[len(q.batches)-1]
 	gap := tail.last()
 	for c, next := range b.first {
-		gap[c] = Moment{Scan: next.Scan - gap[c].Scan, Time: next.Time - gap[c].Time}
-		if gap[c].Scan < 0 {
+		if gap[c] = next.minus(gap[c]); gap[c].Scan < 0 {
 			q.shuffled = true
 			return false
 		}
 	}
-	if b.weight != tail.weight || b.lead != tail.lead || tail.members > 1 && gap != tail.stride || b.members > 1 && gap != b.stride {
+	if b.pack != nil || tail.pack != nil || b.weight != tail.weight || b.lead != tail.lead ||
+		tail.members > 1 && gap != tail.stride || b.members > 1 && gap != b.stride {
 		return false
 	}
 	tail.stride = gap
@@ -156,6 +186,7 @@ func (q *queue) remove(from, to place, take func(batch)) place {
 		}
 	}
 	if from.batch == 0 && len(kept) <= end {
+		clear(q.batches[:end-len(kept)]) // so that their packs can go
 		q.batches = q.batches[end-len(kept):]
 		copy(q.batches, kept)
 	} else {

@@ -16,7 +16,7 @@ import (
 //
 // On an error nothing changes.
 func (m *Monitor) Reload(spec *edtl.Spec) (kept []bool, err error) {
-	next, err := build(spec, m.options, m.position)
+	next, err := build(spec, m.options, m.position, m.pages)
 	if err != nil {
 		return nil, err
 	}

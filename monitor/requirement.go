@@ -16,6 +16,7 @@ type requirement struct {
 	index    int             // in the Spec
 	formulas []*formula.Node // to know it again in another Spec
 	timed    bool            // whether its reactions go to OnTiming
+	pages    *pages          // the Monitor's
 }
 
 // A progress is all that a requirement remembers, but for its cells.
@@ -83,7 +84,7 @@ func (m *Monitor) look(r *requirement) (seen [2]bool) {
 	is := func(d doubt) func(register) bool {
 		return func(at register) bool { return m.cells[at].doubt == d }
 	}
-	if m.blind || slices.ContainsFunc(r.signals, is(faulty)) {
+	if !m.canSee(r) {
 		return seen
 	}
 	m.history, m.wasSighted = r.history, r.sighted()
@@ -99,6 +100,11 @@ func (m *Monitor) look(r *requirement) (seen [2]bool) {
 		}
 	}
 	return [2]bool{outsideCount: !slices.ContainsFunc(r.counts, is(maybe)), insideCount: true}
+}
+
+// canSee reports whether all the signals of r are known.
+func (m *Monitor) canSee(r *requirement) bool {
+	return !m.blind && !slices.ContainsFunc(r.signals, func(at register) bool { return m.cells[at] == unknown })
 }
 
 func (m *Monitor) stepSighted(r *requirement) {

@@ -37,6 +37,12 @@ type Moment struct {
 // Never is the Moment of something that did not happen.
 func Never() Moment { return Moment{Scan: -1} }
 
+func (m Moment) plus(n int64, stride Moment) Moment {
+	return Moment{Scan: m.Scan + n*stride.Scan, Time: m.Time + time.Duration(n)*stride.Time}
+}
+
+func (m Moment) minus(other Moment) Moment { return m.plus(-1, other) }
+
 // Violation is a longest run of consecutive scans at which a requirement fails.
 // Its Kind, Trigger, Final and Delay are those of the earliest-triggered obligation that failed at First.
 type Violation struct {

@@ -3,7 +3,6 @@ package monitor_test
 import (
 	"fmt"
 	"math/rand/v2"
-	"runtime"
 	"testing"
 	"time"
 
@@ -66,17 +65,11 @@ func TestEnginesAgreeWhenTablesAreFull(t *testing.T) {
 func TestTablesKeepToTheirRoom(t *testing.T) {
 	text, r := fullTables(62, 2500)
 	m := newMonitor(t, text, monitor.Options{Header: r.header})
-	heap := func() float64 {
-		var stats runtime.MemStats
-		runtime.GC()
-		runtime.ReadMemStats(&stats)
-		return float64(stats.HeapAlloc) / 1e6
-	}
-	before := heap()
+	before := heapMB()
 	for _, scan := range r.scans {
 		step(t, m, scan)
 	}
-	if grown := heap() - before; grown > 8 || m.Scans() != int64(len(r.scans)) {
+	if grown := heapMB() - before; grown > 8 || m.Scans() != int64(len(r.scans)) {
 		t.Errorf("992 requirements grew the heap by %.1f MB", grown)
 	}
 }

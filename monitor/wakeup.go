@@ -76,27 +76,6 @@ func (m *Monitor) wakeDue() {
 	}
 }
 
-// hold repeats the last scan n times, and skips the repeats that concern no requirement.
-func (m *Monitor) hold(n int64) {
-	interval := m.options.Header.Interval
-	for n > 0 {
-		m.advance(m.now.Time + interval)
-		n--
-		if m.anyAwake || n == 0 {
-			continue
-		}
-		quiet := min(n, m.byScan.next()-1-m.now.Scan)
-		if due := time.Duration(m.byTime.next()); due <= m.now.Time+time.Duration(quiet)*interval {
-			quiet = int64((due - 1 - m.now.Time) / interval)
-		}
-		quiet = max(quiet, 0)
-		m.now = Moment{Scan: m.now.Scan + quiet, Time: m.now.Time + time.Duration(quiet)*interval}
-		if n -= quiet; m.recent != nil {
-			m.noteTimes(quiet)
-		}
-	}
-}
-
 // noteTimes keeps the times of the last n scans, for the timers that are read some scans back.
 func (m *Monitor) noteTimes(n int64) {
 	size := int64(len(m.recent))
@@ -109,6 +88,10 @@ func (m *Monitor) noteTimes(n int64) {
 type set []uint64
 
 func (s set) add(id int32) { s[id>>6] |= 1 << (id & 63) }
+
+func (s set) drop(id int32) { s[id>>6] &^= 1 << (id & 63) }
+
+func (s set) has(id int32) bool { return s[id>>6]&(1<<(id&63)) != 0 }
 
 func (s set) remove(other set) {
 	for i, members := range other {
