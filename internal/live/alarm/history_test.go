@@ -99,7 +99,7 @@ func TestDowntimesAfterAStopAndAfterAKill(t *testing.T) {
 		var clock sqlitefile.Clock
 		for range 2 {
 			r.check(r.file.removeOld(&clock, time.Second, nil))
-			time.Sleep(2 * time.Second)
+			time.Sleep(2 * AlivePeriod)
 		}
 		want(Selection{}, "20s to 40s false")
 	})

@@ -29,7 +29,7 @@ func (f *file) removeOld(clock *sqlitefile.Clock, maxAge time.Duration, current 
 		w.exec("UPDATE runs SET stamp = ?1 WHERE stamp > ?1", now)
 		w.exec("UPDATE receivers SET stamp = iif(key IN (SELECT value FROM json_each(?)), "+sqlitefile.Unstamped+", min(stamp, ?))", w.json(keys), now)
 		w.exec("DELETE FROM events WHERE stamp < ?", now-maxAge)
-		w.exec("DELETE FROM runs WHERE stamp < (SELECT max(stamp) FROM runs WHERE stamp < ?)", now-maxAge)
+		w.exec("DELETE FROM runs WHERE stamp < ?1 AND started < (SELECT max(started) FROM runs WHERE stamp < ?1)", now-maxAge)
 		w.exec("DELETE FROM receivers WHERE stamp < ?", now-maxAge)
 		return w.err
 	})
