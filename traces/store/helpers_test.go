@@ -48,7 +48,7 @@ func newBench(t testing.TB, folder string, options Options) *bench {
 }
 
 func (b *bench) crash() {
-	_ = b.db.Close()
+	_ = b.file.Release()
 	_ = b.lock.Close()
 }
 

@@ -107,6 +107,7 @@ func (w *Writer) prune(now time.Time) (finished bool) {
 		_, err = w.db.Exec("PRAGMA incremental_vacuum")
 	}
 	if err != nil {
+		w.Suspect(err)
 		if w.Problem() == nil {
 			w.options.Log.Warn("cannot remove old data from the store", "error", err)
 		}
