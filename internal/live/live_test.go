@@ -54,7 +54,7 @@ func newPlant(t *testing.T) *plant {
 	p.check(os.WriteFile(filepath.Join(folder, "r.edtl"), []byte("REQ Never INVARIANT := D AND NOT D; END_REQ"), 0o600))
 	p.check(os.WriteFile(filepath.Join(folder, "c.yaml"), fmt.Appendf(nil, `
 data: disk/data
-alerts: [{type: webhook, url: %q}]
+alerts: [{webhook: %q}]
 plcs: [{name: dryer, url: %q, tolerance: 1m, requirements: [r.edtl], signals: [{name: D, address: "coil:0"}]}]`, webhook.URL, plc.URL), 0o600))
 	p.config, err = configs.Load(filepath.Join(folder, "c.yaml"))
 	p.check(err)

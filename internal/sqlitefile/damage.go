@@ -14,11 +14,16 @@ import (
 )
 
 // ErrDamaged is wrapped by the errors for damage that SQLite itself does not report as such.
-var ErrDamaged = errors.New("it is damaged")
+var ErrDamaged = errors.New("bad content")
 
 // IsDamage reports whether err comes from a damaged file.
 func IsDamage(err error) bool {
 	return errors.Is(err, ErrDamaged) || hasCode(err, codes.SQLITE_CORRUPT) || hasCode(err, codes.SQLITE_NOTADB)
+}
+
+// ExplainDamage says what to do about the file at path.
+func ExplainDamage(path string, err error) error {
+	return fmt.Errorf(`%s is damaged, or not a database (%w); "plcmon run" sets it aside and saves what can be read`, path, err)
 }
 
 // IsBadContent reports whether the failure of a sound query lies in the file, and not in the disk or a lock.

@@ -42,7 +42,7 @@ func (f Format) Create(path string) (*sql.DB, error) {
 	db.SetMaxOpenConns(1)
 	if err := f.migrate(db); err != nil {
 		_ = db.Close()
-		return nil, Explain(path, err)
+		return nil, explain(path, err)
 	}
 	return db, nil
 }
@@ -50,7 +50,7 @@ func (f Format) Create(path string) (*sql.DB, error) {
 // Open opens a file for reading, while another process may write it. If a new file takes its place, that is read within a second.
 func (f Format) Open(path string) (*sql.DB, error) {
 	if err := checkSize(path); err != nil {
-		return nil, Explain(path, err)
+		return nil, explain(path, err)
 	}
 	db, err := open(path, "mode=ro")
 	if err != nil {
@@ -67,7 +67,7 @@ func (f Format) Open(path string) (*sql.DB, error) {
 			// Reading without SQLite's index of the log would go wrong if a writer started meanwhile.
 			err = fmt.Errorf("its disk is full or failing (%w), and even reading needs 32 KiB beside the file; free some space, or copy its folder to another disk", err)
 		}
-		return nil, Explain(path, err)
+		return nil, explain(path, err)
 	}
 	return db, nil
 }
@@ -169,11 +169,10 @@ func hasCode(err error, code int) bool {
 	return ok && e.Code()&0xFF == code
 }
 
-// Explain adds to an error of the file at path what to do about it.
-func Explain(path string, err error) error {
+func explain(path string, err error) error {
 	switch {
 	case IsDamage(err):
-		return fmt.Errorf(`%s is damaged, or not a database (%w); "plcmon run" sets it aside and saves what can be read`, path, err)
+		return ExplainDamage(path, err)
 	case hasCode(err, codes.SQLITE_CANTOPEN), hasCode(err, codes.SQLITE_READONLY):
 		return fmt.Errorf("%s: %w; check that this user may write in its folder", path, err)
 	}

@@ -85,7 +85,7 @@ func TestAViolationEndsAfterItsRecording(t *testing.T) {
 	}
 	wantScans(t, folder, Window{}, scans, "0-99")
 
-	b.pruneAt(t, dawn.Add(2 * time.Hour))
+	b.pruneAt(t, dawn.Add(2*time.Hour))
 	r.Violation(v)
 	check(t, b.Flush())
 	wantRecordings(t, folder, Window{}, 0)

@@ -60,7 +60,7 @@ func TestARecordingThatIsAllHoleStaysUntilItAgesOut(t *testing.T) {
 	b.pruneAt(t, dawn.Add(time.Hour))
 	wantScans(t, folder, Window{}, scans, "0-299?")
 	wantScans(t, folder, Window{From: dawn.Add(interval * 19 / 2), To: dawn.Add(interval * 41 / 2)}, scans, "10-20?")
-	b.pruneAt(t, dawn.Add(2 * time.Hour))
+	b.pruneAt(t, dawn.Add(2*time.Hour))
 	wantRecordings(t, folder, Window{}, 0)
 }
 

@@ -63,7 +63,7 @@ func TestPeriodsReadBackOnceAndOutlastTheirRecording(t *testing.T) {
 	wantPeriods(t, s, Filter{Window: Window{From: periods[2].Start, To: periods[5].Start}, Limit: 20}, periods[2:6])
 	wantPeriods(t, s, Filter{Requirement: "R2"}, nil)
 
-	b.pruneAt(t, dawn.Add(31 * time.Hour))
+	b.pruneAt(t, dawn.Add(31*time.Hour))
 	wantRecordings(t, folder, Window{}, 0)
 	wantPeriods(t, s, Filter{}, periods[4:])
 	if !strings.Contains(b.log.String(), "lost_periods=5") {

@@ -189,7 +189,7 @@ func readRecording(rows *sql.Rows, r *Recording) error {
 	var fleeting fleetingJSON
 	var learnt []Learnt
 	if err := errors.Join(json.Unmarshal(signalsText, &signals), json.Unmarshal(fleetingText, &fleeting), json.Unmarshal(learntText, &learnt)); err != nil {
-		return fmt.Errorf("the signals of recording %s are damaged: %w", r.ID, err)
+		return fmt.Errorf("%w: the signals of recording %s cannot be read: %w", sqlitefile.ErrDamaged, r.ID, err)
 	}
 	r.Started, r.Header.Fleeting, r.Learnt = numbered.WallTime(started), traces.Fleeting(fleeting), append(r.Learnt, learnt...)
 	for _, stored := range signals {

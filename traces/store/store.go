@@ -54,7 +54,8 @@ type Reader interface {
 // Store reads a data folder. It is safe for concurrent use.
 type Store struct {
 	indexHolder
-	db *sql.DB
+	db   *sql.DB
+	path string
 }
 
 type indexHolder = storeindex.Holder
@@ -78,7 +79,7 @@ func Open(folder string) (*Store, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Store{db: db, indexHolder: storeindex.Hold(index{db})}, nil
+	return &Store{db: db, path: path, indexHolder: storeindex.Hold(index{db})}, nil
 }
 
 func migrate(folder string) error {
@@ -93,6 +94,16 @@ func migrate(folder string) error {
 	}
 	return db.Close()
 }
+
+// Explain adds the file and the remedy to an error that comes from damage in s. It returns any other as it is.
+func (s *Store) Explain(err error) error {
+	if isDamage(err) {
+		return sqlitefile.ExplainDamage(s.path, err)
+	}
+	return err
+}
+
+func isDamage(err error) bool { return sqlitefile.IsDamage(err) || errors.Is(err, ErrDamaged) }
 
 // Close ends the use of s and of its Readers.
 func (s *Store) Close() error { return s.db.Close() }

@@ -46,7 +46,7 @@ func (w *Writer) upkeep(ctx context.Context) {
 
 // Suspect tells w of an error from reading its folder. If that looks like damage, w checks the store at once.
 func (w *Writer) Suspect(err error) {
-	if sqlitefile.IsDamage(err) || errors.Is(err, ErrDamaged) {
+	if isDamage(err) {
 		w.isSuspect.Store(true)
 	}
 }
@@ -65,7 +65,7 @@ func (w *Writer) check(ctx context.Context) {
 	if err != nil {
 		return
 	}
-	if err := checkFile(ctx, filepath.Join(w.folder, fileName)); sqlitefile.IsDamage(err) {
+	if err := checkFile(ctx, filepath.Join(w.folder, fileName)); isDamage(err) {
 		w.flushing.Lock()
 		defer w.flushing.Unlock()
 		if w.db == db && !w.leaveIfGone() {
@@ -97,9 +97,7 @@ func checkFile(ctx context.Context, path string) error {
 			_, err = u.fetch(ctx, chunk)
 		}
 	}
-	if errors.Is(err, ErrDamaged) {
-		return fmt.Errorf("%w: %w", sqlitefile.ErrDamaged, err)
-	} else if errors.Is(err, sql.ErrNoRows) {
+	if errors.Is(err, sql.ErrNoRows) {
 		return nil
 	}
 	return err

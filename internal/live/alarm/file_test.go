@@ -121,6 +121,7 @@ func TestADamagedFileIsSetAside(t *testing.T) {
 			inRig(t, func(r *rig) {
 				r.begin("R", low)
 				r.wantNews("R active")
+				r.pass(time.Second)
 				r.check(r.Close())
 				path := filepath.Join(r.folder, "alarms.db")
 				r.check(c.damage(path))
