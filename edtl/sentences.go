@@ -14,7 +14,7 @@ import (
 func (f *file) declarations(blocks *source.Lowering) ears.Declarations {
 	trial := f.set.newFile(f.root.name, notation.EDTL, "")
 	trial.readLowered(blocks)
-	all := ears.Declarations{Interval: trial.interval}
+	all := ears.Declarations{Interval: trial.interval, Value: trial.valueOf}
 	for _, d := range trial.definitions {
 		declared := ears.Declared{Name: d.name.Text}
 		if d.kind == macroDefinition && len(d.parameters) == 0 {
@@ -25,6 +25,16 @@ func (f *file) declarations(blocks *source.Lowering) ears.Declarations {
 		}
 	}
 	return all
+}
+
+// valueOf returns the typed formula that a name stands for, or nil if it has a fault or no type yet.
+func (f *file) valueOf(name string) *formula.Node {
+	f.list = nil
+	n := f.parseFormula(syntax.Formula{{Kind: syntax.Quoted, Text: name}, {Kind: syntax.End}}, nil)
+	if f.checkTypes(n); len(f.list) > 0 || n.Type == formula.Invalid {
+		return nil
+	}
+	return n
 }
 
 func spell(tokens syntax.Formula) string {

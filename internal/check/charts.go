@@ -48,6 +48,9 @@ func (c *charts) settle(v *report.Violation, s *requirementState, end time.Durat
 	var ending *chart.Mark
 	if label := endLabels[v.Extent.Ending]; label != "" && end > v.First.Time {
 		ending = &chart.Mark{Time: end, Label: label}
+		if v.Extent.Ending == report.Released && s.requirement.Source != "" {
+			ending.Label = "demand ends"
+		}
 	}
 	if v.Chart == nil || ending != nil && c.recorder.Remembered(s.signals, c.first.Time) <= v.Chart.From() {
 		v.Chart = c.violation(v, s, ending)

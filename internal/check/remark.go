@@ -61,6 +61,8 @@ func (e *explainer) whyNeverSighted(s *requirementState) string {
 	switch unknown := unknownCount(s.requirement); {
 	case unknown == "":
 		return "at every scan " + cause
+	case wording.IsSentence(s.requirement):
+		return "it depends on what happened earlier, and that was not seen"
 	case e.options.Header.MidRun:
 		return "the trace begins mid-run, and its COUNT " + unknown
 	default:
@@ -98,7 +100,9 @@ func whyFaulted(r *edtl.Requirement) string {
 
 // countRemark says how a COUNT prolongs blindness, or nothing if r has none.
 func countRemark(r *edtl.Requirement) string {
-	if unknown := unknownCount(r); unknown != "" {
+	if unknown := unknownCount(r); unknown != "" && wording.IsSentence(r) {
+		return " It depends on what happened earlier, so it stays blind after a blind scan until it knows that again."
+	} else if unknown != "" {
 		return " After a blind scan its COUNT " + unknown + "."
 	}
 	return ""

@@ -94,11 +94,19 @@ func (s *searcher) example(found *outcome) (*Example, error) {
 	shown := s.evidence(o.rows, s.marks(o))
 	e := &Example{Signals: s.signals, Scans: s.scans(o.rows), Diagram: shown.Diagram()}
 	if o.violation != nil {
-		unquoted := *s.Requirement
-		unquoted.Source = ""
-		e.Message = wording.NewDescriber(&unquoted, 0).Describe(*o.violation, wording.Place{}, wording.Clock{}, shown.Rows)
+		e.Message = message(s.Requirement, *o.violation, shown.Rows)
 	}
 	return e, nil
+}
+
+// message is what check says of v, without the source, which the explanation has already given.
+func message(r *edtl.Requirement, v monitor.Violation, rows []evidence.Row) string {
+	told := *r
+	if !wording.IsSentence(r) {
+		told.Source = ""
+	}
+	text := wording.NewDescriber(&told, 0).Describe(v, wording.Place{}, wording.Clock{}, rows)
+	return strings.Replace(text, wording.Reads(r)+" ", "", 1)
 }
 
 func (s *searcher) scans(rows []row) []*traces.Scan {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/check/lint"
+	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/lang/formula"
 	"github.com/plcmon/plcmon/internal/text/boolword"
 	"github.com/plcmon/plcmon/internal/text/iec"
@@ -30,7 +31,7 @@ func Table(spec *edtl.Spec) (text string, warnings []string) {
 	for i := range spec.Requirements {
 		r := &spec.Requirements[i]
 		attributes := []edtl.Attribute{r.Trigger, r.Release, r.Final, r.Delay, r.Invariant, r.Reaction}
-		if slices.ContainsFunc(attributes, func(a edtl.Attribute) bool { return a.Text != "" }) {
+		if !wording.IsSentence(r) && slices.ContainsFunc(attributes, func(a edtl.Attribute) bool { return a.Text != "" }) {
 			worded = append(worded, r.ID)
 		}
 		// A row without a formula would be a caption.

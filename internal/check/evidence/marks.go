@@ -18,6 +18,7 @@ type Mark struct {
 const (
 	Trigger    = "trigger"
 	Final      = "final"
+	WaitEnds   = "wait ends" // Final, for an author who wrote in another notation
 	Deadline   = "deadline"
 	Failure    = "failure"
 	LastChange = "last change"
@@ -28,8 +29,12 @@ const (
 // If no scan is known to be at that time, it has the number of the failing one.
 func Marks(r *edtl.Requirement, v monitor.Violation, interval time.Duration) []Mark {
 	marks := []Mark{{v.Trigger, Trigger}}
-	if v.Final.Scan >= 0 {
+	switch {
+	case v.Final.Scan < 0:
+	case r.Source == "":
 		marks = append(marks, Mark{v.Final, Final})
+	case v.Final.Time != v.Trigger.Time && v.Final.Time != v.First.Time:
+		marks = append(marks, Mark{v.Final, WaitEnds})
 	}
 	if v.Kind == monitor.Reaction && v.Delay.Scan >= 0 {
 		marks = append(marks, Mark{Due(r, v, interval), Deadline})

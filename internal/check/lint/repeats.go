@@ -31,6 +31,7 @@ var indexes = regexp.MustCompile(`\[[^\]]*\]`)
 
 func (all *collector) add(c *checker) {
 	for _, w := range c.warnings {
+		w.Message = c.message(w)
 		key := fault{requirement: c.Pos, at: w.Pos, code: w.Code}
 		if len(c.Uses()) > 0 {
 			w.Use = c.Uses()[len(c.Uses())-1]

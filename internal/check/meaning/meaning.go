@@ -15,7 +15,11 @@ import (
 
 // Sentence says what is checked for r, at scans that are an interval apart. The interval may be 0.
 // It goes by the formulas alone, since the author's wording may be just what is in doubt.
+// Only a part of a sentence is told in its phrases, since its author wrote no formulas.
 func Sentence(r *edtl.Requirement, interval time.Duration) string {
+	if wording.IsSentence(r) {
+		return inOwnWords(r, interval)
+	}
 	const sinceTrigger = "the trigger"
 	start := "At every scan"
 	if !r.Trigger.Is(true) {
@@ -75,17 +79,23 @@ func deadline(r *edtl.Requirement, interval time.Duration, since string) string 
 	case delay.Op == formula.PassedScans && isFixed:
 		return "within " + names.Count(delay.Args[0].Int, "scan") + [...]string{"", " plus one of grace"}[grace]
 	case delay.Op == formula.Passed && isFixed:
-		length := time.Duration(delay.Args[0].Int)
-		text := "within " + iec.FormatTime(length) + [...]string{"", " plus one scan"}[grace]
-		if interval == 0 {
-			return text
-		}
-		if all := time.Duration(int64((length+interval-1)/interval)+grace) * interval; all != length {
-			text += fmt.Sprintf(" (%s in all)", iec.FormatTime(all))
-		}
-		return text
+		return "within " + iec.FormatTime(time.Duration(delay.Args[0].Int)) + [...]string{"", " plus one scan"}[grace] + inAll(r, interval)
 	}
 	return [...]string{"by", "by one scan after"}[grace] + " the first scan at which " + says(delay, true, since)
+}
+
+// inAll gives the whole time for a reaction, if the delay is a fixed time and differs from that.
+func inAll(r *edtl.Requirement, interval time.Duration) string {
+	if r.Delay.Op != formula.Passed || r.Delay.Args[0].Op != formula.Literal || interval == 0 {
+		return ""
+	}
+	exact := *r
+	exact.Tolerance = nil
+	length := time.Duration(r.Delay.Args[0].Int)
+	if all := wording.Limit(&exact, length, interval, 0); all != length {
+		return " (" + iec.FormatTime(all) + " in all)"
+	}
+	return ""
 }
 
 // must words a demand. The verb is "be" for one scan, or "stay".

@@ -12,6 +12,7 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/check/chart"
+	"github.com/plcmon/plcmon/internal/check/meaning"
 	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/text/iec"
 	"github.com/plcmon/plcmon/internal/text/names"
@@ -199,6 +200,9 @@ type attributeView struct{ Name, Formula, Wording string }
 
 // attributes returns those that the author wrote.
 func attributes(q *edtl.Requirement) (views []attributeView) {
+	if wording.IsSentence(q) {
+		return []attributeView{{Name: "Checked", Wording: meaning.Sentence(q, 0)}}
+	}
 	called := strings.Fields("Trigger Release Final Delay Invariant Reaction")
 	for i, a := range []edtl.Attribute{q.Trigger, q.Release, q.Final, q.Delay, q.Invariant, q.Reaction} {
 		if !a.Omitted {

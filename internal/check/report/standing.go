@@ -129,6 +129,8 @@ func (q Requirement) whyNotExercised() string {
 	switch invariant := q.Definition.Invariant; {
 	case q.Triggers == 0:
 		return "it was never triggered"
+	case wording.IsSentence(q.Definition) && q.Definition.AsksForReaction():
+		return "no response came while it was demanded, and none was overdue"
 	case q.Definition.AsksForReaction() && !q.Pending && q.Dropped == 0 && !q.Definition.Release.Is(false):
 		return "every obligation was released without a reaction"
 	case q.Definition.AsksForReaction():

@@ -23,6 +23,7 @@ type Describer struct {
 	requirement  *edtl.Requirement
 	tolerance    time.Duration
 	startMatters bool
+	sentence     *sentenceWords // nil unless it is part of a sentence
 
 	trigger, release, final, delay, reaction, broken description
 	due, duty                                        string
@@ -33,7 +34,7 @@ type Describer struct {
 // NewDescriber returns a Describer for a requirement that is checked on a trace with this tolerance.
 func NewDescriber(r *edtl.Requirement, tolerance time.Duration) *Describer {
 	return &Describer{
-		requirement: r, tolerance: Tolerance(r, tolerance), startMatters: !IsPlainInvariant(r),
+		requirement: r, tolerance: Tolerance(r, tolerance), startMatters: !IsPlainInvariant(r), sentence: wordsOf(r),
 		trigger: describe(r.Trigger, true), release: describe(r.Release, true), final: describe(r.Final, true),
 		delay: describe(r.Delay, true), reaction: describe(r.Reaction, true), broken: describe(r.Invariant, false),
 		due: due(r.Reaction), duty: duty(r.Invariant),

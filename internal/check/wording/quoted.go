@@ -28,10 +28,13 @@ func Reads(r *edtl.Requirement) string {
 func (d *Describer) describeQuoted(v monitor.Violation, clock Clock, rows []evidence.Row) string {
 	r := d.requirement
 	var read reads
-	if v.Kind == monitor.Reaction {
-		read.add(r.Reaction.Node, 0)
-	} else {
+	switch {
+	case v.Kind == monitor.Invariant:
 		read.add(r.Invariant.Node, 0)
+	case d.sentence != nil && d.sentence.reaction == "":
+		read.add(r.Delay.Node, 0)
+	default:
+		read.add(r.Reaction.Node, 0)
 	}
 	if v.Trigger.Scan == v.First.Scan {
 		read.add(r.Trigger.Node, 0)
@@ -42,6 +45,9 @@ func (d *Describer) describeQuoted(v monitor.Violation, clock Clock, rows []evid
 	}
 	if before := values(rows, read[1], 1); before != "" {
 		text += " At the scan before, " + before + "."
+	}
+	if d.sentence != nil {
+		return text + d.describeSentence(v, clock)
 	}
 	switch due, isEarlier := d.dueEarlier(v, clock); {
 	case isEarlier:

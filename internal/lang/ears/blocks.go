@@ -5,6 +5,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/plcmon/plcmon/internal/lang/formula"
 	"github.com/plcmon/plcmon/internal/lang/source"
 	"github.com/plcmon/plcmon/internal/text/iec"
 )
@@ -13,6 +14,8 @@ import (
 type Declarations struct {
 	Interval time.Duration
 	Names    []Declared
+	// Value returns the typed formula that a name stands for, or nil if it has a fault.
+	Value func(name string) *formula.Node
 }
 
 // Declared is a name, with its formula if it is an abbreviation.

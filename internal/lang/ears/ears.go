@@ -33,6 +33,7 @@ func Lower(name, text string, expand Expander) (*File, *source.Lowering) {
 	if f.hasForms && expand != nil {
 		f, sentences = read(name, text, expand(f.out))
 	}
+	f.expand = expand
 	f.readSentences(sentences)
 	if f.size > maxLoweredSize {
 		return f, f.out
@@ -61,6 +62,10 @@ type File struct {
 	isID      map[string]bool // known before any sentence is parsed
 	hasREQ    bool            // or a form that may make one
 	hasForms  bool
+	expand    Expander
+	value     func(name string) *formula.Node // from expand, once a sentence names a time
+	units     units
+	guesses   []Guess
 	size      int // of the rules so far, in bytes
 }
 
@@ -70,7 +75,7 @@ func read(name, text string, known Declarations) (f *File, sentences [][]token) 
 		text: text, out: &source.Lowering{}, glossary: glossary{byKey: map[string]*entry{}, events: map[string]bool{}},
 		byID: map[string]*sentence{}, isID: map[string]bool{},
 	}
-	f.interval = known.Interval
+	f.interval, f.value = known.Interval, known.Value
 	for _, d := range known.Names {
 		f.glossary.declare(d.Name, f.glossary.isEvent(phraseTokens(d.Formula), 0))
 	}
@@ -98,6 +103,10 @@ func read(name, text string, known Declarations) (f *File, sentences [][]token) 
 }
 
 func (f *File) readSentences(sentences [][]token) {
+	f.units = units{}
+	for _, tokens := range sentences {
+		f.units.collect(tokens[2:])
+	}
 	for i, tokens := range sentences {
 		if i == maxSentences {
 			f.fault(tokens[0], "the file has more than %d sentences; split it", maxSentences)
@@ -116,9 +125,11 @@ func (f *File) fault(at token, format string, args ...any) {
 }
 
 // fits counts a rule towards the limit, since one sentence about many agents makes a great deal of text.
-func (f *File) fits(s *sentence, text string) bool {
+// Its words do not count: they grow only with the sentence.
+func (f *File) fits(s *sentence, r rule) bool {
+	r.words = words{}
 	wasWithin := f.size <= maxLoweredSize
-	if f.size += len(text); wasWithin && f.size > maxLoweredSize {
+	if f.size += len(r.text(s)); wasWithin && f.size > maxLoweredSize {
 		f.fault(s.id, "the sentences up to here make more than %d MiB of requirements; split the file", maxLoweredSize>>20)
 	}
 	return f.size <= maxLoweredSize

@@ -23,7 +23,7 @@ func TestErrors(t *testing.T) {
 		"S: when ‸somebody has pressed start, the cell shall run.":    `the nearest in the glossary is "start is pressed"`,
 		"S: when a, the cell shall ‸fly.":                             `add it to the glossary`,
 		"S: when start is pressed ‸twice, the cell shall run.":        `expected "and", "or", ",", "then", "when", "if", "while", "every" or "upon", found "twice"`,
-		"S: when a, the cell shall run ‸quickly.":                     `expected "within", "and return in" or a full stop`,
+		"S: when a, the cell shall run ‸quickly.":                     `expected "and", "within", "after", "for", "and return in" or a full stop`,
 		"S: when a, ‸unless b, the cell shall run.":                   `"while", "every", "upon" or the name of a system, found "unless"`,
 		"S: when a, the cell must run‸.":                              `expected "shall"`,
 		"S: when ‸, the cell shall run.":                              `a phrase of the glossary`,

@@ -3,15 +3,14 @@ package ears
 import (
 	"slices"
 	"strings"
-	"time"
 
-	"github.com/plcmon/plcmon/internal/text/iec"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // parser reads one sentence, up to its first fault.
 type parser struct {
 	*File
+	id   token
 	rest []token
 	end  token
 	// tried is what could have stood at this place.
@@ -148,12 +147,7 @@ func (p *parser) phrase() *entry {
 }
 
 // condition reads phrases with "and" or "or" between them.
-func (p *parser) condition() term {
-	holds, _ := p.writtenCondition()
-	return holds
-}
-
-func (p *parser) writtenCondition() (term, Condition) {
+func (p *parser) condition() (term, Condition) {
 	var written Condition
 	terms := []term{p.literal(&written)}
 	joiner := p.peek()
@@ -201,93 +195,4 @@ func (p *parser) used(e *entry, from []token) Phrase {
 		text = tokens[last].unquoted()
 	}
 	return Phrase{Text: text, Name: e.phrase, Formula: e.formula, IsEvent: e.isEvent}
-}
-
-func timeOf(d time.Duration) Time { return Time{Text: iec.FormatTime(d), Length: d} }
-
-// amount is a time whose unit may stand further on, as in [10, 60] seconds.
-type amount struct {
-	number token
-	unit   string
-}
-
-func (p *parser) amount() amount {
-	t := p.peek()
-	if t.kind != wordToken || !strings.ContainsAny(t.text[:1], "0123456789") && !strings.Contains(t.text, "#") {
-		p.unexpected("a time such as 200 ms")
-		return amount{}
-	}
-	p.skip(1)
-	return amount{t, p.unit()}
-}
-
-// unit reads a unit if one stands here, and returns its symbol.
-func (p *parser) unit() string {
-	word := strings.ToLower(p.peek().text)
-	if iec.TimeUnit(word) == 0 {
-		word = map[string]string{
-			"microsecond": "us", "millisecond": "ms", "msec": "ms", "second": "s", "sec": "s", "minute": "m", "min": "m", "hour": "h", "day": "d",
-		}[strings.TrimSuffix(word, "s")]
-	}
-	if word != "" {
-		p.skip(1)
-	}
-	return word
-}
-
-func (a amount) isBare() bool {
-	return a.unit == "" && strings.Trim(a.number.text, "0123456789._") == ""
-}
-
-func (p *parser) length(a amount) time.Duration {
-	d, err := iec.ParseTime(a.number.text + a.unit)
-	if err == nil && d < 0 {
-		p.fail(a.number, "a time cannot be negative")
-	} else if err != nil {
-		p.fail(a.number, "%s %v", names.Quote(a.number.text+a.unit), err)
-	}
-	return d
-}
-
-// positiveTime also reads a bare unit, as in "every second".
-func (p *parser) positiveTime() time.Duration {
-	first := p.peek()
-	if unit := p.unit(); unit != "" {
-		return iec.TimeUnit(unit)
-	}
-	d := p.length(p.amount())
-	if d == 0 {
-		p.fail(first, "this time must be above zero")
-	}
-	return d
-}
-
-// tolerance reads a time, or a bare 0.
-func (p *parser) tolerance() time.Duration {
-	a := p.amount()
-	if a.isBare() && a.number.text == "0" {
-		return 0
-	}
-	return p.length(a)
-}
-
-// window reads T or [A, B].
-func (p *parser) window() (least, most time.Duration) {
-	if !p.accept("[") {
-		return 0, p.length(p.amount())
-	}
-	from := p.amount()
-	p.expect(",")
-	to := p.amount()
-	p.expect("]")
-	if to.isBare() {
-		to.unit = p.unit()
-	}
-	if from.isBare() {
-		from.unit = to.unit
-	}
-	if most, least = p.length(to), p.length(from); least > most {
-		p.fail(from.number, "this window ends before it starts; put the shorter time first")
-	}
-	return least, most
 }

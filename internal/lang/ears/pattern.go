@@ -21,9 +21,11 @@ func (p *parser) pattern() []rule {
 	case p.at("no") && (has("after") || has("during")):
 		return p.absence()
 	case has("only"):
-		event := p.condition()
+		event, written := p.condition()
 		p.expect("only if")
-		return []rule{{trigger: event, final: always(), invariant: p.condition()}}
+		needed, writtenNeed := p.condition()
+		said := words{trigger: conditionWords(written), invariant: grouped(writtenNeed) + " must hold"}
+		return []rule{{trigger: event, final: always(), invariant: needed, words: said}}
 	}
 	p.fail(p.peek(), `expected a sentence with "shall", "precedes each", "no … after … during", "no two of", `+
 		`"moves only into what it has booked" or "only if", found %s`, p.peek())
@@ -32,17 +34,21 @@ func (p *parser) pattern() []rule {
 
 // precedence reads "A precedes each B".
 func (p *parser) precedence() []rule {
-	cause := p.condition()
+	cause, writtenCause := p.condition()
 	p.expect("precedes")
 	p.expect("each")
-	a, b := begins(cause), begins(p.condition())
+	effect, writtenEffect := p.condition()
+	a, b := begins(cause), begins(effect)
+	aWords, bWords := startWords(cause, grouped(writtenCause)), startWords(effect, grouped(writtenEffect))
 	// In one scan their order is unknown. Whichever is allowed leaves as many A to spare as before.
 	onlyA, onlyB := and(a, not(b)), and(b, not(a))
-	rules := []rule{{trigger: onlyB, release: onlyA, invariant: not(and(onlyB, later()))}}
+	said := words{trigger: bWords, invariant: aWords + " must come before " + bWords + " comes again"}
+	rules := []rule{{trigger: onlyB, release: onlyA, invariant: not(and(onlyB, later())), words: said}}
 	p.allow(",")
 	if p.accept("from the start") {
 		trigger := and(not(later()), not(cause), term{text: "(" + formula.SeenFromStart + ")"})
-		rules = append(rules, rule{suffix: "first", trigger: trigger, release: onlyA, invariant: not(onlyB)})
+		said = words{trigger: "the start of the PLC", invariant: grouped(writtenCause) + " must come before " + bWords}
+		rules = append(rules, rule{suffix: "first", trigger: trigger, release: onlyA, invariant: not(onlyB), words: said})
 	}
 	return rules
 }
@@ -50,11 +56,17 @@ func (p *parser) precedence() []rule {
 // absence reads "no B after A during T".
 func (p *parser) absence() []rule {
 	p.expect("no")
-	forbidden := p.condition()
+	forbidden, written := p.condition()
 	p.expect("after")
-	event := p.condition()
+	event, writtenEvent := p.condition()
 	p.expect("during")
-	return []rule{p.forbid(event, forbidden, 0, p.positiveTime())}
+	first, most := p.peek(), p.positiveTime()
+	if most.scans == 1 {
+		p.fail(first, "the scan of the event is free, so nothing would be forbidden; make this time longer")
+	}
+	r := p.forbid(event, forbidden, span{}, most)
+	r.words = words{trigger: conditionWords(writtenEvent), invariant: forbiddenWords(grouped(written), span{}, most, grouped(writtenEvent))}
+	return []rule{r}
 }
 
 // members reads "a, b and c".
@@ -75,14 +87,14 @@ func (p *parser) members() (list []*entry) {
 	return list
 }
 
-// exception reads the resource that all may share, and returns a function that says that a resource is not that one.
-func (p *parser) exception() func(resource term) term {
+// exception reads the resource that all may share, and returns a function that says that a resource is not that one, and the words for it.
+func (p *parser) exception() (func(resource term) term, string) {
 	p.allow(",")
 	if !p.accept("except") {
-		return func(term) term { return term{} }
+		return func(term) term { return term{} }, ""
 	}
-	shared := p.phrase().term
-	return func(resource term) term { return infix(resource, "<>", shared) }
+	shared, used := p.use()
+	return func(resource term) term { return infix(resource, "<>", shared.term) }, ", except " + used.words()
 }
 
 // exclusion reads "a, b and c hold at once" for phrases, and "… hold the same section" for agents.
@@ -91,14 +103,17 @@ func (p *parser) exclusion() (rules []rule) {
 	list := p.members()
 	p.expect("hold")
 	clash := func(a, b *entry) term { return and(a.term, b.term) }
+	demand := " must not hold at once"
 	if list[0].isAgent {
 		p.expect("the same")
 		if p.peek().kind != wordToken || p.at("except") {
 			p.unexpected(`a word such as "section"`)
 			return nil
 		}
+		resource := p.peek().text
 		p.skip(1)
-		isExclusive := p.exception()
+		isExclusive, except := p.exception()
+		demand = " must not hold or book the same " + resource + except
 		clash = func(a, b *entry) term { return shareResource(a, b, isExclusive) }
 	} else {
 		p.expect("at once")
@@ -112,7 +127,8 @@ func (p *parser) exclusion() (rules []rule) {
 	// A rule for each pair, so that one lost signal does not blind the others.
 	for i, a := range list {
 		for _, b := range list[i+1:] {
-			rules = append(rules, rule{suffix: suffixIf(len(list) > 2, a, b), invariant: not(clash(a, b))})
+			said := words{invariant: quote(a.phrase) + " and " + quote(b.phrase) + demand}
+			rules = append(rules, rule{suffix: suffixIf(len(list) > 2, a, b), invariant: not(clash(a, b)), words: said})
 		}
 	}
 	return rules
@@ -134,7 +150,7 @@ func (p *parser) booking() (rules []rule) {
 	first := p.peek()
 	list := p.members()
 	p.expect("moves only into what it has booked")
-	isExclusive := p.exception()
+	isExclusive, except := p.exception()
 	for _, agent := range list {
 		if len(agent.bookings) == 0 {
 			p.fail(first, "%s books nothing; define it as %[1]s holds position and books next", names.Quote(agent.phrase))
@@ -147,6 +163,10 @@ func (p *parser) booking() (rules []rule) {
 		rules = append(rules, rule{
 			suffix:  suffixIf(len(list) > 1, agent),
 			trigger: and(agent.prefixed("changes"), isExclusive(agent.term)), final: always(), invariant: or(booked...),
+			words: words{
+				trigger:   "a move of " + quote(agent.phrase),
+				invariant: quote(agent.phrase) + " must move only into what it has booked in that scan or the one before" + except,
+			},
 		})
 	}
 	return rules

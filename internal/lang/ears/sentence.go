@@ -23,16 +23,17 @@ type duty struct {
 	Sentence
 	when, while term
 	entered     term // the mode after "when entering", which is part of both
-	every       time.Duration
+	every       span
 	upon        *link
+	// A time-out has what is awaited in place of when. no is its "no", unless that is part of a phrase.
+	timeout span
+	awaited term
+	no      token
 
-	system   string // as a key
-	negated  bool
-	response *entry
-	// bounded is set if the sentence has "within".
-	bounded     bool
-	least, most time.Duration
-	returnIn    term
+	responses            []response
+	least, most, lasting span
+	returnIn             term
+	at                   places
 }
 
 // link is an "upon" clause. It names a sentence, or that sentence's response.
@@ -40,13 +41,20 @@ type link struct {
 	at       token
 	id       string
 	response *entry
-	parent   *sentence
+	// hasLabel is set if words stand before the id. label is their entry, if they are a phrase.
+	hasLabel bool
+	label    *entry
+
+	parent *sentence
+	index  int // of the parent's response
 }
+
+func (l *link) followed() response { return l.parent.duty.responses[l.index] }
 
 func (f *File) readSentence(tokens []token) {
 	id, body := tokens[0], withoutStop(tokens)[2:]
 	s := &sentence{id: id, source: spell(tokens[2:])}
-	p := &parser{File: f, rest: body, end: endAfter(tokens[len(body)+1])}
+	p := &parser{File: f, id: id, rest: body, end: endAfter(tokens[len(body)+1])}
 	if _, taken := f.byID[names.Key(id.text)]; taken {
 		f.fault(id, "there is already a sentence %s; give this one another id", id)
 		return
@@ -65,7 +73,7 @@ func (f *File) readSentence(tokens []token) {
 	}
 	p.expectEnd()
 	for _, r := range s.rules {
-		p.failed = p.failed || !f.fits(s, r.text(s))
+		p.failed = p.failed || !f.fits(s, r)
 	}
 	f.byID[names.Key(id.text)], f.ids = nil, append(f.ids, id.text)
 	if !p.failed {
@@ -92,7 +100,12 @@ func (p *parser) duty() *duty {
 	default:
 		p.system(d, length)
 	}
-	p.response(d)
+	p.settleTimeout(d)
+	p.demands(d)
+	p.settle(d)
+	for _, r := range d.responses {
+		p.checkSense(d, r)
+	}
 	return d
 }
 
@@ -109,8 +122,7 @@ func (p *parser) system(d *duty, length int) {
 		}
 		return
 	}
-	d.system = key(name)
-	d.System, d.SystemKey = spell(name), d.system
+	d.System, d.SystemKey = spell(name), key(name)
 	p.skip(length)
 }
 
@@ -119,7 +131,8 @@ func (p *parser) clause(d *duty) bool {
 	first := p.peek()
 	switch {
 	case p.accept("when"), p.accept("if"):
-		if e, _ := p.glossary.longest(p.rest); e == nil && p.accept("entering") {
+		known, _ := p.glossary.longest(p.rest)
+		if known == nil && p.accept("entering") {
 			e, used := p.use()
 			mode := e.term
 			d.Entering = append(d.Entering, used)
@@ -128,27 +141,34 @@ func (p *parser) clause(d *duty) bool {
 				d.while, d.entered = and(d.while, mode), mode
 			}
 		} else {
-			holds, written := p.writtenCondition()
+			if known == nil && p.at("no") && p.atPhrase(p.rest[1:]) {
+				d.no = p.peek()
+				p.skip(1)
+			}
+			holds, written := p.condition()
 			d.when, d.When = and(d.when, holds), append(d.When, written)
 		}
 	case p.accept("while"):
-		state, written := p.writtenCondition()
+		state, written := p.condition()
 		d.While = append(d.While, written)
 		if state.isEvent {
 			p.fail(first, `"while" needs a state, but this is an edge and lasts one scan; use "when", or a phrase that is a level`)
 		}
 		d.while = and(d.while, state)
 	case p.accept("every"):
-		if d.every > 0 {
+		if d.every.Given() {
 			p.fail(first, `a sentence has one "every"; remove one`)
 		}
 		d.every = p.positiveTime()
-		d.Every = timeOf(d.every)
 	case p.accept("upon"):
 		if d.upon != nil {
 			p.fail(first, `a sentence has one "upon"; write a sentence for each`)
 		}
 		d.upon = p.upon()
+	case len(d.When) > 0 && p.allow("within"):
+		p.timeoutClause(d, first)
+	case !d.most.Given() && p.allow("after"):
+		p.after(d, first)
 	default:
 		return false
 	}
@@ -161,6 +181,9 @@ func (p *parser) upon() *link {
 	length := freeWords(p.rest)
 	e, known := p.glossary.longest(p.rest)
 	if label := max(length, known); label < len(p.rest) && p.rest[label].is("(") {
+		if l.hasLabel = label > 0; l.hasLabel {
+			l.label = (&parser{File: p.File, rest: p.rest[:label]}).lookUp()
+		}
 		p.skip(label + 1)
 		if l.at, l.id = p.peek(), p.peek().text; l.at.kind != wordToken {
 			p.unexpected("the id of a sentence")
@@ -180,65 +203,19 @@ func (p *parser) upon() *link {
 	return l
 }
 
-func (p *parser) response(d *duty) {
-	p.expect("shall")
-	if e, _ := p.glossary.longest(p.rest); e == nil {
-		d.negated = p.accept("not") || p.allow("never")
-	}
-	first := p.peek()
-	from, enters := p.rest, false
-	if d.response = p.lookUp(); d.response == nil {
-		enters = p.accept("enter")
-		from = p.rest
-		d.response = p.phrase()
-	} else if d.response.isAgent {
-		p.fail(first, `%s is an agent; here a phrase is needed that "means" a formula`, names.Quote(d.response.phrase))
-	}
-	d.Negated, d.Responses = d.negated, []Response{{p.used(d.response, from), enters}}
-	p.allow(",")
-	within := p.peek()
-	if d.bounded = p.accept("within") || d.negated && d.hasTrigger() && (p.allow("for") || p.allow("during")); d.bounded {
-		d.least, d.most = p.window()
-		if d.Most = timeOf(d.most); d.least > 0 {
-			d.Least = timeOf(d.least)
-		}
-		p.allow(",")
-	}
-	returns := p.peek()
-	if p.accept("and return in") || p.allow("and return to") {
-		mode, used := p.use()
-		d.returnIn, d.ReturnIn = mode.term, used
-	}
-	p.checkSense(d, first, within, returns)
-}
-
-// checkSense refuses clauses that do not go together. The tokens are where the response, the window and the return start.
-func (p *parser) checkSense(d *duty, first, within, returns token) {
-	switch {
-	case d.negated && d.every > 0:
-		p.fail(first, `"every" does not go with "shall not"; say when with "when" or "while"`)
-	case d.bounded && !d.hasTrigger() && !d.while.given() && d.every == 0:
-		p.fail(within, `"within" has nothing to count from; start the sentence with "when", "if", "while", "every" or "upon"`)
-	case d.returnIn.given() && (d.negated || !d.hasTrigger()):
-		p.fail(returns, `"and return" needs a response to an event; use "shall" after "when", "if" or "upon"`)
-	case d.negated && d.bounded && d.hasTrigger() && d.least == d.most:
-		p.fail(within, "this window is empty, so nothing would be forbidden; make it longer")
-	case d.negated && !d.bounded && d.response.isEvent && (d.when.isEvent || d.upon != nil):
-		p.fail(first, `both the trigger and %s last one scan, so nothing would be forbidden; add "within" and a time`, names.Quote(d.response.phrase))
-	case !d.negated && d.response.isEvent && !d.hasTrigger() && d.every == 0:
-		p.fail(first, `%s is an edge and lasts one scan, so it cannot be kept up; say when with "when" or "every", or use a phrase that is a level`,
-			names.Quote(d.response.phrase))
-	}
-}
-
 func (d *duty) hasTrigger() bool { return d.when.given() || d.upon != nil }
 
 // link finds the sentence that each "upon" names. A sentence whose link is broken is dropped.
 func (f *File) link() {
 	responders := map[*entry][]*sentence{}
 	for _, s := range f.sentences {
-		if s.duty != nil && !s.duty.negated {
-			responders[s.duty.response] = append(responders[s.duty.response], s)
+		if s.duty == nil || s.duty.Negated {
+			continue
+		}
+		for _, r := range s.duty.responses {
+			if !r.Negated {
+				responders[r.entry] = append(responders[r.entry], s)
+			}
 		}
 	}
 	isClean := len(f.sentences) == len(f.ids)
@@ -258,16 +235,28 @@ func (f *File) link() {
 		case l.response != nil, f.isID[names.Key(l.id)] && parent == nil, f.full(): // another fault explains it
 		case !known:
 			f.fault(l.at, "unknown sentence %s; %s", l.at, names.Hint(l.id, f.ids, `give the id of a sentence with "shall"`))
-		case parent.duty == nil || parent.duty.negated:
+		case parent.duty == nil || parent.duty.Negated:
 			f.fault(l.at, `%s has no response to follow; name a sentence with "shall", or use "when"`, l.at)
 		default:
 			l.parent = parent
 		}
-		if l.parent != nil {
-			s.duty.Upon = &l.parent.duty.Sentence
+		if l.parent == nil {
+			return true
 		}
-		return l.parent == nil
+		f.chooseResponse(l)
+		s.duty.Upon, s.duty.UponResponse = &l.parent.duty.Sentence, l.index
+		return false
 	})
+}
+
+// chooseResponse finds the response that a link names. An id alone means the first.
+func (f *File) chooseResponse(l *link) {
+	all := l.parent.duty.responses
+	index := slices.IndexFunc(all, func(r response) bool { return r.entry == l.response || r.entry == l.label })
+	if l.index = max(index, 0); index < 0 && l.hasLabel && len(all) > 1 {
+		f.fault(l.at, "%s has several responses, and the words before its id are none of them; name one, as in upon %s (%s)",
+			l.at, names.Quote(all[0].Name), l.at.text)
+	}
 }
 
 // parent returns the sentence that s follows, or nil.
@@ -279,12 +268,12 @@ func (s *sentence) parent() *sentence {
 }
 
 // period returns the chain of "upon" links, within one system, from s back to the periodic sentence
-// whose period it belongs to. It is nil if there is none.
+// whose period it belongs to. It is nil if there is none. A time-out may span periods, so it belongs to none.
 func (s *sentence) period() []*sentence {
 	chain, length := []*sentence{s}, 0
 	seen := map[*sentence]bool{s: true}
-	for p := s.parent(); p != nil && !seen[p] && p.duty.system == s.duty.system; p = p.parent() {
-		if chain, seen[p] = append(chain, p), true; p.duty.every > 0 {
+	for p := s.parent(); p != nil && !seen[p] && p.duty.SystemKey == s.duty.SystemKey && !chain[len(chain)-1].duty.timeout.Given(); p = p.parent() {
+		if chain, seen[p] = append(chain, p), true; p.duty.every.Given() {
 			length = len(chain)
 		}
 	}

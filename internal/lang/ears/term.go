@@ -1,11 +1,6 @@
 package ears
 
-import (
-	"strings"
-	"time"
-
-	"github.com/plcmon/plcmon/internal/text/iec"
-)
+import "strings"
 
 // term is a formula in the text form, safe to use as an operand. The zero term is one that was not given.
 type term struct {
@@ -21,6 +16,13 @@ func (t term) prefixed(operator string) term {
 		return term{}
 	}
 	return term{text: "(" + operator + "(" + t.text + "))"}
+}
+
+func (t term) onlyIf(wanted bool) term {
+	if !wanted {
+		return term{}
+	}
+	return t
 }
 
 func not(t term) term { return t.prefixed("NOT") }
@@ -71,8 +73,7 @@ func always() term { return term{text: "TRUE"} }
 // later holds at every scan after the one at which its timer starts.
 func later() term { return term{text: "passed(1 scan)"} }
 
-func passed(d time.Duration) term { return term{text: "passed(T#" + iec.FormatTime(d) + ")"} }
+func passed(s span) term { return term{text: "passed(" + s.formula() + ")"} }
 
-func heldFor(t term, d time.Duration) term {
-	return term{text: "TON(" + t.text + ", T#" + iec.FormatTime(d) + ")"}
-}
+// heldFor takes no span in scans.
+func heldFor(t term, s span) term { return term{text: "TON(" + t.text + ", " + s.formula() + ")"} }

@@ -46,7 +46,7 @@ type File struct {
 	Sentences *ears.File
 	Model     *mostml.Model
 	Clocks    *ccsl.File
-	Ignored   []Remark // the cells of a Table that have no effect, though their author may expect one
+	Ignored   []Remark // the cells of a Table that have no effect, though their author may expect one; the units that Sentences lack
 
 	// Spare has the sorted names.Key of each signal that came from a tag list, an array or a template. It may well go unused.
 	Spare []string
@@ -80,6 +80,9 @@ func (f *File) LowerWith(text string, expand ears.Expander) (lowered *source.Low
 	switch f.Notation {
 	case Sentences:
 		f.Sentences, lowered = ears.Lower(f.Name, text, expand)
+		for _, g := range f.Sentences.Guesses() {
+			f.Ignored = append(f.Ignored, Remark{Pos: g.Pos, ID: g.ID, Code: "missing-unit", Message: g.Message})
+		}
 	case Model:
 		f.Model, lowered = mostml.Lower(f.Name, text)
 	case Clocks:

@@ -19,6 +19,7 @@ type (
 		requirementRowJSON
 		InDoubt    bool            `json:"in_doubt"`
 		Sentence   string          `json:"sentence"`
+		IsSentence bool            `json:"is_sentence,omitempty"`
 		Advice     string          `json:"advice"`
 		Tolerance  float64         `json:"tolerance_seconds"`
 		Written    []writtenJSON   `json:"written"`
@@ -69,7 +70,7 @@ func (p *plcView) wholeRequirement(i int) wholeRequirementJSON {
 	d := e.definition
 	whole := wholeRequirementJSON{
 		requirementRowJSON: p.requirementRow(i), InDoubt: p.Requirements[i].InDoubt,
-		Sentence: meaning.Sentence(d, p.Header.Interval), Advice: d.Advice,
+		Sentence: meaning.Sentence(d, p.Header.Interval), IsSentence: wording.IsSentence(d), Advice: d.Advice,
 		Tolerance: seconds(wording.Tolerance(d, p.Header.Tolerance)), Attributes: attributes(d), Signals: each(e.signals, p.signalRow),
 		Written: each(append([]edtl.Position{d.Pos}, d.Uses()...), p.writtenAt),
 	}

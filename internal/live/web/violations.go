@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check/meaning"
+	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces/store"
 )
@@ -36,6 +38,9 @@ type (
 		Signals     []string        `json:"signals"`
 		Attributes  []attributeJSON `json:"attributes"`
 		Marks       []mark          `json:"marks"`
+		// Written and Checked are given for a sentence, whose attributes would mean nothing to its author.
+		Written string `json:"written,omitempty"`
+		Checked string `json:"checked,omitempty"`
 	}
 	attributeJSON struct {
 		Name    string `json:"name"`
@@ -94,10 +99,14 @@ func (s *Server) showViolation(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	req := in.requirement
-	return sendJSON(w, incidentJSON{
+	answer := incidentJSON{
 		violationJSON: newViolationJSON(in.Violation), Description: req.Description, Priority: req.Priority.String(), Advice: req.Advice,
 		Signals: append([]string{}, req.Mentions()...), Attributes: attributes(req), Marks: in.marks(),
-	})
+	}
+	if wording.IsSentence(req) {
+		answer.Written, answer.Checked = req.Source, meaning.Sentence(req, in.recording.Header.Interval)
+	}
+	return sendJSON(w, answer)
 }
 
 // attributes returns those that the author wrote.

@@ -41,6 +41,8 @@ func lookbackOf(r *edtl.Requirement, step, tolerance time.Duration) (c lookback)
 		c.length = max(c.length, memory(f, step, tolerance))
 		for n := range f.All() {
 			switch {
+			case n.Op == formula.Count && wording.IsSentence(r):
+				c.unbounded = "what it remembers may have begun"
 			case n.Op == formula.Count:
 				c.unbounded = "its COUNT may have begun"
 			case isTimer(n) && n.Args[len(n.Args)-1].Op != formula.Literal:

@@ -26,7 +26,7 @@ function textOf({ written, attributes }) {
   });
   const term = ({ name, formula, text }) => element("div", {}, element("dt", {}, capital(name)), element("dd", {}, joined(formula, text)));
   const checked = element("figure", {}, element("figcaption", {}, "As it is checked"), element("dl", { className: "formulas" }, ...attributes.map(term)));
-  return [...blocks, checked];
+  return attributes.length ? [...blocks, checked] : blocks;
 }
 
 export function openRequirement(node, choice, signal) {
@@ -81,7 +81,7 @@ export function openRequirement(node, choice, signal) {
     setText(parts.signals.firstElementChild, status.file ? "Signals at the last scan" : "Signals");
     signals.show(r.signals.map((s) => ({ ...s, key: s.name, label: s.name, isOneOfSeveral: status.plcs.length > 1 })));
     setAttribute(toTimeline, "href", linkTo("timeline", { plc: r.plc, signal: r.signals.map(({ name }) => name) }));
-    showText(r.written, r.attributes);
+    showText(r.written, r.is_sentence ? [] : r.attributes);
     showFailures(r.violation_count, r.doubtful, r.failing, r.in_doubt);
     parts.times.hidden = toTimes.hidden = !r.timed;
     if (!r.timed || trend.firstChild) return;

@@ -81,7 +81,8 @@ function describe(node, v) {
   if (v.ended && v.last.scan !== v.first.scan) moments.push(term("Last failing scan", exactClock(v.last.time)));
   if (!v.ended) moments.push(term("End", "not seen so far"));
   part(".moments").replaceChildren(...moments);
-  part(".attributes").replaceChildren(...v.attributes.map((a) => term(capital(a.name), joined(a.formula, a.text))));
+  const formulas = v.attributes.map((a) => term(capital(a.name), joined(a.formula, a.text)));
+  part(".attributes").replaceChildren(...(v.checked ? [term("Written", v.written), term("Checked", v.checked)] : formulas));
 
   const scans = `${pathOf(v.id)}/scans.csv`;
   part(".open-timeline").href = linkTo("timeline", { violation: v.id });
