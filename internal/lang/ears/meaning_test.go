@@ -76,6 +76,7 @@ func violations(t *testing.T, sentences, lines string, tolerance time.Duration) 
 // Each case is a trace, and after the colon each violation with its first scan.
 func meanings() map[string][]string {
 	const periodic = "P: every 50 ms, the cell shall ask. "
+	const asks = "Q: when a, the cell shall ask. "
 	return map[string][]string{
 		"S: the cell shall run.":                              {"r=111:", "r=101: S@1"},
 		"S: the cell shall not run.":                          {"r=000:", "r=001: S@2"},
@@ -125,10 +126,31 @@ func meanings() map[string][]string {
 		"Q: when a, the cell shall ask. S: if c upon Q, the cell shall not run within 30 ms.": {
 			"c=0100 r=0010:", "b=01000 c=00100 r=00010: S@3", "b=0100000 c=0010010 r=0000001:", "b=01?0000 c=0000100 r=0000010:", "b=0?01000 c=0000100 r=0000010: S@5",
 		},
-		periodic + "S: upon P, the cell shall run.":                              {"b=0100100 r=0000010:", "b=0100100 r=0000001: S@5", "b=01000000: P@7 S@7"},
-		periodic + "S: upon P, the robot shall run.":                             {"b=0100 r=0010:", "b=0100: S@2"},
-		periodic + "S: if c upon P, the cell shall run within 1 s.":              {"b=0100100 c=0010000 r=0000010:", "b=0100100 c=0010000: S.period@5"},
-		periodic + "Q: upon P, the cell shall m. S: upon Q, the cell shall run.": {"b=0100100 m=0011111 r=0000010:", "b=0100100 m=0011111: S@5"},
+		periodic + "S: upon P, the cell shall run.":                               {"b=0100100 r=0000010:", "b=0100100 r=0000001: S@5", "b=01000000: P@7 S@7"},
+		periodic + "S: upon P, the robot shall run.":                              {"b=0100 r=0010:", "b=0100: S@2"},
+		periodic + "S: if c upon P, the cell shall run within 1 s.":               {"b=0100100 c=0010000 r=0000010:", "b=0100100 c=0010000: S.period@5"},
+		periodic + "Q: upon P, the cell shall m. S: upon Q, the cell shall run.":  {"b=0100100 m=0011111 r=0000010:", "b=0100100 m=0011111: S@5"},
+		"S: when a, the cell shall run and enter slow mode within 10 ms.":         {"a=01000 r=01000 m=00010:", "a=01000 r=01000: S.slow_mode@3", "a=01000 m=1: S.run@3"},
+		"S: when a, the cell shall run, ask and not m.":                           {"a=010 r=001 b=001 m=110:", "a=010 r=001 b=001 m=1: S.m@2"},
+		"S: when a, the cell shall run and ask, and return in slow mode.":         {"a=0100 r=0100 b=0010 m=0001:", "a=0100 r=0100 b=0010: S.return@3"},
+		"S: while w, the cell shall not run or ask.":                              {"w=0111:", "w=0111 b=0010: S.ask@2"},
+		"S: while w, the cell shall not run after 20 ms.":                         {"w=011111 r=111100:", "w=011111 r=110000:", "w=011111 r=111110: S@4"},
+		"S: when a, after 2 scans, the cell shall run.":                           {"a=010000 r=000100:", "a=010000 r=000010:", "a=010000 r=001000: S.early@2", "a=010000: S@4"},
+		"S: when a, the cell shall not run after 20 ms for 20 ms.":                {"a=010000 r=111001:", "a=010000 r=000010: S@4"},
+		"S: when start is pressed, the cell shall run for 30 ms.":                 {"a=010000 r=011100:", "a=010000 r=001110:", "a=010000 r=001100: S.for@4", "a=0100: S@2"},
+		"S: when a, the cell shall run within 1 scan.":                            {"a=01000 r=00010:", "a=01000 r=00001: S@3"},
+		"S: no running after a during 3 scans.":                                   {"a=010000 r=010010:", "a=010000 r=000100: S@3"},
+		"Q: when a, the cell shall ask and m. S: upon m (Q), the cell shall run.": {"b=0100:", "m=0100: S@2"},
+		asks + "S: if c upon Q, the cell shall run for 20 ms.":                    {"b=010000 c=001000 r=000110:", "b=010000 c=001000 r=000100: S.for@4"},
+		asks + `"no answer comes" means NOT c. S: if no answer comes within 40 ms upon Q, the cell shall run.`: {
+			"b=0101010 r=0000001:", "b=0101010: S@6", "b=0100000 c=0000010:", "b=0100000 c=0100000:", "b=0100000 c=1000000: S@6",
+		},
+		asks + "S: if no c or w upon Q within 20 ms, the cell shall not run.": {"b=01000 r=11110:", "b=01000 r=1: S@4", "b=01000 w=00100 r=1:"},
+		asks + "S: if no c within 20 ms upon Q, while w, the cell shall run, and return in slow mode.": {
+			"b=010000 w=1 r=000010 m=000001:", "b=010000 w=1 r=000010: S.return@5", "b=010000 w=111011 r=000100:", "b=010000 w=1 c=001000 r=000010:",
+		},
+		periodic + "S: if no c within 70 ms upon P, the cell shall run.": {"b=0100100100 r=0000000001:", "b=0100100100: S@9"},
+		periodic + "S: every 2 scans upon P, the cell shall run.":        {"b=01000 r=00001:", "b=01000: S@4"},
 		"S: a precedes each b.": {
 			"a=0001000 b=0100010:", "b=01010: S@3", "b=01110:", "b=010:", "a=00010 b=01010:", "a=000100 b=010101: S@5",
 			"a=0010100 b=0100101:", "a=00?00 b=01001:", "a=0101000 b=0000101: S@6",
@@ -187,6 +209,10 @@ func TestToleranceWidensEachBound(t *testing.T) {
 		{"S: when a, the cell shall run within [40, 50] ms.", "a=0100000000 r=0001000000", "a=0100000000 r=0010000000"},
 		{"S: when a, the cell shall run within 10 ms.", "a=01000000 r=00000100", "a=01000000 r=00000001"},
 		{"S: no running after a during 90 ms.", "a=010000 r=111100", "a=010000 r=111110"},
+		{"S: when a, the cell shall run for 50 ms.", "a=0100000 r=0111000", "a=0100000 r=0110000"},
+		{"Q: when a, x shall ask. S: if no c within 40 ms upon Q, x shall run.", "b=0100000000 c=0000000010", "b=01000000000 c=00000000001"},
+		{"Q: when a, x shall ask. S: if no c within 40 ms upon Q, x shall run.", "b=0100000000 r=0001000000", "b=0100000000 r=0010000000"},
+		{"Q: when a, x shall ask. S: if no c within 10 ms upon Q, x shall run within 50 ms, with a tolerance of 20 ms.", "b=0100000000000 c=0000010", "b=0100000000000 c=0000001"},
 		{"S: every 30 ms, the cell shall run.", "r=10000010", "r=10000001"},
 	} {
 		if pass, fail := violations(t, c[0], c[1], 20*time.Millisecond), violations(t, c[0], c[2], 20*time.Millisecond); pass != "" || fail == "" {

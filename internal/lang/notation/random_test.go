@@ -15,7 +15,9 @@ func (w writer) pick(choices ...string) string { return choices[w.IntN(len(choic
 
 func (w writer) sometimes(text string) string { return w.pick("", text) }
 
-func (w writer) time() string { return fmt.Sprintf("%d ms", 10+10*w.IntN(5)) }
+func (w writer) time() string {
+	return fmt.Sprint(1+w.IntN(5), w.pick("0 ms", "0 ms", "0 ms", " scans"))
+}
 
 // formula is what a phrase or a clock stands for. It looks back by one scan, by several, or not at all.
 func (w writer) formula() string {
@@ -44,8 +46,12 @@ func (w writer) sentences() string {
 func (w writer) duty() string {
 	clauses := w.pick("", "when "+w.condition()+", ", "when "+w.condition()+", ", "when entering "+w.phrase()+", ") +
 		w.sometimes("upon P, ") + w.sometimes("while "+w.condition()+", ") + w.pick("", "", "", "every "+w.time()+", ")
-	return clauses + "the cell shall " + w.sometimes("not ") + w.phrase() +
-		w.pick("", " within "+w.time(), " within ["+w.time()+", 60 ms]") + w.pick("", "", "", ", and return in "+w.phrase())
+	if w.IntN(4) == 0 {
+		clauses = "if no " + w.phrase() + " within " + w.time() + " upon P, " + w.sometimes("while "+w.condition()+", ")
+	}
+	return clauses + "the cell shall " + w.sometimes("not ") + w.phrase() + w.pick("", "", " and "+w.phrase()) +
+		w.pick("", "", " within "+w.time(), " within ["+w.time()+", 60 ms]", " after "+w.time()) +
+		w.pick("", "", "", " for "+w.time(), ", and return in "+w.phrase())
 }
 
 func (w writer) pattern() string {
