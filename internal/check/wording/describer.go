@@ -5,8 +5,8 @@
 package wording
 
 import (
-	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -23,6 +23,7 @@ type Describer struct {
 	requirement  *edtl.Requirement
 	tolerance    time.Duration
 	startMatters bool
+	reads        string         // the source, quoted
 	sentence     *sentenceWords // nil unless it is part of a sentence
 
 	trigger, release, final, delay, reaction, broken description
@@ -34,7 +35,7 @@ type Describer struct {
 // NewDescriber returns a Describer for a requirement that is checked on a trace with this tolerance.
 func NewDescriber(r *edtl.Requirement, tolerance time.Duration) *Describer {
 	return &Describer{
-		requirement: r, tolerance: Tolerance(r, tolerance), startMatters: !IsPlainInvariant(r), sentence: wordsOf(r),
+		requirement: r, tolerance: Tolerance(r, tolerance), startMatters: !IsPlainInvariant(r), reads: Reads(r), sentence: wordsOf(r),
 		trigger: describe(r.Trigger, true), release: describe(r.Release, true), final: describe(r.Final, true),
 		delay: describe(r.Delay, true), reaction: describe(r.Reaction, true), broken: describe(r.Invariant, false),
 		due: due(r.Reaction), duty: duty(r.Invariant),
@@ -67,7 +68,7 @@ func (p Place) words() string {
 	if p.Line == 0 {
 		return ""
 	}
-	return fmt.Sprintf(" (%sline %d)", Either(p.Held, "after ", ""), p.Line)
+	return Either(p.Held, " (after line ", " (line ") + strconv.Itoa(p.Line) + ")"
 }
 
 // Describe returns the sentence for v. It is safe for a terminal.

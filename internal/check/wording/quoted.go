@@ -39,7 +39,7 @@ func (d *Describer) describeQuoted(v monitor.Violation, clock Clock, rows []evid
 	if v.Trigger.Scan == v.First.Scan {
 		read.add(r.Trigger.Node, 0)
 	}
-	text := Reads(r)
+	text := d.reads
 	if now := values(rows, read[0], 0); now != "" {
 		text += " At this scan, " + now + "."
 	}

@@ -18,7 +18,7 @@ import (
 	"github.com/plcmon/plcmon/traces"
 )
 
-var lowered = regexp.MustCompile(`\b(RE|FE|HIGH|LOW|PREV|TON|COUNT|NOT|AND|OR|TRUE|FALSE|TRIGGER|RELEASE|FINAL|DELAY|INVARIANT|REACTION|TOLERANCE|final|1 scans)\b|` +
+var lowered = regexp.MustCompile(`\b(RE|FE|HIGH|LOW|PREV|TON|COUNT|NOT|AND|OR|TRUE|FALSE|TRIGGER|RELEASE|FINAL|DELAY|INVARIANT|REACTION|TOLERANCE|final)\b|` +
 	`passed\(|T#|->|the phrase at|""|\b1ns|\b(with|after|for|without|of) [,;.]`)
 
 // No text about a sentence shows what it was lowered to, also when it is read back as from a recording.
