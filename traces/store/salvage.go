@@ -25,7 +25,7 @@ type salvage struct {
 	// keepsSent is false unless the old file fed the same InfluxDB.
 	keepsSent bool
 
-	scans, violations int64
+	scans, violations, lostRecordings int64
 }
 
 type savedRecording struct {
@@ -59,7 +59,11 @@ func (s *salvage) run() error {
 }
 
 func (s *salvage) outcome() string {
-	return fmt.Sprintf("Scans saved from it: %d. Violations saved: %d. Scans that are lost read back as blind.", s.scans, s.violations)
+	text := fmt.Sprintf("Scans saved from it: %d. Violations saved: %d. Any other scans of its recordings read back as blind.", s.scans, s.violations)
+	if s.lostRecordings > 0 {
+		text += fmt.Sprintf(" Recordings that are lost whole, since the names of their signals are: %d.", s.lostRecordings)
+	}
+	return text
 }
 
 // each saves rows in commits that are short enough to let the flushes through.
@@ -138,6 +142,7 @@ func (s *salvage) saveRecordings() error {
 	for number, id := range ids {
 		r := &savedRecording{}
 		if err := s.db.QueryRow("SELECT number FROM recordings WHERE id = ?", id).Scan(&r.number); errors.Is(err, sql.ErrNoRows) {
+			s.lostRecordings++
 			continue
 		} else if err != nil {
 			return err

@@ -59,7 +59,7 @@ func (w *Writer) Damage() (found time.Time, account string) {
 	return time.Time{}, ""
 }
 
-// check has the next flush set the store aside, if it is damaged.
+// check begins a new store, if this one is damaged.
 func (w *Writer) check(ctx context.Context) {
 	db, err := w.database()
 	if err != nil {
@@ -71,6 +71,7 @@ func (w *Writer) check(ctx context.Context) {
 		if w.db == db && !w.leaveIfGone() {
 			w.setAside(err)
 		}
+		_ = w.openDatabase() // If this fails, the next flush says so.
 	}
 }
 

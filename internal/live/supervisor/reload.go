@@ -104,7 +104,7 @@ func (m *plcMonitor) regroup(device adapters.Device, next *Station, stopped <-ch
 		return
 	}
 	now.Regroup(groups)
-	for range 3 + m.queue.waiting.Load() { // Besides those that wait and the one being checked, a read that is under way can give a blind scan and a sample.
+	for range 2 + m.queue.waiting.Load() { // Besides those that wait, a read that is under way can give a blind scan and a sample.
 		select {
 		case <-m.stepped:
 		case <-stopped:
