@@ -38,7 +38,7 @@ func analyzeAsJSON(t *testing.T, args ...string) (report analyzeReport, summary 
 func TestAnalyzeExamples(t *testing.T) {
 	for file, want := range map[string]string{
 		"hand-dryer/dryer.edtl": "conflict R1 R5; conflict R3 R5",
-		"tank/tank.edtl":        "conflict T4",
+		"tank/tank.edtl":        "",
 		"grid/deadlock.ears":    "deadlock R1 R6A; conflict R1 R6A",
 		"grid/grid.ears":        "",
 	} {

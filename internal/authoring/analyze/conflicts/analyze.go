@@ -2,7 +2,8 @@
 //
 // The formulas become Boolean functions of one scan (system, rule). Their demands on the outputs show
 // which sets could be in conflict (suspects). Each such set is then searched, with its timers as zones
-// (search), and what is found is replayed through package monitor (witness). See docs/analyze.md.
+// (search), and what is found is replayed through package monitor (witness). Requirements on inputs
+// limit the runs (plant), and a game between PLC and plant gives each conflict its class (game). See docs/analyze.md.
 package conflicts
 
 import (
@@ -41,7 +42,9 @@ type analyzer struct {
 	spec    *edtl.Spec
 	domains domains
 	units   []unit
+	plant   plant
 
+	conflicts  []conflict
 	result     finding.Result
 	unfinished map[int]bool // units with a question that was open when ctx ended
 }
@@ -65,19 +68,32 @@ func Analyze(ctx context.Context, spec *edtl.Spec, options Options) (*finding.Re
 
 	var usable []int
 	for u := range a.units {
-		if a.try("not analysed", []int{u}, func() { a.system(u) }) {
+		if a.try("not analysed", []int{u}, func() { a.divide(&a.units[u]) }) {
 			usable = append(usable, u)
 		}
 	}
+	a.adoptAssumptions(usable)
+	var searched []*group
 	done := 0
-	for _, group := range a.groups(usable) {
-		a.findConflicts(group, func(part float64) { a.report(float64(done) + part*float64(len(group))) })
-		a.findCycles(group)
-		for _, u := range group {
+	// Inputs do not join groups, since no demand on an output rests on another group's.
+	for _, units := range a.groups(usable, func(u unit) []*edtl.Requirement { return u.duties }, isOutput) {
+		g := &group{units: units}
+		if a.findConflicts(g, func(part float64) { a.report(float64(done) + part*float64(len(units))) }) {
+			searched = append(searched, g)
+		}
+		a.findCycles(units)
+		for _, u := range units {
 			a.findIdle(u)
 		}
-		done += len(group)
+		done += len(units)
 		a.report(float64(done))
+	}
+	// What cannot change the exit status comes last, in case the time runs out.
+	a.classifyAll()
+	for _, g := range searched {
+		if len(a.unfinished) == 0 {
+			a.findEscapes(g)
+		}
 	}
 	a.mergeKnown(usable)
 	return a.finish(), nil
@@ -113,22 +129,22 @@ func (a *analyzer) markInputs() error {
 			return fmt.Errorf("--input names %s, which is not a signal; %s", names.Quote(name), names.Hint(name, declared, "the signals are "+names.List(declared)))
 		}
 	}
-	isInput := func(s edtl.Signal) bool { return s.Direction == edtl.Input }
-	if len(a.Inputs) == 0 && len(a.domains) > 0 && !slices.ContainsFunc(a.spec.Signals, isInput) {
+	isDeclared := func(s edtl.Signal) bool { return s.Direction == edtl.Input }
+	if len(a.Inputs) == 0 && len(a.domains) > 0 && !slices.ContainsFunc(a.spec.Signals, isDeclared) {
 		a.result.Assumptions = append(a.result.Assumptions, "the PLC sets every signal, since none is declared as an input. "+
 			"That can hide conflicts; name each input with --input, or declare it in VAR_INPUT")
 	}
 	return nil
 }
 
-// system compiles some units.
+// system compiles the duties of some units.
 func (a *analyzer) system(units ...int) *system {
 	return newSystem(a.parts(units), a.domains, a.spec.Interval)
 }
 
 func (a *analyzer) parts(units []int) (all []*edtl.Requirement) {
 	for _, u := range units {
-		all = append(all, a.units[u].parts...)
+		all = append(all, a.units[u].duties...)
 	}
 	return all
 }
@@ -136,7 +152,7 @@ func (a *analyzer) parts(units []int) (all []*edtl.Requirement) {
 // owners returns the unit of each rule in the system of these units.
 func (a *analyzer) owners(units []int) (byRule []int) {
 	for _, u := range units {
-		byRule = append(byRule, slices.Repeat([]int{u}, len(a.units[u].parts))...)
+		byRule = append(byRule, slices.Repeat([]int{u}, len(a.units[u].duties))...)
 	}
 	return byRule
 }
@@ -173,10 +189,22 @@ func (a *analyzer) ids(units []int) []string {
 	return ids
 }
 
-func (a *analyzer) add(kind finding.Kind, units []int, message string, witness *finding.Trace) {
-	a.result.Findings = append(a.result.Findings, finding.Finding{
-		Kind: kind, Requirements: a.ids(units), Message: message, Pos: a.units[units[0]].parts[0].Pos, Witness: witness,
-	})
+func (a *analyzer) newFinding(kind finding.Kind, units []int, message string, witness *finding.Trace) finding.Finding {
+	f := finding.Finding{Kind: kind, Requirements: a.ids(units), Message: message, Quotes: a.quotes(units), Witness: witness}
+	if len(units) > 0 {
+		f.Pos = a.units[units[0]].parts[0].Pos
+	}
+	return f
+}
+
+// add reports a finding. What it returns is valid until the next one.
+func (a *analyzer) add(kind finding.Kind, units []int, message string, witness *finding.Trace) *finding.Finding {
+	a.result.Findings = append(a.result.Findings, a.newFinding(kind, units, message, witness))
+	return &a.result.Findings[len(a.result.Findings)-1]
+}
+
+func (a *analyzer) note(kind finding.Kind, units []int, message string, witness *finding.Trace) {
+	a.result.Notes = append(a.result.Notes, a.newFinding(kind, units, message, witness))
 }
 
 func (a *analyzer) finish() *finding.Result {
@@ -185,13 +213,12 @@ func (a *analyzer) finish() *finding.Result {
 			Requirements: a.ids(slices.Sorted(maps.Keys(a.unfinished))), Reason: "the analysis was stopped: " + context.Cause(a.ctx).Error(),
 		})
 	}
-	order := []finding.Kind{finding.Deadlock, finding.Conflict, finding.ZeroTimeCycle, finding.NeverTriggers, finding.NeverFails}
 	files := map[string]int{} // in the order of their first requirements
 	for i := range slices.Backward(a.spec.Requirements) {
 		files[a.spec.Requirements[i].Pos.File] = i
 	}
 	slices.SortStableFunc(a.result.Findings, func(f, g finding.Finding) int {
-		return cmp.Or(cmp.Compare(slices.Index(order, f.Kind), slices.Index(order, g.Kind)), cmp.Compare(files[f.Pos.File], files[g.Pos.File]), cmp.Compare(f.Pos.Line, g.Pos.Line))
+		return cmp.Or(slices.Compare(rank(f), rank(g)), cmp.Compare(files[f.Pos.File], files[g.Pos.File]), cmp.Compare(f.Pos.Line, g.Pos.Line))
 	})
 	a.result.AllClear = "no conflict, and each requirement can trigger and can fail"
 	return &a.result

@@ -127,7 +127,7 @@ func TestFindings(t *testing.T) {
 	}{
 		{"three together", "conflict A B C", []string{always("a -> x"), always("x -> y"), always("b -> NOT y")}},
 		{"inputs that exclude each other", "", []string{always("a -> x"), always("NOT a -> NOT x")}},
-		{"a wish about an input", "conflict A", []string{always("a"), always("x")}},
+		{"a wish about an input", "", []string{always("a"), always("x")}},
 		{"a third that rules the run out", "conflict A B", []string{always("PREV(x) -> y"), always("PREV(x) -> NOT y"), always("NOT x")}},
 		{"real limits that touch", "conflict A B", []string{always("level >= 30.0 -> x"), always("level <= 30 -> NOT x")}},
 		{"real limits apart", "", []string{always("level > 30.0 -> x"), always("level <= 30 -> NOT x")}},
@@ -172,7 +172,7 @@ func TestFindings(t *testing.T) {
 		{"room to differ", "", []string{always("speed <> n AND speed <> PREV(n)"), always("long <> n AND long <> PREV(n) AND long <> speed")}},
 		{"no room to differ", "conflict A B", []string{always("speed <> n AND speed <> PREV(n)"), always("speed > 0 AND speed < 3")}},
 		{"just room", "", []string{always("speed <> n AND speed <> PREV(n)"), always("speed > 0 AND speed < 4")}},
-		{"three values in a row", "conflict A", []string{always("n = PREV(n) OR n = PREV(PREV(n)) OR PREV(n) = PREV(PREV(n))")}},
+		{"three values in a row", "conflict A B", []string{always("x OR n = PREV(n) OR n = PREV(PREV(n)) OR PREV(n) = PREV(PREV(n))"), always("NOT x")}},
 		{"signals of two types", "undecided A; undecided B", []string{always("out = n"), always("ratio = n")}},
 		{"a peer that is taken apart", "undecided A; undecided B", []string{always("speed = n"), always("speed = long"), always("long.2")}},
 		{"a fault", "undecided A", []string{always("speed > 4611686018427387904 * 2")}},

@@ -13,7 +13,8 @@ import (
 // brute answers the same questions scan by scan, over explicit values and with every obligation kept.
 // It shares no code with the search.
 type brute struct {
-	requirements    []edtl.Requirement
+	requirements    []edtl.Requirement // the duties, and then those that are given
+	duties          int
 	interval        time.Duration
 	inputs, outputs []bruteValues
 	tons            []*formula.Node // inner ones first
@@ -37,10 +38,19 @@ type bruteObligation struct{ requirement, sinceTrigger, sinceFinal, delayed int 
 type bruteState struct {
 	frames []bruteFrame // the latest first
 	open   []bruteObligation
+	held   int // a bit for each duty whose trigger held at the last scan
 }
 
-func newBrute(requirements []edtl.Requirement, interval time.Duration) *brute {
-	b := &brute{requirements: requirements, interval: interval, inputs: []bruteValues{{}}, outputs: []bruteValues{{}}}
+// bruteEvents is what happens at a scan.
+type bruteEvents struct {
+	triggered, failed bool // a duty
+	broke             bool // a given requirement
+	again             bool // the trigger of a duty began while one of its obligations was open
+}
+
+func newBrute(duties, given []edtl.Requirement, interval time.Duration) *brute {
+	requirements := slices.Concat(duties, given)
+	b := &brute{requirements: requirements, duties: len(duties), interval: interval, inputs: []bruteValues{{}}, outputs: []bruteValues{{}}}
 	used := map[string]bool{}
 	var survey func(n *formula.Node) int
 	survey = func(n *formula.Node) (depth int) {
@@ -145,8 +155,8 @@ func (b *brute) eval(n *formula.Node, frames []bruteFrame, age int) int {
 	panic("the brute force search does not know " + n.String())
 }
 
-// step returns the state after one scan, and whether anything triggered or failed in it.
-func (b *brute) step(from bruteState, in, out bruteValues) (next bruteState, triggered, failed bool) {
+// step returns the state after one scan, and what happened in it.
+func (b *brute) step(from bruteState, in, out bruteValues) (next bruteState, events bruteEvents) {
 	copy(in[3:], out[3:])
 	frames := append([]bruteFrame{{values: in, runs: make([]int, len(b.tons))}}, from.frames...)
 	if len(frames) > 1 {
@@ -160,12 +170,18 @@ func (b *brute) step(from bruteState, in, out bruteValues) (next bruteState, tri
 	open := slices.Clone(from.open)
 	for k, r := range b.requirements {
 		if b.eval(r.Trigger.Node, frames, frames[0].scan) == 1 {
-			open, triggered = append(open, bruteObligation{requirement: k, sinceFinal: -1}), true
+			if open = append(open, bruteObligation{requirement: k, sinceFinal: -1}); k < b.duties {
+				isOpen := slices.ContainsFunc(from.open, func(o bruteObligation) bool { return o.requirement == k })
+				events.triggered, events.again = true, events.again || isOpen && from.held>>k&1 == 0
+				next.held |= 1 << k
+			}
 		}
 	}
 	for _, o := range open {
 		stays, fails := b.follow(&o, frames)
-		if failed = failed || fails; stays {
+		events.failed = events.failed || fails && o.requirement < b.duties
+		events.broke = events.broke || fails && o.requirement >= b.duties
+		if stays {
 			if o.sinceTrigger = min(o.sinceTrigger+1, b.oldest); o.sinceFinal >= 0 {
 				o.sinceFinal = min(o.sinceFinal+1, b.oldest)
 			}
@@ -176,7 +192,7 @@ func (b *brute) step(from bruteState, in, out bruteValues) (next bruteState, tri
 		return cmp.Or(p.requirement-q.requirement, p.sinceTrigger-q.sinceTrigger, p.sinceFinal-q.sinceFinal, p.delayed-q.delayed)
 	})
 	next.open, next.frames = slices.Compact(next.open), frames[:min(len(frames), max(b.depth, 1))]
-	return next, triggered, failed
+	return next, events
 }
 
 // follow is the table of docs/language.md, line by line.
@@ -208,7 +224,7 @@ func (b *brute) follow(o *bruteObligation, frames []bruteFrame) (stays, fails bo
 }
 
 func (s bruteState) key() string {
-	key := []byte{byte(len(s.frames))}
+	key := []byte{byte(len(s.frames)), byte(s.held)}
 	add := func(numbers ...int) {
 		for _, n := range numbers {
 			key = binary.AppendVarint(key, int64(n))
@@ -223,30 +239,4 @@ func (s bruteState) key() string {
 		add(o.requirement, o.sinceTrigger, o.sinceFinal, o.delayed)
 	}
 	return string(key)
-}
-
-type bruteAnswer struct{ conflict, triggers, fails, tooLarge bool }
-
-func (b *brute) search(maxSteps int) (answer bruteAnswer) {
-	seen := map[string]bool{}
-	for queue := []bruteState{{}}; len(queue) > 0; queue = queue[1:] {
-		if maxSteps -= len(b.inputs) * len(b.outputs); maxSteps < 0 {
-			return bruteAnswer{tooLarge: true}
-		}
-		for _, in := range b.inputs {
-			stuck := true
-			for _, out := range b.outputs {
-				next, triggered, failed := b.step(queue[0], in, out)
-				answer.triggers, answer.fails, stuck = answer.triggers || triggered, answer.fails || failed, stuck && failed
-				if key := next.key(); !failed && !seen[key] {
-					seen[key], queue = true, append(queue, next)
-				}
-			}
-			if stuck {
-				answer.conflict = true
-				return answer
-			}
-		}
-	}
-	return answer
 }

@@ -16,11 +16,11 @@ const onlyConstants = "compares a signal only with constants, or for equality wi
 // comparison returns where a comparison of numbers, times or strings holds.
 func (s *system) comparison(n *formula.Node) bdd.Node {
 	if count := n.Find(formula.Count); count != nil {
-		panic(refusal(count, "does not count"))
+		panic(s.refusal(count, "does not count"))
 	}
 	left, right := n.Args[0], n.Args[1]
 	if left.Type == formula.String && !isEquality(n.Op) {
-		panic(refusal(n, "compares strings only for equality"))
+		panic(s.refusal(n, "compares strings only for equality"))
 	}
 	switch a, b := constant(left), constant(right); {
 	case a.Known() && b.Known():
@@ -39,14 +39,14 @@ func (s *system) comparison(n *formula.Node) bdd.Node {
 	d, e := s.domains.of(left), s.domains.of(right)
 	switch {
 	case d == nil || e == nil || !isEquality(n.Op):
-		panic(refusal(n, onlyConstants))
+		panic(s.refusal(n, onlyConstants))
 	case d.bitwise || e.bitwise:
-		panic(refusal(n, "cannot follow both the bits of a word and its whole value"))
+		panic(s.refusal(n, "cannot follow both the bits of a word and its whole value"))
 	case isChange(n):
 	case d.peers == nil || d.peers != e.peers:
-		panic(refusal(n, "compares two signals only if they are of one type"))
+		panic(s.refusal(n, "compares two signals only if they are of one type"))
 	case !d.peers.shared:
-		panic(refusal(n, fmt.Sprintf("follows up to %d values that are compared with each other, and no bits of them", maxPeerValues)))
+		panic(s.refusal(n, fmt.Sprintf("follows up to %d values that are compared with each other, and no bits of them", maxPeerValues)))
 	}
 	return s.Xor(s.differ(left, right), truth(n.Op == formula.Equal))
 }
@@ -80,7 +80,7 @@ func (s *system) test(term *formula.Node, now func(*formula.Node) bdd.Node) bdd.
 func (s *system) against(term *formula.Node, c traces.Value) (less, greater bdd.Node) {
 	d := s.domains.of(term)
 	if term.Type == formula.Int && c.Type() == traces.Real && (d == nil || d.bitwise || math.Abs(c.Real()) > maxExactReal) {
-		panic(refusal(term, "cannot compare this integer with a real number"))
+		panic(s.refusal(term, "cannot compare this integer with a real number"))
 	}
 	if d != nil && !d.bitwise {
 		return d.where(s.Table, func(v traces.Value) bool { return operand.Compare(v, c) < 0 }),
@@ -120,7 +120,7 @@ func (s *system) bitsOf(n *formula.Node) (bits [64]bdd.Node) {
 		}
 	case formula.BitAnd, formula.BitOr, formula.BitXor:
 		if !constant(n.Args[0]).Known() && !constant(n.Args[1]).Known() {
-			panic(refusal(n, "combines a word only with constants"))
+			panic(s.refusal(n, "combines a word only with constants"))
 		}
 		a, b := s.bitsOf(n.Args[0]), s.bitsOf(n.Args[1])
 		for k := range bits {
@@ -129,14 +129,14 @@ func (s *system) bitsOf(n *formula.Node) (bits [64]bdd.Node) {
 	case formula.ShiftRight:
 		by := constant(n.Args[1])
 		if !by.Known() || by.Int() < 0 || by.Int() > 63 {
-			panic(refusal(n, "shifts only by a constant from 0 to 63"))
+			panic(s.refusal(n, "shifts only by a constant from 0 to 63"))
 		}
 		a := s.bitsOf(n.Args[0])
 		for k := range bits {
 			bits[k] = a[min(k+int(by.Int()), 63)]
 		}
 	default:
-		panic(refusal(n, "does no arithmetic on signals"))
+		panic(s.refusal(n, "does no arithmetic on signals"))
 	}
 	return bits
 }
@@ -146,9 +146,9 @@ func (s *system) changes(n, term *formula.Node) bdd.Node {
 	d := s.domains.of(term)
 	switch {
 	case d == nil || n.Op == formula.Increases || n.Op == formula.Decreases:
-		panic(refusal(n, "follows only whether a signal changes"))
+		panic(s.refusal(n, "follows only whether a signal changes"))
 	case d.bitwise:
-		panic(refusal(n, "cannot follow both the bits of a word and its changes"))
+		panic(s.refusal(n, "cannot follow both the bits of a word and its changes"))
 	}
 	changed := bdd.False
 	for bit := range d.size() {

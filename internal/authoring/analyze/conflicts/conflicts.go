@@ -9,85 +9,57 @@ import (
 	"github.com/plcmon/plcmon/internal/authoring/analyze/finding"
 )
 
-// maxOverlap is the most open obligations of one requirement that a search follows.
-const maxOverlap = 8
+// group is units that share no output with any other, and what is known of their conflicts.
+type group struct {
+	units                []int
+	clashes              *clashes
+	conflicts, undecided [][]int
+}
+
+// conflict is a finding of the search that still needs its class.
+type conflict struct {
+	finding int // its place in the result
+	units   []int
+	// hasUndecidedPart says that a smaller set may be in conflict too.
+	hasUndecidedPart bool
+}
 
 // findConflicts reports each smallest set in conflict within a group, from the smaller sets to the larger.
-func (a *analyzer) findConflicts(group []int, progress func(part float64)) {
-	var c *clashes
-	var conflicts, undecided [][]int
+// It returns false if it could not list the sets to search.
+func (a *analyzer) findConflicts(g *group, progress func(part float64)) bool {
 	for size, more := 1, true; more; size++ {
 		var suspects []*suspect
-		if !a.try(fmt.Sprintf("whether %d or more of these are in conflict", size), group, func() {
-			if c == nil {
-				c = newClashes(a.ctx, a.system(group...), a.owners(group), a.MaxStates)
+		if !a.try(fmt.Sprintf("whether %d or more of these are in conflict", size), g.units, func() {
+			if g.clashes == nil {
+				g.clashes = newClashes(a.ctx, a.system(g.units...), a.owners(g.units), a.MaxStates)
 			}
-			suspects, more = c.suspects(size, conflicts)
+			suspects, more = g.clashes.suspects(size, g.conflicts)
 		}) {
-			return
+			return false
 		}
 		for k, s := range suspects {
 			var w *witness
-			if !a.try("whether there is a conflict", s.units, func() { w = a.findConflict(s.units, s.obligations) }) {
-				undecided = append(undecided, s.units)
-			} else if w != nil {
-				if slices.ContainsFunc(undecided, func(part []int) bool { return includes(s.units, part) }) {
-					w.message += "; a part of this set is undecided, so it may not be smallest"
+			var message string
+			q := &question{duties: a.parts(s.units), obligations: s.obligations}
+			switch decided := a.try("whether there is a conflict", s.units, func() {
+				if w = a.answer(q, a.assumed(a.plant.units)); w != nil {
+					message = a.describe(w)
 				}
-				conflicts = append(conflicts, s.units)
-				a.add(finding.Conflict, s.units, w.message, w.trace)
+			}); {
+			case !decided:
+				g.undecided = append(g.undecided, s.units)
+			case w != nil:
+				g.conflicts = append(g.conflicts, s.units)
+				a.add(finding.Conflict, s.units, message, w.trace)
+				a.conflicts = append(a.conflicts, conflict{len(a.result.Findings) - 1, s.units, includesAny(s.units, g.undecided)})
+			case q.given != nil:
+				a.excuse(s.units, q.given)
 			}
 			// Each size gets half of what is left, since their number is not known.
 			progress(1 - (2-float64(k+1)/float64(len(suspects)))/float64(uint64(1)<<min(size, 62)))
 		}
 	}
-}
-
-// findConflict returns a witness of a conflict among these units, or nil if there is none.
-// A clash takes no more obligations of each requirement than given, if that is known.
-func (a *analyzer) findConflict(units []int, obligations map[*edtl.Requirement]int) *witness {
-	s := a.system(units...)
-	stuck := func(sc *scan) bdd.Node { return s.Where(s.Or(sc.fails...), outputVars, bdd.True) }
-	for most := 1; ; most *= 2 {
-		exact := a.newSearch(s, most, stuck)
-		if found := exact.find(); found != nil {
-			w := a.confirm(s, found)
-			if w == nil {
-				panic(gaveUp("the monitor does not confirm the run that was found; this is a fault in plcmon, please report it with this file"))
-			}
-			return w
-		}
-		switch {
-		case exact.crowded == nil:
-			return nil
-		case most == maxOverlap:
-			panic(gaveUp(fmt.Sprintf("more than %d obligations of %s can be open at once, each with its own deadline; "+
-				"a release that ends one before the next opens avoids that", maxOverlap, exact.crowded.ID)))
-		case most == 1 && obligations != nil:
-			if w, decided := a.sample(s, obligations, stuck); decided {
-				return w
-			}
-		}
-	}
-}
-
-// sample decides a set whose obligations overlap, by following only as many as one clash takes. That lets in
-// every true run, and more. So if it finds nothing there is nothing, and what it finds is for the monitor to judge.
-func (a *analyzer) sample(s *system, obligations map[*edtl.Requirement]int, stuck func(*scan) bdd.Node) (w *witness, decided bool) {
-	loose := a.newSearch(s, 0, stuck)
-	loose.sampled = true
-	for k, r := range s.rules {
-		loose.most[k] = obligations[r.Requirement]
-	}
-	// If this is given up, the exact search may still succeed.
-	attempt(func() {
-		found := loose.find()
-		if found != nil {
-			w = a.confirm(s, found)
-		}
-		decided = found == nil || w != nil
-	})
-	return w, decided
+	return true
 }
 
 // findIdle reports a unit that cannot trigger or cannot fail, whatever its signals do.

@@ -102,7 +102,7 @@ func (a *analyzer) closesAtOnce(group, ring []int) bool {
 	together := bdd.True
 	for _, k := range ring {
 		r := s.newRule(all[k])
-		s.rules = append(s.rules, r)
+		s.rules, s.duties = append(s.rules, r), s.duties+1
 		together = s.And(together, s.response(r), s.Not(s.aged(s.holds(r.Release.Node, sinceTrigger), ages{})))
 	}
 	search := a.newSearch(s, 0, func(sc *scan) bdd.Node { return s.And(sc.now(together), s.Not(s.Or(sc.fails...))) })

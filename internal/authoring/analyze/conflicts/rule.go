@@ -5,6 +5,7 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/conflicts/internal/bdd"
+	"github.com/plcmon/plcmon/internal/lang/formula"
 )
 
 // phase is how far an obligation has come.
@@ -37,6 +38,8 @@ type trend struct{ olderFails, youngerFails bool }
 type rule struct {
 	*edtl.Requirement
 	trigger bdd.Node
+	// again is where the trigger begins, if the search leaves out second triggers.
+	again   bdd.Node
 	opening outcome // of the obligation that a scan may open
 	steps   [phases]outcome
 	// cuts has, for each phase and clock, the ages at which this phase or a later one changes.
@@ -62,12 +65,27 @@ func (s *system) newRule(req *edtl.Requirement) *rule {
 	step := r.steps[reacting].mapped(func(f bdd.Node) bdd.Node { return s.And(final, s.Restrict(f, justFinal)) })
 	step.fails = s.Or(step.fails, s.And(live, s.Not(final), s.Not(invariant)))
 	step.to[waiting] = s.And(live, s.Not(final), invariant)
-	r.steps[waiting] = step
-	r.opening = step.mapped(func(f bdd.Node) bdd.Node { return s.And(r.trigger, s.aged(f, ages{})) })
+	if wait, ok := s.waitOf(final); ok && live == r.trigger && !formula.HasTimer(req.Invariant.Node) {
+		// While a state lasts, one obligation after the other comes to its final. One timer stands for all that wait.
+		lasted := s.lasted(req.Trigger.Node, r.trigger, wait)
+		r.opening = step.mapped(func(f bdd.Node) bdd.Node { return s.And(lasted, s.aged(f, ages{wait, 0})) })
+		r.opening.fails = s.Or(r.opening.fails, s.And(r.trigger, s.Not(invariant)))
+	} else {
+		r.steps[waiting] = step
+		r.opening = step.mapped(func(f bdd.Node) bdd.Node { return s.And(r.trigger, s.aged(f, ages{})) })
+	}
 
 	s.findCuts(r)
 	s.findTrends(r)
 	return r
+}
+
+// waitOf returns after how many scans f holds, if it is only a wait of a scan or more.
+func (s *system) waitOf(f bdd.Node) (scans int64, ok bool) {
+	if v, _, _ := s.Top(f); v < timerVars && f == s.Var(v) {
+		scans = s.ages[v-ageVars].scans
+	}
+	return scans, scans > 0
 }
 
 func (s *system) reactingSteps(req *edtl.Requirement, live bdd.Node) (early, late outcome) {

@@ -15,8 +15,11 @@ type scan struct {
 
 	outcomes []obligationStep
 	fails    []bdd.Node // by rule
+	broken   bdd.Node   // where a duty fails
+	allowed  bdd.Node   // where no given rule fails, and no trigger comes that the search leaves out
 	goal     bdd.Node
-	moves    []*move // the ways on that fail no rule
+	moves    []*move  // the ways on that are allowed and fail no duty
+	crowded  bdd.Node // where such a way has more obligations than are followed
 }
 
 // obligationStep is an obligation, open or about to open, and what the scan may do to it.
@@ -46,15 +49,24 @@ func (s *search) newScan(from *location, c cell) *scan {
 	for _, p := range sc.outcomes {
 		sc.fails[p.rule] = s.Or(sc.fails[p.rule], p.fails)
 	}
+	sc.broken, sc.allowed = s.Or(sc.fails[:s.duties]...), s.Not(s.Or(sc.fails[s.duties:]...))
+	for _, o := range from.open {
+		sc.allowed = s.And(sc.allowed, s.Not(sc.now(s.rules[o.rule].again)))
+	}
 	if sc.goal = s.goal(sc); sc.goal == bdd.False {
-		sc.splitByMemory(s.Not(s.Or(sc.fails...)), state{})
+		sc.splitByMemory(s.And(sc.allowed, s.Not(sc.broken)), state{})
 	}
 	return sc
 }
 
+// stuck returns the allowed values whose inputs fail a duty with any outputs.
+func (sc *scan) stuck() bdd.Node {
+	return sc.search.And(sc.search.Where(sc.broken, outputVars, bdd.True), sc.allowed)
+}
+
 // now returns f, which has no ages, with the timers and memories of this scan.
 func (sc *scan) now(f bdd.Node) bdd.Node {
-	return sc.search.Follow(f, inputVars, func(v bdd.Var) bool {
+	return sc.search.Follow(f, looseForPlant, func(v bdd.Var) bool {
 		if v >= memoryVars {
 			return sc.from.memories[v-memoryVars]
 		}
@@ -95,7 +107,7 @@ func (sc *scan) splitByOutcome(guard bdd.Node, draft state, steps []obligationSt
 		return
 	}
 	s, p, rest := sc.search, steps[0], steps[1:]
-	if p.isNew && s.sampled {
+	if p.isNew && s.sampled && (p.rule < s.duties || slices.ContainsFunc(draft.open, func(o obligation) bool { return o.rule == p.rule })) {
 		sc.splitByOutcome(guard, draft, rest)
 	} else {
 		sc.splitByOutcome(s.And(guard, s.Not(s.Or(p.to[:]...))), draft, rest)
@@ -116,7 +128,7 @@ func (sc *scan) addMove(guard bdd.Node, draft state) {
 	open := make([]int, len(s.rules))
 	for _, o := range next.open {
 		if open[o.rule]++; open[o.rule] > s.most[o.rule] {
-			s.crowded = s.rules[o.rule]
+			s.crowded, sc.crowded = s.rules[o.rule], s.Or(sc.crowded, guard)
 			return
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/binary"
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/plcmon/plcmon/internal/authoring/analyze/conflicts/internal/bdd"
@@ -49,6 +50,7 @@ type search struct {
 	goal func(*scan) bdd.Node
 	// most is the number of open obligations that are followed, for each rule. Runs with more are left out,
 	// unless sampled is set. Then any obligation may be forgotten as it opens, which lets in runs that fail.
+	// Of a given rule, one is always kept.
 	most    []int
 	sampled bool
 
@@ -73,19 +75,25 @@ type run struct {
 
 // find returns a run to the goal, or nil.
 func (s *search) find() *run {
-	s.locations = map[string]*location{}
-	first := state{memories: make([]bool, len(s.memories)), timers: slices.Repeat([]stamp{stopped}, len(s.timers))}
-	s.add(&visit{at: s.locate(first, 0), zone: zone.Origin()})
+	s.add(&visit{at: s.start(), zone: zone.Origin()})
 	for ; len(s.queue) > 0; s.queue = s.queue[1:] {
 		v := s.queue[0]
 		if stopIfDone(s.ctx); v.outgrown {
 			continue
 		}
-		if found := s.expand(v, v.zone, make(cell, 1)); found != nil {
-			return found
+		for c, part := range v.at.cells(v.zone) {
+			if found := s.expand(v, part, c); found != nil {
+				return found
+			}
 		}
 	}
 	return nil
+}
+
+// start returns the location of a cold start.
+func (s *search) start() *location {
+	s.locations = map[string]*location{}
+	return s.locate(state{memories: make([]bool, len(s.memories)), timers: slices.Repeat([]stamp{stopped}, len(s.timers))}, 0)
 }
 
 func stopIfDone(ctx context.Context) {
@@ -116,23 +124,32 @@ func (s *search) locate(st state, clocks int) *location {
 	return at
 }
 
-// expand takes one scan from z, the part of a visit that lies in c. It first gives c the clocks that it lacks.
-func (s *search) expand(v *visit, z zone.Zone, c cell) *run {
-	if clock := len(c); clock < len(v.at.stages) {
-		starts := v.at.stages[clock]
-		for k, low := range starts {
-			high := int64(zone.Unbounded)
-			if k+1 < len(starts) {
-				high = starts[k+1] - 1
-			}
-			if part := z.Within(clock, low, high); !part.Empty() {
-				if found := s.expand(v, part, append(slices.Clip(c), cell{{low, high}}...)); found != nil {
-					return found
-				}
-			}
-		}
-		return nil
+// cells yields each cell that z reaches into, with its part of z.
+func (at *location) cells(z zone.Zone) iter.Seq2[cell, zone.Zone] {
+	return func(yield func(cell, zone.Zone) bool) { at.completeCell(make(cell, 1), z, yield) }
+}
+
+// completeCell gives c the clocks that it lacks.
+func (at *location) completeCell(c cell, z zone.Zone, yield func(cell, zone.Zone) bool) bool {
+	clock := len(c)
+	if clock == len(at.stages) {
+		return yield(c, z)
 	}
+	starts := at.stages[clock]
+	for k, low := range starts {
+		high := int64(zone.Unbounded)
+		if k+1 < len(starts) {
+			high = starts[k+1] - 1
+		}
+		if part := z.Within(clock, low, high); !part.Empty() && !at.completeCell(append(slices.Clip(c), cell{{low, high}}...), part, yield) {
+			return false
+		}
+	}
+	return true
+}
+
+// expand takes one scan from z, the part of a visit that lies in c.
+func (s *search) expand(v *visit, z zone.Zone, c cell) *run {
 	sc := v.at.scans[c.key()]
 	if sc == nil {
 		sc = s.newScan(v.at, c)

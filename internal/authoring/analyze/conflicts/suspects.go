@@ -19,7 +19,11 @@ type demand struct {
 	rule    int
 	allowed bdd.Node
 	when    bdd.Node // the inputs and memories with which it can
+	before  bdd.Node // what the scan before must be like, for the obligation to be open
 }
+
+// noRule is the rule of a demand that an output stays off.
+const noRule = -1
 
 // suspect is a set of units whose demands can clash.
 type suspect struct {
@@ -50,10 +54,10 @@ func newClashes(ctx context.Context, s *system, unitOf []int, maxSteps int) *cla
 	c := &clashes{system: s, ctx: ctx, maxSteps: maxSteps, unitOf: unitOf, reading: map[bdd.Var][]int{}}
 	for k, r := range s.rules {
 		stopIfDone(ctx)
-		when := map[bdd.Node]bdd.Node{}
-		for _, fails := range s.failures(r) {
-			for _, rest := range s.Remainders(fails, outputVars) {
-				when[rest] = s.Or(when[rest], s.Where(fails, outputVars, rest))
+		when, before := map[bdd.Node]bdd.Node{}, map[bdd.Node]bdd.Node{}
+		for _, f := range s.failures(r) {
+			for _, rest := range s.Remainders(f.now, outputVars) {
+				when[rest], before[rest] = s.Or(when[rest], s.Where(f.now, outputVars, rest)), s.Or(before[rest], f.before)
 			}
 		}
 		delete(when, bdd.False)
@@ -61,25 +65,35 @@ func newClashes(ctx context.Context, s *system, unitOf []int, maxSteps int) *cla
 			for _, v := range s.Support(rest) {
 				c.reading[v] = append(c.reading[v], len(c.demands))
 			}
-			c.demands = append(c.demands, demand{k, s.Not(rest), when[rest]})
+			c.demands = append(c.demands, demand{k, s.Not(rest), when[rest], before[rest]})
 		}
 	}
 	return c
 }
 
-// failures returns where an obligation fails, for each phase and age that it may have.
-func (s *system) failures(r *rule) []bdd.Node {
-	all := []bdd.Node{r.opening.fails}
-	ways := []outcome{r.opening} // into the later phases
+// failure is where an obligation fails, and what the scan before must be like for it to be open.
+type failure struct{ now, before bdd.Node }
+
+// failures has one for each phase and age that an obligation may have.
+func (s *system) failures(r *rule) []failure {
+	all := []failure{{r.opening.fails, bdd.True}}
+	into := r.opening.to
 	for p, step := range r.steps {
-		if !slices.ContainsFunc(ways, func(o outcome) bool { return o.to[p] != bdd.False }) {
+		if into[p] == bdd.False {
 			continue
 		}
-		ways = append(ways, step)
+		var fails []bdd.Node
 		for _, triggered := range stages(r.cuts[p][sinceTrigger]) {
 			for _, final := range stages(r.cuts[p][sinceFinal]) {
-				number(&all, s.aged(step.fails, ages{triggered, final}))
+				aged := step.mapped(func(f bdd.Node) bdd.Node { return s.aged(f, ages{triggered, final}) })
+				number(&fails, aged.fails)
+				for next, where := range aged.to {
+					into[next] = s.Or(into[next], where)
+				}
 			}
+		}
+		for _, now := range fails {
+			all = append(all, failure{now, into[p]})
 		}
 	}
 	return all
@@ -88,13 +102,32 @@ func (s *system) failures(r *rule) []bdd.Node {
 // suspects returns the suspects of that many units that include no known conflict,
 // and whether there may be larger ones.
 func (c *clashes) suspects(size int, known [][]int) (found []*suspect, more bool) {
+	return c.collect(size, known, func() {
+		all := make([]int, len(c.demands))
+		for k := range all {
+			all[k] = k
+		}
+		c.tryEach(all, nil, nil, demand{allowed: bdd.True, when: bdd.True, before: bdd.True})
+	})
+}
+
+// suspectsWithout is as suspects, for sets that clash only while an output stays off. It leaves some units out.
+func (c *clashes) suspectsWithout(output *domain, leftOut []int, size int, known [][]int) (found []*suspect, more bool) {
+	return c.collect(size, known, func() {
+		for k, d := range c.demands {
+			c.barred[k] = slices.Contains(leftOut, c.unitOf[d.rule])
+		}
+		off, last := c.Not(c.Var(output.variable(0))), len(c.demands)
+		c.demands = append(c.demands, demand{noRule, off, bdd.True, off})
+		defer func() { c.demands = c.demands[:last] }()
+		c.try([]int{last}, nil, c.demands[last])
+	})
+}
+
+func (c *clashes) collect(size int, known [][]int, search func()) (found []*suspect, more bool) {
 	c.size, c.known, c.steps, c.outgrown = size, known, 0, false
 	c.barred, c.found = make([]bool, len(c.demands)), map[string]*suspect{}
-	all := make([]int, len(c.demands))
-	for k := range all {
-		all[k] = k
-	}
-	c.tryEach(all, nil, nil, demand{allowed: bdd.True, when: bdd.True})
+	search()
 	found = slices.Collect(maps.Values(c.found))
 	slices.SortFunc(found, func(a, b *suspect) int { return slices.Compare(a.units, b.units) })
 	return found, c.outgrown
@@ -109,7 +142,7 @@ func (c *clashes) tryEach(options, chosen, units []int, joint demand) {
 		if at, has := slices.BinarySearch(units, c.unitOf[d.rule]); !has {
 			wider = slices.Insert(slices.Clone(units), at, c.unitOf[d.rule])
 		}
-		c.try(append(chosen, k), wider, demand{allowed: c.And(joint.allowed, d.allowed), when: c.And(joint.when, d.when)})
+		c.try(append(chosen, k), wider, demand{allowed: c.And(joint.allowed, d.allowed), when: c.And(joint.when, d.when), before: c.And(joint.before, d.before)})
 	}
 	for _, k := range options {
 		c.barred[k] = false
@@ -122,8 +155,8 @@ func (c *clashes) try(chosen, units []int, joint demand) {
 		panic(gaveUp("the requirements can be combined in too many ways; raise --max-states"))
 	}
 	switch {
-	case joint.when == bdd.False || c.hasSpare(chosen, joint.allowed):
-	case slices.ContainsFunc(c.known, func(conflict []int) bool { return includes(units, conflict) }):
+	case joint.when == bdd.False || joint.before == bdd.False || c.hasSpare(chosen, joint.allowed):
+	case includesAny(units, c.known):
 	case len(units) > c.size:
 		c.outgrown = true
 	case joint.allowed != bdd.False:
@@ -135,6 +168,10 @@ func (c *clashes) try(chosen, units []int, joint demand) {
 
 func includes[T comparable](set, part []T) bool {
 	return !slices.ContainsFunc(part, func(item T) bool { return !slices.Contains(set, item) })
+}
+
+func includesAny(set []int, parts [][]int) bool {
+	return slices.ContainsFunc(parts, func(part []int) bool { return includes(set, part) })
 }
 
 // hasSpare reports whether some chosen demand adds nothing to the others. No smallest clash has such a one.
@@ -194,6 +231,9 @@ func (c *clashes) record(chosen, units []int) {
 	}
 	most, count := c.found[key].obligations, map[*edtl.Requirement]int{}
 	for _, k := range chosen {
+		if c.demands[k].rule == noRule {
+			continue
+		}
 		rule := c.rules[c.demands[k].rule].Requirement
 		count[rule]++
 		most[rule] = max(most[rule], count[rule])

@@ -1,6 +1,7 @@
 package conflicts
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -14,11 +15,13 @@ import (
 // The first variable of each sort. What is fixed before a scan comes first and the outputs last,
 // so that following a function from its top leaves what it asks of the outputs.
 const (
-	ageVars    bdd.Var = iota << 28 // one of an obligation's clocks has reached a number of scans
-	timerVars                       // a timer has
-	memoryVars                      // a function held at the scan before
+	ageVars       bdd.Var = iota << 28 // one of an obligation's clocks has reached a number of scans
+	timerVars                          // a timer has
+	memoryVars                         // a function held at the scan before
+	looseForPlant                      // a loose timer has expired, as the plant pleases
 	inputVars
 	outputVars
+	looseForPLC // or as the PLC pleases
 )
 
 const (
@@ -53,15 +56,21 @@ type system struct {
 	domains  domains
 	interval time.Duration
 
+	// rules has the duties first, and then the rules that are given.
 	rules    []*rule
+	duties   int
 	ages     []reached  // by variable
 	expiries []reached  // by variable
 	memories []bdd.Node // by variable: what it remembers
 	timers   []timer
+	looseness
+	loose []looseTimer // by variable
 	// tests are the comparisons and bits that the formulas read from outputs.
 	tests []bdd.Node
 	// remembered holds the results of before.
 	remembered map[bdd.Node]bdd.Node
+	// isSentence is true while a sentence is compiled. Its author has never seen the formulas.
+	isSentence bool
 }
 
 // gaveUp is what a search panics with when it cannot go on. It says why, and attempt recovers it.
@@ -84,17 +93,35 @@ func attempt(work func()) (reason string) {
 	return ""
 }
 
-func refusal(n *formula.Node, why string) gaveUp {
-	return gaveUp(fmt.Sprintf("%s is beyond the analysis, which %s", names.Quote(n.String()), why))
+func (s *system) refusal(n *formula.Node, why string) gaveUp {
+	what := names.Quote(n.String())
+	if s.isSentence {
+		var signals []string
+		for _, d := range s.domains.in(n) {
+			signals = append(signals, d.Name)
+		}
+		what = "what it says about " + cmp.Or(names.Join(signals), "time")
+	}
+	return gaveUp(fmt.Sprintf("%s is beyond the analysis, which %s", what, why))
 }
 
 func newSystem(requirements []*edtl.Requirement, all domains, interval time.Duration) *system {
 	s := &system{Table: bdd.New(maxTableSize), domains: all, interval: interval, remembered: map[bdd.Node]bdd.Node{}}
 	for _, r := range requirements {
-		s.rules = append(s.rules, s.newRule(r))
+		s.add(r)
 	}
+	s.duties = len(s.rules)
 	return s
 }
+
+// add compiles one more requirement.
+func (s *system) add(r *edtl.Requirement) {
+	s.isSentence = r.Source != ""
+	s.rules = append(s.rules, s.newRule(r))
+}
+
+// forSomeOutputs returns where f holds with at least one choice of outputs.
+func (s *system) forSomeOutputs(f bdd.Node) bdd.Node { return s.Not(s.Where(f, outputVars, bdd.False)) }
 
 // number returns the place of item in list, to which it is added if it is new.
 func number[T comparable](list *[]T, item T) int {
@@ -136,7 +163,7 @@ func (s *system) holds(n *formula.Node, c clock) bdd.Node {
 		}
 		return s.age(reached{int(c), s.length(n)})
 	case formula.OnDelay:
-		return s.onDelay(arg(0), s.length(n))
+		return s.lasted(n.Args[0], arg(0), s.length(n))
 	case formula.Bit:
 		return s.test(n.Args[0], func(word *formula.Node) bdd.Node { return s.bitsOf(word)[n.Int] })
 	}
@@ -144,7 +171,7 @@ func (s *system) holds(n *formula.Node, c clock) bdd.Node {
 		return bdd.True
 	}
 	if !isComparison(n.Op) {
-		panic(refusal(n, "does not know this operator"))
+		panic(s.refusal(n, "does not know this operator"))
 	}
 	if n.Args[0].Type != formula.Bool {
 		return s.comparison(n)
@@ -232,14 +259,14 @@ func (s *system) onDelay(condition bdd.Node, scans int64) bdd.Node {
 func (s *system) length(n *formula.Node) int64 {
 	length := constant(n.Args[len(n.Args)-1])
 	if !length.Known() || length.Int() < 0 {
-		panic(refusal(n, "needs a timer's length to be a constant, and not negative"))
+		panic(s.refusal(n, "needs a timer's length to be a constant, and not negative"))
 	}
 	scans := length.Int()
 	if n.Op != formula.PassedScans {
 		scans = scansIn(length.Time(), s.interval)
 	}
 	if scans > maxScans {
-		panic(refusal(n, fmt.Sprintf("counts up to %d scans", int64(maxScans))))
+		panic(s.refusal(n, fmt.Sprintf("counts up to %d scans", int64(maxScans))))
 	}
 	return scans
 }

@@ -7,7 +7,6 @@ import (
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/finding"
-	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // unit is a requirement as its author sees it. One sentence can lower to several parts,
@@ -15,6 +14,8 @@ import (
 type unit struct {
 	id    string
 	parts []*edtl.Requirement
+	// duties are what the parts ask of the PLC, and assumed is what they ask of the plant.
+	duties, assumed []*edtl.Requirement
 }
 
 func unitsOf(spec *edtl.Spec) []unit {
@@ -27,7 +28,7 @@ func unitsOf(spec *edtl.Spec) []unit {
 				continue
 			}
 		}
-		units = append(units, unit{r.ID, []*edtl.Requirement{r}})
+		units = append(units, unit{id: r.ID, parts: []*edtl.Requirement{r}})
 	}
 	return units
 }
@@ -47,15 +48,13 @@ func stem(a, b string) string {
 	return a
 }
 
-// groups divides units into sets that share no output. Inputs do not join them, since no demand on an output rests on another group's.
-func (a *analyzer) groups(units []int) [][]int {
-	outputs, users := map[int][]*domain{}, map[*domain][]int{}
+// groups divides units into sets that share no signal that joins, in the chosen requirements of each.
+func (a *analyzer) groups(units []int, chosen func(unit) []*edtl.Requirement, joins func(*domain) bool) [][]int {
+	signals, users := map[int][]*domain{}, map[*domain][]int{}
 	for _, u := range units {
-		for _, part := range a.units[u].parts {
-			for _, name := range part.Mentions() {
-				if d := a.domains[names.Key(name)]; !d.input {
-					outputs[u], users[d] = append(outputs[u], d), append(users[d], u)
-				}
+		for _, d := range a.domains.mentioned(chosen(a.units[u])) {
+			if joins(d) {
+				signals[u], users[d] = append(signals[u], d), append(users[d], u)
 			}
 		}
 	}
@@ -66,7 +65,7 @@ func (a *analyzer) groups(units []int) [][]int {
 		for queue := []int{first}; len(queue) > 0; queue = queue[1:] {
 			if u := queue[0]; !placed[u] {
 				placed[u], group = true, append(group, u)
-				for _, d := range outputs[u] {
+				for _, d := range signals[u] {
 					queue = append(queue, users[d]...)
 					delete(users, d)
 				}
@@ -91,11 +90,16 @@ func (a *analyzer) mergeKnown(usable []int) {
 				(includes(f.Requirements, known.Requirements) || includes(known.Requirements, f.Requirements) && slices.ContainsFunc(a.units, isAtFault))
 		})
 		units := slices.DeleteFunc(slices.Clone(usable), func(u int) bool { return !slices.Contains(known.Requirements, a.units[u].id) })
-		if known.Kind == finding.Conflict && len(units) == len(known.Requirements) {
+		known.Quotes = a.quotes(units)
+		if known.Kind == finding.Conflict {
+			known.Class = finding.Unknown
+		}
+		if known.Kind == finding.Conflict && len(units) == len(known.Requirements) && a.parts(units) != nil {
 			// The finding stands without a witness.
 			attempt(func() {
-				if w := a.findConflict(units, nil); w != nil {
+				if w := a.answer(&question{duties: a.parts(units)}, a.assumed(a.plant.units)); w != nil {
 					known.Witness = w.trace
+					a.classify(&known, units, true)
 				}
 			})
 		}

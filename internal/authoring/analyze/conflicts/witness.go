@@ -2,53 +2,53 @@ package conflicts
 
 import (
 	"cmp"
-	"fmt"
 	"maps"
 	"slices"
-	"strings"
+	"strconv"
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/conflicts/internal/bdd"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/finding"
-	"github.com/plcmon/plcmon/internal/check/evidence"
 	"github.com/plcmon/plcmon/internal/text/iec"
-	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/monitor"
 	"github.com/plcmon/plcmon/traces"
 )
 
-const (
-	// maxChoices bounds the choices of outputs that are replayed.
-	maxChoices = 4096
-	// maxSpelt bounds those that a message spells out.
-	maxSpelt = 4
-)
+// maxChoices bounds the choices of outputs that are replayed.
+const maxChoices = 4096
 
 // witness is a conflict that the monitor has confirmed.
 type witness struct {
-	trace   *finding.Trace
-	message string
+	*replay
+	trace *finding.Trace
+	fails []bdd.Node // by duty: the outputs that fail it at the last scan
 }
 
 // replay is a run, with values for its signals, up to the outputs of its last scan.
 type replay struct {
 	*system
-	spec    *edtl.Spec // the rules alone
-	signals []*domain  // those that they mention
+	spec    *edtl.Spec // the duties alone
+	signals []*domain  // those that the rules mention
 	scans   []int64
 	values  []bdd.Cube // for that many scans each
 	last    bdd.Cube   // the last scan's inputs, with the outputs as they were
+	counts  []int64    // by loose timer: for how many scans its condition has held
+	wrong   string     // a loose timer that the run has wrong
 }
 
 // confirm returns a witness if the monitor finds that a run meets all rules until its
-// last scan, and there fails one whatever the outputs are. If not, it returns nil.
+// last scan, and there fails a duty whatever the outputs are. If not, it returns nil.
+// A run that has a loose timer wrong is returned as it is, without a trace.
 func (a *analyzer) confirm(s *system, found *run) *witness {
 	r := a.newReplay(s, found)
+	if r.wrong != "" {
+		return &witness{replay: r}
+	}
 	inputs := maps.Clone(r.last)
 	maps.DeleteFunc(inputs, func(v bdd.Var, _ bool) bool { return v >= outputVars })
 	var fails []bdd.Node
-	for _, f := range found.last.fails {
+	for _, f := range found.last.fails[:s.duties] {
 		fails = append(fails, s.Follow(f, outputVars, func(v bdd.Var) bool { return inputs[v] }))
 	}
 	choices := s.choices(s.tests)
@@ -58,51 +58,83 @@ func (a *analyzer) confirm(s *system, found *run) *witness {
 	if choices == nil {
 		panic(gaveUp("a conflict was found, but it has too many outputs for the monitor to confirm it"))
 	}
-	outputs := r.outputsIn(fails)
-	var cases []string
 	for _, choice := range choices {
 		stopIfDone(a.ctx)
 		last := maps.Clone(inputs)
 		maps.Copy(last, choice)
-		failed := r.failures(last)
-		if failed == nil {
+		if !r.failsOnlyAtLast(last) {
 			return nil
-		}
-		if len(cases) <= maxSpelt {
-			number(&cases, fmt.Sprintf("%s fails %s", spell(outputs, last), strings.Join(failed, " and ")))
 		}
 	}
 
 	// The file has every signal, so that "check" can read it beside the whole of the requirements.
 	everything := slices.SortedFunc(maps.Values(a.domains), func(d, e *domain) int { return cmp.Compare(d.index, e.index) })
-	w := &witness{trace: r.trace(everything, r.last, a.spec.Interval)}
+	w := &witness{replay: r, trace: r.traceOf(everything, r.last, a.spec.Interval), fails: fails}
+	if a.brokenBy(w.trace, requirementsOf(s.rules[s.duties:])) != nil {
+		return nil
+	}
 	w.trace.Shown = []int{}
 	for _, d := range r.signals {
 		w.trace.Shown = append(w.trace.Shown, d.index)
 	}
-	w.message = describe(w.trace, outputs, cases)
 	return w
 }
 
-func (a *analyzer) newReplay(s *system, found *run) *replay {
+func requirementsOf(rules []*rule) (all []*edtl.Requirement) {
+	for _, r := range rules {
+		all = append(all, r.Requirement)
+	}
+	return all
+}
+
+// specOf returns a spec that has only these requirements, and their signals. Their ids are their places in it.
+func (a *analyzer) specOf(requirements []*edtl.Requirement) *edtl.Spec {
 	// Where there is no interval no formula mentions time, so any will do.
-	r := &replay{system: s, spec: &edtl.Spec{Interval: cmp.Or(a.spec.Interval, time.Second), Signals: a.spec.Signals}, last: bdd.Cube{}}
-	for _, rule := range s.rules {
-		r.spec.Requirements = append(r.spec.Requirements, *rule.Requirement)
+	spec := &edtl.Spec{Interval: cmp.Or(a.spec.Interval, time.Second), Signals: a.spec.Signals}
+	for k, r := range requirements {
+		spec.Requirements = append(spec.Requirements, *r)
+		spec.Requirements[k].ID = strconv.Itoa(k)
 	}
-	r.spec.Signals = r.spec.UsedSignals()
-	for _, signal := range r.spec.Signals {
-		r.signals = append(r.signals, a.domains[names.Key(signal.Name)])
+	spec.Signals = spec.UsedSignals()
+	return spec
+}
+
+// brokenBy returns one of the requirements that the monitor finds violated in a trace, or nil.
+func (a *analyzer) brokenBy(t *finding.Trace, requirements []*edtl.Requirement) *edtl.Requirement {
+	if len(requirements) == 0 {
+		return nil
 	}
+	spec, timed := a.specOf(requirements), *t
+	timed.Interval = spec.Interval
+	for k, result := range check(spec, &timed).Results {
+		if result.Verdict == monitor.Violated {
+			return requirements[k]
+		}
+	}
+	return nil
+}
+
+func check(spec *edtl.Spec, t *finding.Trace) monitor.Report {
+	report, err := monitor.Check(spec, t.Reader())
+	if err != nil {
+		panic(gaveUp("the monitor cannot replay the run that was found: " + err.Error()))
+	}
+	return report
+}
+
+func (a *analyzer) newReplay(s *system, found *run) *replay {
+	r := &replay{system: s, spec: a.specOf(requirementsOf(s.rules[:s.duties])), last: maps.Clone(a.plant.rest), counts: make([]int64, len(s.loose))}
+	r.signals = a.domains.mentioned(requirementsOf(s.rules))
+	slices.SortFunc(r.signals, func(d, e *domain) int { return cmp.Compare(d.index, e.index) })
 	room := int64(iec.MaxTime / r.spec.Interval)
 	for _, stretch := range found.stretches {
 		if room -= stretch.scans; room < 0 {
 			panic(gaveUp("a conflict was found, but only after more than 100 years"))
 		}
-		maps.Copy(r.last, s.Pick(stretch.guard, r.last))
+		r.extend(stretch.guard, stretch.scans)
 		r.scans, r.values = append(r.scans, stretch.scans), append(r.values, maps.Clone(r.last))
 	}
-	maps.Copy(r.last, s.Pick(found.last.goal, r.last))
+	r.extend(found.last.goal, 1)
 	return r
 }
 
@@ -125,7 +157,7 @@ func (s *system) choices(tests []bdd.Node) []bdd.Cube {
 	return choices
 }
 
-func (r *replay) trace(signals []*domain, last bdd.Cube, interval time.Duration) *finding.Trace {
+func (r *replay) traceOf(signals []*domain, last bdd.Cube, interval time.Duration) *finding.Trace {
 	t := &finding.Trace{Interval: interval}
 	row := func(c bdd.Cube) []traces.Value {
 		values := make([]traces.Value, len(signals))
@@ -145,23 +177,13 @@ func (r *replay) trace(signals []*domain, last bdd.Cube, interval time.Duration)
 	return t
 }
 
-// failures returns the requirements that fail at the last scan. It returns nil if the run fails before, or is not seen in full.
-func (r *replay) failures(last bdd.Cube) (ids []string) {
-	t := r.trace(r.signals, last, r.spec.Interval)
-	report, err := monitor.Check(r.spec, t.Reader())
-	if err != nil {
-		panic(gaveUp("the monitor cannot replay the run that was found: " + err.Error()))
-	}
-	if slices.ContainsFunc(report.Results, func(result monitor.Result) bool { return result.BlindScans > 0 }) {
-		return nil
-	}
-	for _, v := range report.Violations {
-		if v.First.Scan != t.Scans()-1 {
-			return nil
-		}
-		ids = append(ids, v.Requirement)
-	}
-	return ids
+// failsOnlyAtLast reports whether the monitor sees the whole run, and finds that a duty fails at its last scan and none before.
+func (r *replay) failsOnlyAtLast(last bdd.Cube) bool {
+	t := r.traceOf(r.signals, last, r.spec.Interval)
+	report := check(r.spec, t)
+	return len(report.Violations) > 0 &&
+		!slices.ContainsFunc(report.Results, func(result monitor.Result) bool { return result.BlindScans > 0 }) &&
+		!slices.ContainsFunc(report.Violations, func(v monitor.Violation) bool { return v.First.Scan != t.Scans()-1 })
 }
 
 // outputsIn returns the signals that some of these functions depend on.
@@ -173,31 +195,4 @@ func (r *replay) outputsIn(functions []bdd.Node) []*domain {
 		}
 	}
 	return slices.DeleteFunc(slices.Clone(r.signals), func(d *domain) bool { return !read[d.index] })
-}
-
-func spell(signals []*domain, c bdd.Cube) string {
-	var parts []string
-	for _, d := range signals {
-		parts = append(parts, d.Name+" = "+cmp.Or(evidence.Name(d.Enum, d.value(c)), d.value(c).String()))
-	}
-	return strings.Join(parts, ", ")
-}
-
-func describe(t *finding.Trace, outputs []*domain, cases []string) string {
-	last := t.Scans() - 1
-	when := fmt.Sprint("at scan ", last)
-	if t.Interval > 0 {
-		when += " (" + iec.FormatTime(time.Duration(last)*t.Interval) + ")"
-	}
-	var named []string
-	for _, d := range outputs {
-		named = append(named, d.Name)
-	}
-	switch {
-	case len(outputs) == 0:
-		return when + " of this run it fails, whatever the outputs are at that scan"
-	case len(cases) > maxSpelt:
-		return when + " of this run no choice of " + names.List(named) + " is right"
-	}
-	return when + " of this run no output is right: " + strings.Join(cases, "; ")
 }

@@ -25,8 +25,11 @@ const (
 	SecondTrigger Class = "second-trigger" // every run to it has a trigger inside the window of an earlier one
 )
 
-// Escape is the kind of a note: some requirements can be met only by raising an output that none of them asks for.
-const Escape Kind = "escape"
+// The kinds of notes.
+const (
+	Escape     Kind = "escape"                // some requirements can be met only by raising an output that none of them asks for
+	Impossible Kind = "impossible-assumption" // the PLC can leave the plant no way to meet some assumptions
+)
 
 // Result is the analysis of one file, or of a set.
 type Result struct {

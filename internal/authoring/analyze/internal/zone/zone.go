@@ -22,6 +22,9 @@ func Origin() Zone { return Zone{1, []int64{0}} }
 // Empty reports whether z has no point. The zero Zone has none.
 func (z Zone) Empty() bool { return z.size == 0 }
 
+// Clocks returns the number of clocks.
+func (z Zone) Clocks() int { return z.size - 1 }
+
 func (z Zone) at(i, j int) int64 { return z.bounds[i*z.size+j] }
 
 // Low returns the least value of a clock. Those of all clocks together are a point of z.
@@ -80,10 +83,10 @@ func (z Zone) Step(from []int) Zone {
 	return Zone{size, bounds}
 }
 
-// Includes reports whether z has every point of other. Both have the same clocks, and neither is empty.
+// Includes reports whether z has every point of other. Both have the same clocks, and z is not empty.
 func (z Zone) Includes(other Zone) bool {
-	for k, bound := range z.bounds {
-		if bound < other.bounds[k] {
+	for k, bound := range other.bounds {
+		if z.bounds[k] < bound {
 			return false
 		}
 	}

@@ -1,0 +1,78 @@
+package conflicts
+
+import (
+	"slices"
+
+	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/authoring/analyze/conflicts/internal/bdd"
+	"github.com/plcmon/plcmon/internal/lang/formula"
+)
+
+// in returns the signals that some formulas read.
+func (all domains) in(formulas ...*formula.Node) (signals []*domain) {
+	for n := range formula.Parts(formulas) {
+		if n.Op == formula.Signal {
+			number(&signals, all.of(n))
+		}
+	}
+	return signals
+}
+
+// mentioned returns the signals that some requirements read.
+func (all domains) mentioned(requirements []*edtl.Requirement) []*domain {
+	var formulas []*formula.Node
+	for _, r := range requirements {
+		formulas = append(formulas, r.Formulas()...)
+	}
+	return all.in(formulas...)
+}
+
+// response returns the signals of which r asks something, as opposed to those that only say when it applies.
+func (all domains) response(r *edtl.Requirement) []*domain {
+	asked := all.in(r.Reaction.Node)
+	if len(asked) == 0 && r.AsksForReaction() {
+		asked = all.in(r.Delay.Node) // "not before a time" has the time as its reaction
+	}
+	// An invariant may repeat the condition under which the requirement is released.
+	kept, conditions := all.in(r.Invariant.Node), all.in(r.Release.Node)
+	if own := without(kept, conditions); len(asked)+len(own) > 0 {
+		return append(asked, own...)
+	}
+	return kept
+}
+
+func without[T comparable](set, part []T) []T {
+	return slices.DeleteFunc(slices.Clone(set), func(item T) bool { return slices.Contains(part, item) })
+}
+
+func isInput(d *domain) bool  { return d.input }
+func isOutput(d *domain) bool { return !d.input }
+
+func areInputs(signals []*domain) bool {
+	return len(signals) > 0 && !slices.ContainsFunc(signals, isOutput)
+}
+
+// divide sorts the parts of a unit into the PLC's duties and assumptions about the plant.
+func (a *analyzer) divide(u *unit) {
+	s := newSystem(u.parts, a.domains, a.spec.Interval)
+	var awaited []*domain
+	for _, part := range u.parts {
+		awaited = append(awaited, a.domains.in(part.Reaction.Node)...)
+	}
+	for k, part := range u.parts {
+		response := a.domains.response(part)
+		// In "press only if guard", the output comes after the input that it must suit. So it is the PLC that can fail.
+		isInterlock := !includes(awaited, response) && slices.ContainsFunc(s.Support(s.rules[k].opening.fails), func(v bdd.Var) bool { return v >= outputVars })
+		switch {
+		case areInputs(response) && !isInterlock:
+			u.assumed = append(u.assumed, part)
+		case areInputs(a.domains.in(part.Reaction.Node)) && !areInputs(response) && !part.Delay.Is(false):
+			// The PLC keeps the invariant, and the plant keeps the deadline.
+			duty, assumed := *part, *part
+			duty.Delay.Node, assumed.Invariant.Node = formula.Boolean(false), formula.Boolean(true)
+			u.duties, u.assumed = append(u.duties, &duty), append(u.assumed, &assumed)
+		default:
+			u.duties = append(u.duties, part)
+		}
+	}
+}
