@@ -36,7 +36,11 @@ func (s *system) lasted(n *formula.Node, condition bdd.Node, scans int64) bdd.No
 	if at < 0 {
 		at, s.loose = len(s.loose), append(s.loose, looseTimer{n.String(), condition, scans})
 	}
-	return s.And(condition, s.Var(s.from+bdd.Var(at)))
+	expired := s.Var(s.from + bdd.Var(at))
+	if s.from == looseForPLC {
+		expired = s.And(expired, s.onDelay(bdd.True, scans)) // or it could escape by a timer that needs longer than the whole run
+	}
+	return s.And(condition, expired)
 }
 
 // extend adds some scans to a replay, with values that meet guard. It notes a loose timer that guard has wrong.

@@ -39,7 +39,8 @@ type clashes struct {
 	maxSteps int
 	unitOf   []int // by rule
 	demands  []demand
-	reading  map[bdd.Var][]int // the demands that depend on each variable
+	reading  map[bdd.Var][]int     // the demands that depend on each variable
+	remedied map[bdd.Node][]remedy // by what a demand allows
 
 	// These belong to one call of suspects.
 	size     int
@@ -51,7 +52,7 @@ type clashes struct {
 }
 
 func newClashes(ctx context.Context, s *system, unitOf []int, maxSteps int) *clashes {
-	c := &clashes{system: s, ctx: ctx, maxSteps: maxSteps, unitOf: unitOf, reading: map[bdd.Var][]int{}}
+	c := &clashes{system: s, ctx: ctx, maxSteps: maxSteps, unitOf: unitOf, reading: map[bdd.Var][]int{}, remedied: map[bdd.Node][]remedy{}}
 	for k, r := range s.rules {
 		stopIfDone(ctx)
 		when, before := map[bdd.Node]bdd.Node{}, map[bdd.Node]bdd.Node{}
@@ -138,11 +139,8 @@ func (c *clashes) collect(size int, known [][]int, search func()) (found []*susp
 func (c *clashes) tryEach(options, chosen, units []int, joint demand) {
 	for _, k := range options {
 		c.barred[k] = true
-		d, wider := c.demands[k], units
-		if at, has := slices.BinarySearch(units, c.unitOf[d.rule]); !has {
-			wider = slices.Insert(slices.Clone(units), at, c.unitOf[d.rule])
-		}
-		c.try(append(chosen, k), wider, demand{allowed: c.And(joint.allowed, d.allowed), when: c.And(joint.when, d.when), before: c.And(joint.before, d.before)})
+		d := c.demands[k]
+		c.try(append(chosen, k), with(units, c.unitOf[d.rule]), demand{allowed: c.And(joint.allowed, d.allowed), when: c.And(joint.when, d.when), before: c.And(joint.before, d.before)})
 	}
 	for _, k := range options {
 		c.barred[k] = false
@@ -160,10 +158,19 @@ func (c *clashes) try(chosen, units []int, joint demand) {
 	case len(units) > c.size:
 		c.outgrown = true
 	case joint.allowed != bdd.False:
-		c.tryEach(c.conflicting(chosen, joint.allowed), chosen, units, joint)
+		c.tryEach(c.conflicting(chosen, units, joint), chosen, units, joint)
 	case len(units) == c.size:
 		c.record(chosen, units)
 	}
+}
+
+// with returns a set, which is in order, with one more member.
+func with(set []int, member int) []int {
+	at, has := slices.BinarySearch(set, member)
+	if has {
+		return set
+	}
+	return slices.Insert(slices.Clip(set), at, member)
 }
 
 func includes[T comparable](set, part []T) bool {
@@ -194,10 +201,34 @@ func (c *clashes) hasSpare(chosen []int, allowed bdd.Node) bool {
 //
 // Take values for some outputs that meet one chosen demand and harm none of the chosen. All the rest of a
 // smallest clash can be met, and could then be met along with that demand, unless the values harm one of them.
-func (c *clashes) conflicting(chosen []int, allowed bdd.Node) []int {
+// Any such values will do, so it takes those that leave the fewest demands to try.
+func (c *clashes) conflicting(chosen, units []int, joint demand) []int {
 	var fewest []int
-	for n, met := range chosen {
-		values := c.Pick(allowed, nil)
+	found := false
+	consider := func(harmed []int) {
+		harmed = slices.DeleteFunc(harmed, func(k int) bool {
+			d := c.demands[k]
+			return c.barred[k] || includesAny(with(units, c.unitOf[d.rule]), c.known) ||
+				c.And(joint.when, d.when) == bdd.False || c.And(joint.before, d.before) == bdd.False
+		})
+		if !found || len(harmed) < len(fewest) {
+			fewest, found = harmed, true
+		}
+	}
+	for _, met := range chosen {
+		for _, r := range c.remedies(met) {
+			if !slices.ContainsFunc(chosen, func(k int) bool {
+				return slices.Contains(r.harmed, k) || c.demands[k].rule == noRule && c.harms(r.values, k)
+			}) {
+				consider(slices.Clone(r.harmed))
+			}
+		}
+	}
+	if found {
+		return fewest
+	}
+	for _, met := range chosen {
+		values := c.Pick(joint.allowed, nil)
 		for _, v := range slices.Sorted(maps.Keys(values)) {
 			value := values[v]
 			delete(values, v)
@@ -205,17 +236,40 @@ func (c *clashes) conflicting(chosen []int, allowed bdd.Node) []int {
 				values[v] = value
 			}
 		}
-		var harmed []int
-		for v := range values {
-			harmed = append(harmed, c.reading[v]...)
-		}
-		slices.Sort(harmed)
-		harmed = slices.DeleteFunc(slices.Compact(harmed), func(k int) bool { return c.barred[k] || !c.harms(values, k) })
-		if n == 0 || len(harmed) < len(fewest) {
-			fewest = harmed
-		}
+		consider(c.harmedBy(values))
 	}
 	return fewest
+}
+
+// remedy is a value of one variable that meets a demand, and the demands that it harms.
+type remedy struct {
+	values bdd.Cube
+	harmed []int
+}
+
+func (c *clashes) remedies(k int) []remedy {
+	allowed := c.demands[k].allowed
+	all, known := c.remedied[allowed]
+	if known {
+		return all
+	}
+	for _, v := range c.Support(allowed) {
+		for _, values := range []bdd.Cube{{v: false}, {v: true}} {
+			if c.Restrict(allowed, values) == bdd.True {
+				all = append(all, remedy{values, c.harmedBy(values)})
+			}
+		}
+	}
+	c.remedied[allowed] = all
+	return all
+}
+
+func (c *clashes) harmedBy(values bdd.Cube) (harmed []int) {
+	for v := range values {
+		harmed = append(harmed, c.reading[v]...)
+	}
+	slices.Sort(harmed)
+	return slices.DeleteFunc(slices.Compact(harmed), func(k int) bool { return !c.harms(values, k) })
 }
 
 // harms reports whether outputs that meet a demand can cease to, when they are given these values.
