@@ -29,6 +29,7 @@ func Forms() []Form {
 		ofSpec("edtl", "the text form, which shows what templates and other notations became", func(spec *edtl.Spec) (string, []string) { return spec.String(), nil }),
 		ofSpec("table", "the table form, as CSV", Table),
 		ofSpec("ltl", "LTL for a model checker, as a NuSMV module", LTL),
+		ofSpec("ltl-future", "LTL without past operators, a formula on each line, for Spot", FutureLTL),
 		{"ccsl", "clock constraints, with constraints in place of their safety formulas", []notation.Notation{notation.Clocks}, "does not hold clock constraints",
 			func(_ *edtl.Spec, file notation.File) (string, []string, error) { return file.Clocks.Encode() }},
 		{"smv", "a model of states and modes, for NuSMV", model, noModel,

@@ -50,7 +50,7 @@ func LTL(spec *edtl.Spec) (text string, warnings []string) {
 	var properties strings.Builder
 	for i := range spec.Requirements {
 		r := &spec.Requirements[i]
-		property := w.property(r)
+		property := w.property(spec, r)
 		properties.WriteString("\n" + comment(strings.TrimSpace(r.ID+" "+cmp.Or(r.Source, r.Description))))
 		if w.timed {
 			properties.WriteString(comment("Exact only while its trigger does not hold again before the scan after an obligation has ended."))
@@ -90,28 +90,24 @@ func (w *ltlWriter) variable(wanted, meaning string) string {
 	return w.byMeaning[meaning]
 }
 
-// property follows an obligation through its two phases.
-func (w *ltlWriter) property(r *edtl.Requirement) string {
-	w.timed, w.states = false, map[stateKey]string{}
-	waiting, reacting := fromTrigger+r.ID, fromFinal+r.ID
-	if r.Final.Is(true) {
-		reacting = waiting
-	}
-	triggered := func(scan int) string {
-		trigger, body := w.state(r.Trigger.Node, fromFirstScan, 0, scan), w.waiting(r, waiting, reacting, scan)
-		switch {
-		case trigger == ltlTrue:
-			return body
-		case trigger == ltlFalse && scan < w.lookBack:
-			return ltlTrue
+func (w *ltlWriter) property(spec *edtl.Spec, r *edtl.Requirement) string {
+	w.timed, w.hasHistory, w.states = false, false, map[stateKey]string{}
+	at, scans := func(scan int) string { return w.obligation(r, scan) }, 0
+	if s := safetyFormulaOf(spec, r); s != nil {
+		at, scans = func(scan int) string { return w.safety(s, s.Body, scan) }, s.lookBack()
+	} else {
+		for _, n := range r.Formulas() {
+			scans = max(scans, lookBack(n))
 		}
-		return "(" + trigger + " -> " + body + ")"
+	}
+	if w.futureOnly {
+		w.lookBack = scans
 	}
 	firstScans := ltlTrue
 	for scan := range w.lookBack {
-		firstScans = and(firstScans, triggered(scan))
+		firstScans = and(firstScans, at(scan))
 	}
-	text := and(firstScans, "G "+triggered(w.lookBack))
+	text := and(firstScans, "G "+at(w.lookBack))
 	if w.timed {
 		w.withTimers = append(w.withTimers, r.ID)
 	}
@@ -119,6 +115,22 @@ func (w *ltlWriter) property(r *edtl.Requirement) string {
 		w.withTolerance = append(w.withTolerance, r.ID)
 	}
 	return text
+}
+
+// obligation follows the one that a scan may open through its two phases.
+func (w *ltlWriter) obligation(r *edtl.Requirement, scan int) string {
+	waiting, reacting := fromTrigger+r.ID, fromFinal+r.ID
+	if r.Final.Is(true) {
+		reacting = waiting
+	}
+	trigger, body := w.state(r.Trigger.Node, fromFirstScan, 0, scan), w.waiting(r, waiting, reacting, scan)
+	switch {
+	case trigger == ltlTrue:
+		return body
+	case trigger == ltlFalse && scan < w.lookBack:
+		return ltlTrue
+	}
+	return "(" + trigger + " -> " + body + ")"
 }
 
 func (w *ltlWriter) waiting(r *edtl.Requirement, start, reactingStart string, scan int) string {
@@ -147,12 +159,15 @@ func (w *ltlWriter) reacting(r *edtl.Requirement, release func(scan int) string,
 		if hold = and(invariant, not(delay)); r.Semantics == edtl.LTL {
 			return hold, or(release(scan), and(invariant, reaction(scan)))
 		}
-		metNext := prefix("X", met(scan))
-		if scan < w.lookBack {
-			metNext = met(scan + 1)
-		}
-		return hold, or(met(scan), and(and(invariant, delay), metNext))
+		return hold, or(met(scan), and(and(invariant, delay), w.next(scan, met)))
 	})
+}
+
+func (w *ltlWriter) next(scan int, at func(scan int) string) string {
+	if scan < w.lookBack {
+		return at(scan + 1)
+	}
+	return prefix("X", at(scan))
 }
 
 // until writes a weak until from a scan on, given its two sides at any scan.

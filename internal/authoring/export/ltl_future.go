@@ -26,11 +26,7 @@ func FutureLTL(spec *edtl.Spec) (text string, warnings []string) {
 	var withHistory []string
 	for i := range spec.Requirements {
 		r := &spec.Requirements[i]
-		w.lookBack, w.hasHistory = 0, false
-		for _, n := range r.Formulas() {
-			w.lookBack = max(w.lookBack, lookBack(n))
-		}
-		fmt.Fprintf(&b, "/* %s */ %s\n", strings.ReplaceAll(names.Printable(r.ID), "*/", "* /"), w.property(r))
+		fmt.Fprintf(&b, "/* %s */ %s\n", strings.ReplaceAll(names.Printable(r.ID), "*/", "* /"), w.property(spec, r))
 		if w.hasHistory {
 			withHistory = append(withHistory, r.ID)
 		}

@@ -73,3 +73,28 @@ func TestFutureLTLNamesItsPropositionsAndTheirLimits(t *testing.T) {
 		}
 	}
 }
+
+func TestSafetyFormulasKeepTheirOperators(t *testing.T) {
+	r, specified := rand.New(rand.NewPCG(7, 8)), regexp.MustCompile(`LTLSPEC NAME R := (.*);`)
+	for _, text := range []string{
+		"G((a → G H) ∧ (c → G a))", "G(e -> X(H W c))", "!c W e", "G(a -> H W (c & X X !e))", "G(c R (a | G H)) & !F(e & X c)", "a -> G(H | X G c)",
+	} {
+		spec, seen := parse(t, "r.ccsl", "clock e = RE a\nR: "+text), map[bool]bool{}
+		future, warnings := export.FutureLTL(spec)
+		module, _ := export.LTL(spec)
+		for range 60 {
+			trace := randomTrace(r)
+			trace = append(trace, slices.Repeat(trace[len(trace)-1:], 6)...)
+			o := oracle{t: t, scans: len(trace), repeats: true, variable: func(name string) property {
+				return proposition(t, strings.TrimSuffix(strings.Trim(name, `"`), "_1"), trace, nil, nil)
+			}}
+			want := results(t, spec, trace)[len(trace)-1].Violations == 0
+			if seen[want] = true; o.parse(strings.TrimPrefix(future, "/* R */ "))(0) != want || o.parse(specified.FindStringSubmatch(module)[1])(0) != want {
+				t.Fatalf("on %v %s is %t, but not one of\n%s%s", trace, text, want, future, module)
+			}
+		}
+		if len(seen) < 2 || len(warnings) > 0 {
+			t.Errorf("%s: the verdicts are %v, and the warnings %q", text, seen, warnings)
+		}
+	}
+}

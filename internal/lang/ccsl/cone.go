@@ -11,6 +11,16 @@ func (f *File) Counts(line int) bool {
 // Remembers reports whether a line is a safety formula that must remember ticks for any length of time.
 func (l Line) Remembers() bool { return l.Op == Always && l.Body.remembers() }
 
+// Remembering returns the line with this id, if it Remembers. A nil File has none.
+func (f *File) Remembering(id string) (Line, bool) {
+	for i := 0; f != nil && i < len(f.Lines); i++ {
+		if line := f.Lines[i]; line.ID == id && line.Remembers() {
+			return line, true
+		}
+	}
+	return Line{}, false
+}
+
 // LooksAhead reports whether a line is a safety formula with X.
 func (l Line) LooksAhead() bool { return l.Op == Always && l.Body.reach(-1) > 0 }
 

@@ -15,7 +15,7 @@ const maxClauses = 1000
 // An encoder turns safety formulas into constraints.
 //
 // It splits conjunctions, and moves what is negated to the left of a "sub" or a "#". So it never needs
-// a clock for a negation or for the future, which no trace would have.
+// a clock for the future, which no trace would have, and one for a negation only to start or end a memory.
 type encoder struct {
 	*File
 	taken   map[string]bool   // names of clocks, by names.Key
@@ -49,15 +49,17 @@ func (f *File) Encode() (text string, warnings []string, err error) {
 		if line.Op != Always {
 			continue
 		}
-		if line.Remembers() {
-			warnings = append(warnings, fmt.Sprintf("%s: the formula stays as it is, since only formulas with X and one outer G become constraints", line.Pos))
+		lines, encoded := e.encode(line)
+		if !encoded {
+			warnings = append(warnings, fmt.Sprintf("%s: the formula stays as it is: one of G, W and R depends on another, or has X in it, and no operator of clocks can remember both", line.Pos))
 			continue
 		}
-		lines := e.encode(line)
 		if e.budget < 0 {
 			return "", nil, fmt.Errorf("%s: the formula needs more than %d constraints; name its parts with \"clock c = …\"", line.Pos, maxClauses)
 		}
-		if line.LooksAhead() {
+		if line.Remembers() && !line.Anchored {
+			warnings = append(warnings, fmt.Sprintf("%s: an inner G, W or R becomes a delay, which counts; unlike the formula, it stays blind after a blind scan and after a start in mid-run", line.Pos))
+		} else if line.LooksAhead() && !line.Anchored {
 			warnings = append(warnings, fmt.Sprintf("%s: X becomes a delay, which counts; unlike the formula, it is blind after a blind scan and after a start in mid-run", line.Pos))
 		}
 		b.WriteString(f.text[done:line.start] + "// " + strings.Join(strings.Fields(line.Text), " ") + "\n" + strings.Join(lines, "\n"))
@@ -99,10 +101,14 @@ func fresh(taken map[string]bool, stem string, n int) string {
 	}
 }
 
-func (e *encoder) encode(line Line) []string {
+func (e *encoder) encode(line Line) (lines []string, encoded bool) {
 	e.definitions, e.relations, e.budget = nil, nil, maxClauses
-	e.require(line.Body.past(false))
-	lines := e.definitions
+	if !line.Remembers() {
+		e.require(line.Body.past(false))
+	} else if !e.forbid(line.Body.spoiled()) {
+		return nil, false
+	}
+	lines = e.definitions
 	for i, r := range e.relations {
 		text := r.a + " " + r.op.String() + " " + r.b
 		if id := line.ID; line.named {
@@ -116,7 +122,40 @@ func (e *encoder) encode(line Line) []string {
 		}
 		lines = append(lines, text)
 	}
-	return lines
+	return lines, true
+}
+
+// forbid rules out each way to spoil a formula. It does nothing and returns false if one needs more than a single memory.
+func (e *encoder) forbid(spoiled *Expr) bool {
+	var steps []func()
+	for _, way := range spoiled.operands(Or) {
+		if len(way.memories()) == 0 {
+			steps = append(steps, func() { e.require(way.not()) })
+			continue
+		}
+		parts := way.operands(And)
+		at := slices.IndexFunc(parts, func(part *Expr) bool { return part.Kind == Remembered && part.Lag == 1 })
+		if at < 0 {
+			return false
+		}
+		m, end := parts[at].Memory, &Expr{}
+		for _, part := range slices.Delete(parts, at, at+1) {
+			if *part != *seen(1) { // A delay implies that.
+				end = join(And, end, part)
+			}
+		}
+		if len(end.memories())+len(m.Set.memories())+len(m.Keep.memories()) > 0 {
+			return false
+		}
+		// The first scan after a setting that either spoils the formula or clears the memory must not spoil it.
+		steps = append(steps, func() {
+			e.relate(e.define("", "e", e.clock(m.Set)+" $ 1 on "+e.clock(join(Or, end, m.Keep.not()))), Excludes, e.clock(end))
+		})
+	}
+	for _, step := range steps {
+		step()
+	}
+	return true
 }
 
 // signs reports whether x has plain leaves, and negated ones.
@@ -176,9 +215,11 @@ func (e *encoder) relate(a string, op Op, b string) {
 	}
 }
 
-// clock names one that ticks where x is true. No leaf of x is negated.
+// clock names one that ticks where x is true.
 func (e *encoder) clock(x *Expr) string {
 	switch {
+	case x.Negated:
+		return e.define("clock ", "e", "NOT "+e.clock(x.not()))
 	case x.Kind == True:
 		return e.define("clock ", "glb", "TRUE")
 	case x.Kind == And:

@@ -13,7 +13,7 @@ const (
 	Remembered // Memory was true Lag scans ago
 
 	// These stand only in a formula that still looks ahead.
-	release  // Second holds up to and including a scan at which First does, or for ever
+	Release  // Second holds up to and including a scan at which First does, or for ever
 	promised // Second holds at a later scan, and First at each scan between
 )
 
@@ -102,7 +102,7 @@ func (e *Expr) reach(direction int) int {
 		return max(e.Left.reach(direction), e.Right.reach(direction))
 	}
 	scans := max(e.Lag*direction, 0)
-	if e.Kind == release {
+	if e.Kind == Release {
 		scans += max(e.First.reach(direction), e.Second.reach(direction))
 	}
 	return scans
@@ -110,7 +110,7 @@ func (e *Expr) reach(direction int) int {
 
 // remembers reports whether e has an operator that reaches over any number of scans.
 func (e *Expr) remembers() bool {
-	return e.Kind == release || e.Left != nil && (e.Left.remembers() || e.Right.remembers())
+	return e.Kind == Release || e.Left != nil && (e.Left.remembers() || e.Right.remembers())
 }
 
 // Past turns the body of a safety formula into a rule that does not look ahead.

@@ -60,7 +60,7 @@ func (p *parser) readSafetyFormula() {
 }
 
 func (e *Expr) isAlways() bool {
-	return e.Kind == release && !e.Negated && e.Lag == 0 && e.First.Kind == True && e.First.Negated
+	return e.Kind == Release && !e.Negated && e.Lag == 0 && e.First.Kind == True && e.First.Negated
 }
 
 // refuseLiveness fails if e demands that something happens in the end.
@@ -69,7 +69,7 @@ func (p *parser) refuseLiveness(e *Expr) {
 	case e.Left != nil:
 		p.refuseLiveness(e.Left)
 		p.refuseLiveness(e.Right)
-	case e.Kind != release:
+	case e.Kind != Release:
 	case !e.Negated:
 		p.refuseLiveness(e.First)
 		p.refuseLiveness(e.Second)
@@ -87,7 +87,7 @@ func releases(operator token, first, second *Expr) *Expr {
 	if second.Kind == True {
 		return second
 	}
-	return &Expr{Kind: release, First: first, Second: second, operator: &operator, size: min(first.size+second.size+1, tooLarge)}
+	return &Expr{Kind: Release, First: first, Second: second, operator: &operator, size: min(first.size+second.size+1, tooLarge)}
 }
 
 // bounded keeps operators that repeat their operands from doubling a formula without end.

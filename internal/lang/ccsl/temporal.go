@@ -48,13 +48,18 @@ func (e *Expr) spoiled() *Expr {
 		spoiled = r.or(s.anyway, r.kept(r.waiting(s.ifKept, r.truth(true))))
 	}
 	if spoiled.size <= maxFormulaSize {
-		found := map[*Memory]bool{}
-		spoiled.gatherMemories(found)
+		found := spoiled.memories()
 		for m := range found {
 			m.shared = len(found) > 1
 		}
 	}
 	return spoiled
+}
+
+func (e *Expr) memories() map[*Memory]bool {
+	found := map[*Memory]bool{}
+	e.gatherMemories(found)
+	return found
 }
 
 func (e *Expr) gatherMemories(found map[*Memory]bool) {
@@ -76,7 +81,7 @@ func (r *rewriter) withPromises(e *Expr) *Expr {
 		return r.promised(r.truth(false), r.withPromises(e.back(1)))
 	case e.Left != nil:
 		return r.join(e.Kind, r.withPromises(e.Left), r.withPromises(e.Right))
-	case e.Kind == release:
+	case e.Kind == Release:
 		hold, goal := r.withPromises(e.First.not()), r.withPromises(e.Second.not())
 		return r.or(goal, r.and(hold, r.promised(hold, goal)))
 	}

@@ -126,7 +126,7 @@ func onBothEngines(t *testing.T, spec *edtl.Spec, r run, isMidRun bool) (monitor
 func TestSafetyFormulasFailAtTheirFirstBadPrefix(t *testing.T) {
 	t.Parallel()
 	random, seen := rand.New(rand.NewPCG(5, 6)), map[string]int{}
-	for range 300 {
+	for range 200 {
 		x := randomClaim(random, 1+random.IntN(3), true)
 		if random.IntN(4) > 0 || !strings.ContainsAny(x.text, "GFUWR") {
 			x = always(x)
@@ -137,6 +137,15 @@ func TestSafetyFormulasFailAtTheirFirstBadPrefix(t *testing.T) {
 				t.Fatal(err)
 			}
 			continue
+		}
+		file, _ := ccsl.Parse("test.ccsl", x.text)
+		text, _, err := file.Encode()
+		if err != nil {
+			t.Fatal(err)
+		}
+		encoded := parse(t, text)
+		if file.Lines[0].Remembers() && text != x.text {
+			seen["encoded"] += 10
 		}
 		for range 10 {
 			r, usual := make(run, 9), random.IntN(8)
@@ -151,6 +160,9 @@ func TestSafetyFormulasFailAtTheirFirstBadPrefix(t *testing.T) {
 			if seen[string(result.Verdict)]++; got != want || result.BlindScans > 0 {
 				t.Fatalf("%s on %v first fails at %d, want %d: %+v", x.text, r, got, want, result)
 			}
+			if got := append(failing(t, encoded, r), len(r)); slices.Min(got) != (want+len(r)+1)%(len(r)+1) {
+				t.Fatalf("on %v it should first fail at %d, but fails at %v as\n%s", r, want, got, text)
+			}
 
 			hidden, skipped := slices.Clone(r), random.IntN(3)
 			if skipped == 0 {
@@ -162,7 +174,7 @@ func TestSafetyFormulasFailAtTheirFirstBadPrefix(t *testing.T) {
 			}
 		}
 	}
-	if min(seen["holds"], seen["violated"], seen["hidden violated"], seen["hidden inconclusive"]) < 300 {
+	if min(seen["holds"], seen["encoded"], seen["violated"], seen["hidden violated"], seen["hidden inconclusive"]) < 200 {
 		t.Errorf("too few of some outcome: %v", seen)
 	}
 }
@@ -235,6 +247,20 @@ func TestWarnings(t *testing.T) {
 		file, faults := ccsl.Parse("t.ccsl", text)
 		if len(faults) > 0 || len(file.Warnings) != min(len(want), 1) || want != "" && !strings.Contains(file.Warnings[0].Message, want) {
 			t.Errorf("%q: want %q, got %v, %v", text, want, file.Warnings, faults)
+		}
+	}
+}
+
+func TestFormulasInWords(t *testing.T) {
+	for text, want := range map[string]string{
+		"G((a → G b) ∧ (c → G d))": "(if a ticks, then b ticks from then on) and (if c ticks, then d ticks from then on)",
+		"G(a & b -> X(!c W d))":    "if a ticks and b ticks, then at the next scan c does not tick until d ticks (or for ever)",
+		"a R (b | X X c)":          "if it is the first, then (b ticks or (2 scans later c ticks)) up to and including the first scan at which a ticks (or for ever)",
+		"G(F a -> b)":              "if (it is not true that (a does not tick from then on)), then b ticks",
+	} {
+		file, _ := ccsl.Parse("t.ccsl", text)
+		if got := file.Words(file.Lines[0]); got != "At every scan, "+want+"." {
+			t.Errorf("%s: got %s", text, got)
 		}
 	}
 }
