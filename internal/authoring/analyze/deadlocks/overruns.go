@@ -56,8 +56,10 @@ func overrun(s *ears.Sentence) (chain []*ears.Sentence, message string) {
 
 // periodChain follows the links within one system from s to the last periodic sentence that they reach.
 func periodChain(s *ears.Sentence) (chain []*ears.Sentence) {
-	for path := []*ears.Sentence{s}; s.Upon != nil && s.Upon.SystemKey == s.SystemKey && !s.Timeout.Given() && !slices.Contains(path, s.Upon); {
-		if s, path = s.Upon, append(path, s.Upon); s.Every.Given() {
+	path, seen := []*ears.Sentence{s}, map[*ears.Sentence]bool{s: true}
+	for s.Upon != nil && s.Upon.SystemKey == s.SystemKey && !s.Timeout.Given() && !seen[s.Upon] {
+		s = s.Upon
+		if path, seen[s] = append(path, s), true; s.Every.Given() {
 			chain = path
 		}
 	}
