@@ -74,7 +74,7 @@ func ProcessDot(m *process.Model) string {
 	for _, note := range m.Notes() {
 		fmt.Fprintf(&b, "  // %s.\n", note)
 	}
-	b.WriteString("  node [shape=box, style=rounded, width=0.3, height=0.3, fontsize=11];\n  edge [fontsize=11];\n")
+	b.WriteString("  node [shape=box, style=rounded, width=0.3, height=0.3, fontsize=11];\n  ranksep=0.25;\n")
 	for _, p := range m.Processes {
 		writeProcess(&b, p)
 	}
@@ -85,17 +85,16 @@ func writeProcess(b *strings.Builder, p *process.Process) {
 	tag := func(sentences []*ears.Sentence) []string { return wrapped(strings.Join(process.IDs(sentences), ", ")) }
 	fmt.Fprintf(b, "  subgraph cluster_%d {\n    label=%s;\n    start%[1]d [shape=point, width=0.1];\n", p.Rest.ID, lines(wrapped(p.Name), tag(p.Sentences)))
 	// arrow passes through a bar if it starts several branches.
-	arrow := func(from, fork string, to []*process.Place, attributes string) {
-		if len(to) == 1 {
-			fmt.Fprintf(b, "    %s -> at%d [%s];\n", from, to[0].ID, attributes)
-			return
+	arrow := func(from string, to []*process.Place) {
+		if len(to) > 1 {
+			fmt.Fprintf(b, "    %s_bar [label=\"\", style=filled, fillcolor=black, width=0.6, height=0.05];\n    %[1]s -> %[1]s_bar;\n", from)
+			from += "_bar"
 		}
-		fmt.Fprintf(b, "    %s [label=\"\", style=filled, fillcolor=black, width=0.6, height=0.05];\n    %s -> %[1]s [%[3]s];\n", fork, from, attributes)
 		for _, place := range to {
-			fmt.Fprintf(b, "    %s -> at%d;\n", fork, place.ID)
+			fmt.Fprintf(b, "    %s -> at%d;\n", from, place.ID)
 		}
 	}
-	arrow(fmt.Sprint("start", p.Rest.ID), fmt.Sprint("first", p.Rest.ID), p.Start, "")
+	arrow(fmt.Sprint("start", p.Rest.ID), p.Start)
 	for _, place := range p.Places {
 		fmt.Fprintf(b, "    at%d [label=%s%s];\n", place.ID, quote(place.Label()), map[bool]string{true: ", peripheries=2"}[place == p.Rest])
 		for _, e := range place.Edges {
@@ -103,7 +102,10 @@ func writeProcess(b *strings.Builder, p *process.Process) {
 			if len(to) == 0 {
 				to = []*process.Place{p.Rest}
 			}
-			arrow(fmt.Sprint("at", place.ID), fmt.Sprint("fork", e.ID), to, "label="+lines(tag(e.Sentences), wrapped(e.Label())))
+			// A step is a node, since Graphviz draws loops through the labels of other edges.
+			fmt.Fprintf(b, "    step%d [shape=plain, style=\"\", label=%s];\n", e.ID, lines(tag(e.Sentences), wrapped(e.Label())))
+			fmt.Fprintf(b, "    at%d -> step%d [arrowhead=none];\n", place.ID, e.ID)
+			arrow(fmt.Sprint("step", e.ID), to)
 		}
 	}
 	b.WriteString("  }\n")
