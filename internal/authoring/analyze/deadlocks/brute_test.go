@@ -291,13 +291,13 @@ func TestAgreesWithBruteForce(t *testing.T) {
 				}
 			}
 			slices.Sort(stuck)
-			if wantStuck, wantZeno := bruteForce(g); !slices.Equal(slices.Compact(stuck), wantStuck) || zeno != wantZeno {
+			if wantStuck, wantZeno := bruteForce(g); !slices.Equal(slices.Compact(slices.Clone(stuck)), wantStuck) || zeno != wantZeno {
 				t.Fatalf("seed %d: stuck are %v and a loop is %v, want %v and %v, in\n%s", seed, stuck, zeno, wantStuck, wantZeno, text)
 			}
 			if deadlocked += min(len(stuck), 1); zeno {
 				looping++
 			}
-			checkRuns(t, g, text)
+			checkRuns(t, g, text, len(stuck))
 		}
 	}
 	if t.Logf("%d deadlocks and %d loops in %d files", deadlocked, looping, *files); deadlocked < *files/5 || deadlocked > *files*4/5 || looping < *files/50 {
@@ -305,15 +305,16 @@ func TestAgreesWithBruteForce(t *testing.T) {
 	}
 }
 
-func checkRuns(t *testing.T, g *process.Group, text string) {
+// checkRuns searches with every place as a suspect, and replays the runs.
+func checkRuns(t *testing.T, g *process.Group, text string, deadlocks int) {
 	t.Helper()
-	var risky []*process.Place
+	var all []*process.Place
 	for _, p := range g.Processes {
-		risky = append(risky, riskyPlaces(p)...)
+		all = append(all, p.Places...)
 	}
-	s := newSearch(rules{Group: g, processes: g.Processes}, risky)
-	if err := s.run(t.Context(), defaultMaxStates, false); err != nil {
-		t.Fatal(err)
+	s := newSearch(g, all)
+	if err := s.run(t.Context(), defaultMaxStates, false); err != nil || len(s.deadlocks) != deadlocks {
+		t.Fatalf("a full search finds %d deadlocks (%v), want %d, in\n%s", len(s.deadlocks), err, deadlocks, text)
 	}
 	for _, d := range s.deadlocks {
 		if !replay(g, s.schedule(d.at, &d)) {

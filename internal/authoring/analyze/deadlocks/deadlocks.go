@@ -8,7 +8,9 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"slices"
+	"time"
 
 	"github.com/plcmon/plcmon/internal/authoring/analyze/finding"
 	"github.com/plcmon/plcmon/internal/authoring/process"
@@ -47,22 +49,13 @@ func explore(ctx context.Context, g *process.Group, maxStates int) ([]finding.Fi
 	if g.Units(g.Longest) > maxUnits {
 		return nil, fmt.Errorf("%s is too long to count in steps of %s; round the times", iec.FormatTime(g.Longest), iec.FormatTime(g.Unit))
 	}
-	// A process can do alone all that it can do among others, and has far fewer states.
-	// So the joint search has to confirm only what shows alone.
 	var suspects []*process.Place
 	for _, p := range g.Processes {
-		risky := riskyPlaces(p)
-		if len(g.Processes) > 1 && len(risky) > 0 {
-			alone := newSearch(rules{Group: g, processes: []*process.Process{p}, alone: true}, risky)
-			if alone.run(ctx, maxStates, false) == nil {
-				risky = slices.DeleteFunc(risky, func(place *process.Place) bool { return alone.suspects[place] })
-			}
-		}
-		suspects = append(suspects, risky...)
+		suspects = append(suspects, riskyPlaces(p)...)
 	}
 	cyclic := g.Cyclic(slices.DeleteFunc(slices.Clone(g.Sentences), takesTime))
 
-	s := newSearch(rules{Group: g, processes: g.Processes}, suspects)
+	s := newSearch(g, suspects)
 	err := s.run(ctx, maxStates, len(cyclic) > 0)
 	var findings []finding.Finding
 	for _, d := range s.deadlocks {
@@ -78,12 +71,30 @@ func explore(ctx context.Context, g *process.Group, maxStates int) ([]finding.Fi
 	return findings, err
 }
 
-// riskyPlaces lists where p must wait under a limit that may end first. It can be stuck nowhere else.
-func riskyPlaces(p *process.Process) []*process.Place {
-	return slices.DeleteFunc(slices.Clone(p.Places), func(place *process.Place) bool {
-		w := place.Edges[0].Window
-		return w == nil || w.Least == 0 || !slices.ContainsFunc(place.Limits, func(l process.Limit) bool { return l.Clock != w.Clock || l.Most < w.Least })
-	})
+// riskyPlaces lists where a limit of p ends before a window opens, if each step before it comes as late as it may.
+// The process can be stuck nowhere else, so the search is over when it has found these.
+func riskyPlaces(p *process.Process) (risky []*process.Place) {
+	latest := map[*process.Place]time.Duration{} // since the start of the period
+	for _, place := range p.Places {
+		for _, e := range place.Edges {
+			leaves := latest[place]
+			if w := e.Window; w != nil {
+				endsFirst := func(l process.Limit) bool {
+					return w.Least > l.Most || l.Clock != w.Clock && w.Least > 0 && w.Least > l.Most-latest[place]
+				}
+				if slices.ContainsFunc(place.Limits, endsFirst) {
+					risky = append(risky, place)
+				}
+				leaves += min(w.Most, math.MaxInt64-leaves)
+			}
+			for _, to := range e.To {
+				if len(to.Limits) > 0 && !slices.Contains(e.Resets, to.Limits[0].Clock) {
+					latest[to] = leaves
+				}
+			}
+		}
+	}
+	return risky
 }
 
 func takesTime(s *ears.Sentence) bool {

@@ -89,8 +89,20 @@ func TestLargeFilesNeedFewStates(t *testing.T) {
 	}
 }
 
+func TestDeadlockAmongManyWindows(t *testing.T) {
+	for count, want := range map[int]string{20: "deadlock[P S] conflict[P S]", 70: "conflict[P S] undecided[P S B0 "} {
+		sentences := period + "S: if c0 upon P, the cell shall r1 within [6, 9] s. "
+		for i := range count {
+			sentences += fmt.Sprintf("B%d: upon P, the cell shall r2 within %d ms.\n", i, 100+10*i)
+		}
+		if got, messages := summary(t.Context(), t, sentences, 0); !strings.HasPrefix(got, want) {
+			t.Errorf("%d windows: got %s, want %s: %s", count, got, want, messages)
+		}
+	}
+}
+
 func TestLimitsLeaveItUndecided(t *testing.T) {
-	const sentences = period + "Q: upon P, the cell shall r1. S: upon Q, the cell shall r2 within [2, 4] s."
+	const sentences = period + "Q: upon P, the cell shall r1. S: upon Q, the cell shall r2 for 6 s."
 	if got, why := summary(t.Context(), t, sentences, 1); got != "undecided[P Q S]" || !strings.Contains(why, "--max-states") {
 		t.Errorf("got %s: %s", got, why)
 	}

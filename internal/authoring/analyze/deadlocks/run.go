@@ -33,7 +33,7 @@ func (s *search) schedule(last *node, d *deadlock) *timedRun {
 	for i, n := range r.path {
 		started := make([]int, len(n.clocks))
 		for k, clock := range n.clocks {
-			if started[k] = i; i > 0 && !n.move.resets(clock) && n.parent.index(clock) > 0 {
+			if started[k] = i; n.continues(clock) {
 				started[k] = r.resetOf(i, clock)
 			}
 		}

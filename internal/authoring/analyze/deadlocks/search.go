@@ -7,9 +7,17 @@ import (
 
 	"github.com/plcmon/plcmon/internal/authoring/analyze/internal/zone"
 	"github.com/plcmon/plcmon/internal/authoring/process"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
-// search visits the states that some processes can reach, nearest first. Clocks count in the group's unit.
+const (
+	// nearStates are searched nearest first, for short runs. After them the search goes deep,
+	// since a deadlock comes only when all parallel branches have ended, in one of very many orders.
+	nearStates = 2000
+	maxClocks  = 64
+)
+
+// search visits the states that a group can reach. Clocks count in the group's unit.
 type search struct {
 	rules
 	// suspects are the places at which no deadlock has been found yet.
@@ -19,7 +27,9 @@ type search struct {
 	byKey     map[string]*location
 	locations []*location
 	queue     []*node
-	nodes     int
+	// size counts the nodes. A large one counts as several, so that the limit bounds the memory.
+	size    int
+	crowded bool // a node had too many clocks
 }
 
 // location is a state, and what the search knows of it.
@@ -57,8 +67,8 @@ type deadlock struct {
 	limit process.Limit
 }
 
-func newSearch(r rules, suspects []*process.Place) *search {
-	s := &search{rules: r, suspects: map[*process.Place]bool{}, byKey: map[string]*location{}}
+func newSearch(g *process.Group, suspects []*process.Place) *search {
+	s := &search{rules: rules{g}, suspects: map[*process.Place]bool{}, byKey: map[string]*location{}}
 	for _, place := range suspects {
 		s.suspects[place] = true
 	}
@@ -67,16 +77,29 @@ func newSearch(r rules, suspects []*process.Place) *search {
 
 // run searches until each suspect is confirmed, or through all states if loops are wanted.
 func (s *search) run(ctx context.Context, maxStates int, forLoops bool) error {
-	start := s.locate(s.start())
-	s.add(&node{location: start, zone: zone.Origin().Select(make([]int, len(start.clocks)))})
-	for ; len(s.queue) > 0 && (forLoops || len(s.suspects) > 0); s.queue = s.queue[1:] {
-		if ctx.Err() != nil {
-			return fmt.Errorf("the analysis was stopped: %w", context.Cause(ctx))
+	if !forLoops && len(s.suspects) == 0 {
+		return nil
+	}
+	s.add(&node{location: s.locate(s.start())}, zone.Origin())
+	for len(s.queue) > 0 && (forLoops || len(s.suspects) > 0) {
+		var n *node
+		if last := len(s.queue) - 1; s.size < nearStates {
+			n, s.queue = s.queue[0], s.queue[1:]
+		} else {
+			n, s.queue = s.queue[last], s.queue[:last]
 		}
-		if s.nodes > maxStates {
-			return fmt.Errorf("the search needs more than %d states; raise --max-states", maxStates)
+		for _, e := range n.edges {
+			switch {
+			case ctx.Err() != nil:
+				return fmt.Errorf("the analysis was stopped: %w", context.Cause(ctx))
+			case s.size > maxStates:
+				return fmt.Errorf("the search needs more than %s; raise --max-states", names.Count(int64(maxStates), "state"))
+			}
+			s.follow(n, e, forLoops)
 		}
-		s.expand(s.queue[0], forLoops)
+	}
+	if s.crowded {
+		return fmt.Errorf("more than %d clocks run at once; analyze fewer sentences together", maxClocks)
 	}
 	return nil
 }
@@ -85,7 +108,7 @@ func (s *search) locate(st state) *location {
 	key := st.key()
 	if s.byKey[key] == nil {
 		l := &location{state: st, clocks: st.clocks(), limits: st.limits()}
-		l.edges, l.urgent = s.edges(st)
+		l.edges, l.urgent = st.enabled()
 		s.byKey[key], s.locations = l, append(s.locations, l)
 	}
 	return s.byKey[key]
@@ -102,8 +125,19 @@ func (s *search) below(l *location, z zone.Zone, margin int64) zone.Zone {
 	return z
 }
 
-// add lets time pass at a node, and keeps it if it is new.
-func (s *search) add(n *node) {
+// add gives a node its clocks from those of its parent in z, lets time pass, and keeps it if it is new.
+func (s *search) add(n *node, z zone.Zone) {
+	if len(n.clocks) > maxClocks {
+		s.crowded = true
+		return
+	}
+	from := make([]int, len(n.clocks))
+	for k, clock := range n.clocks {
+		if n.continues(clock) {
+			from[k] = n.parent.index(clock)
+		}
+	}
+	n.zone = z.Select(from)
 	if !n.urgent {
 		n.zone = s.below(n.location, n.zone.Wait(len(n.clocks)), 0)
 	}
@@ -115,34 +149,31 @@ func (s *search) add(n *node) {
 	}
 	n.zones = append(slices.DeleteFunc(n.zones, n.zone.Includes), n.zone)
 	s.queue = append(s.queue, n)
-	s.nodes++
+	s.size += 1 + (len(n.zone.Bounds())+8*len(n.places)+len(n.edges))/128
 	s.findDeadlocks(n)
 }
 
-func (s *search) expand(n *node, forLoops bool) {
-	for _, e := range n.edges {
-		z := n.zone
-		if w := e.Window; w != nil {
-			z = z.Within(n.index(w.Clock), s.Units(w.Least), s.Units(w.Most))
-		} else if e.External {
-			z = s.below(n.location, z, 1)
-		}
-		if z.Empty() {
-			continue
-		}
-		for _, m := range s.moves(n.state, e) {
-			target := s.locate(m.to)
-			m.to = target.state
-			from := make([]int, len(target.clocks))
-			for k, clock := range target.clocks {
-				if !m.resets(clock) {
-					from[k] = n.index(clock)
-				}
-			}
-			s.add(&node{target, z.Select(from), n, m})
-			if forLoops && n == n.first && !e.External && (e.Window == nil || e.Window.Least == 0) {
-				n.instant = append(n.instant, arc{m, target})
-			}
+// continues reports whether a clock keeps the value that it had before the move to n.
+func (n *node) continues(clock process.Clock) bool {
+	return n.parent != nil && n.parent.index(clock) > 0 && !n.move.resets(clock)
+}
+
+func (s *search) follow(n *node, e *process.Edge, forLoops bool) {
+	z := n.zone
+	if w := e.Window; w != nil {
+		z = z.Within(n.index(w.Clock), s.Units(w.Least), s.Units(w.Most))
+	} else if e.External {
+		z = s.below(n.location, z, 1)
+	}
+	if z.Empty() {
+		return
+	}
+	for _, m := range s.moves(n.state, e) {
+		target := s.locate(m.to)
+		m.to = target.state
+		s.add(&node{location: target, parent: n, move: m}, z)
+		if forLoops && n == n.first && !e.External && (e.Window == nil || e.Window.Least == 0) {
+			n.instant = append(n.instant, arc{m, target})
 		}
 	}
 }

@@ -22,21 +22,16 @@ type move struct {
 	to    state
 }
 
-// rules says which steps some processes of a group can take.
-type rules struct {
-	*process.Group
-	processes []*process.Process
-	// alone leaves the inputs and modes to an environment that can do anything.
-	alone bool
-}
+// rules says which steps the processes of a group can take.
+type rules struct{ *process.Group }
 
 func (r rules) start() (s state) {
-	for _, p := range r.processes {
+	for _, p := range r.Processes {
 		s.places = append(s.places, p.Start...)
 	}
 	slices.SortFunc(s.places, byPlace)
 	for _, m := range r.Modes {
-		if m.Initial && !r.alone {
+		if m.Initial {
 			s = r.enter(s, m)
 		}
 	}
@@ -78,51 +73,47 @@ func (s state) clocks() (all []process.Clock) {
 	return slices.Compact(all)
 }
 
-func (r rules) isExternal(e *process.Edge) bool {
-	return e.External || r.alone && (e.Input != nil || e.Entered != nil)
-}
-
 // allows reports whether the modes let an edge be taken.
-func (r rules) allows(s state, e *process.Edge) bool {
+func (s state) allows(e *process.Edge) bool {
 	fails := func(test process.ModeTest) bool { return slices.Contains(s.modes, test.Mode) == test.Negated }
-	return r.alone || !slices.ContainsFunc(e.Modes, fails) &&
+	return !slices.ContainsFunc(e.Modes, fails) &&
 		(e.Entered == nil || slices.Contains(s.entered, e) && slices.Contains(s.modes, e.Entered))
 }
 
-// edges returns the steps that the processes can begin in s, if their clocks allow.
+// enabled returns the steps that the processes can begin in s, if their clocks allow.
 // If one of them has no window, time cannot pass, and the environment has to wait.
-func (r rules) edges(s state) (all []*process.Edge, urgent bool) {
+func (s state) enabled() (all []*process.Edge, urgent bool) {
 	for _, place := range s.places {
-		if r.isPrivate(place) {
+		if isPrivate(place) {
 			return place.Edges, true
 		}
 		for _, e := range place.Edges {
-			if (e.Input == nil || r.alone) && r.allows(s, e) {
-				all, urgent = append(all, e), urgent || e.Window == nil && !r.isExternal(e)
+			if e.Input == nil && s.allows(e) {
+				all, urgent = append(all, e), urgent || e.Window == nil && !e.External
 			}
 		}
 	}
 	if urgent {
-		all = slices.DeleteFunc(all, r.isExternal)
+		all = slices.DeleteFunc(all, func(e *process.Edge) bool { return e.External })
 	}
 	return all, urgent
 }
 
 // isPrivate reports whether the steps at a place take no time and concern no other branch, so that they may as well come first.
 // That spares the search each order of many parallel responses. A process with inputs is left out: while it is busy, it misses them.
-func (r rules) isPrivate(place *process.Place) bool {
+func isPrivate(place *process.Place) bool {
 	shared := func(e *process.Edge) bool {
-		return e.Window != nil || !r.alone && (e.Output != nil || e.Enters != nil || e.Modes != nil)
+		return e.Window != nil || e.Output != nil || e.Enters != nil || e.Modes != nil
 	}
 	listens := func(e *process.Edge) bool { return e.Input != nil || e.Entered != nil }
 	rest := place.Process.Rest
-	return place != rest && !slices.ContainsFunc(place.Edges, shared) && (r.alone || !slices.ContainsFunc(rest.Edges, listens))
+	return place != rest && !slices.ContainsFunc(place.Edges, shared) && !slices.ContainsFunc(rest.Edges, listens)
 }
 
 // moves returns the results of an edge. An output goes to each process that waits for it, and needs none.
 func (r rules) moves(s state, e *process.Edge) []move {
 	moves := []move{{[]*process.Edge{e}, r.take(s, e)}}
-	if e.Output == nil || r.alone {
+	if e.Output == nil {
 		return moves
 	}
 	for _, place := range moves[0].to.places {
@@ -130,7 +121,7 @@ func (r rules) moves(s state, e *process.Edge) []move {
 		for _, m := range moves {
 			before := len(next)
 			for _, input := range place.Edges {
-				if input.Input == e.Output && r.allows(m.to, input) {
+				if input.Input == e.Output && m.to.allows(input) {
 					next = append(next, move{append(slices.Clone(m.edges), input), r.take(m.to, input)})
 				}
 			}
@@ -152,7 +143,7 @@ func (r rules) take(s state, e *process.Edge) state {
 	}
 	slices.SortFunc(s.places, byPlace)
 	s.entered = slices.DeleteFunc(slices.Clone(s.entered), func(other *process.Edge) bool { return other.From == e.From })
-	if e.Enters != nil && !r.alone {
+	if e.Enters != nil {
 		return r.enter(s, e.Enters)
 	}
 	return s
