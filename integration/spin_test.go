@@ -15,9 +15,9 @@ import (
 	"testing"
 
 	"github.com/plcmon/plcmon/internal/authoring/analyze/deadlocks"
-	"github.com/plcmon/plcmon/internal/authoring/analyze/finding"
+	analysis "github.com/plcmon/plcmon/internal/authoring/analyze/finding"
 	"github.com/plcmon/plcmon/internal/authoring/export"
-	"github.com/plcmon/plcmon/internal/authoring/process"
+	processes "github.com/plcmon/plcmon/internal/authoring/process"
 	"github.com/plcmon/plcmon/internal/authoring/process/processtest"
 )
 
@@ -29,12 +29,12 @@ var awkwardPhrases = []string{`*/ od } /* "`, `50% of \N &amp; <b>`, "Tür öffn
 func awkwardSentences() string {
 	text := processtest.Declarations
 	for i, phrase := range awkwardPhrases {
-		text += fmt.Sprintf("\"%s\" means r%d.\n", strings.ReplaceAll(phrase, `"`, `$"`), i)
+		text += fmt.Sprintf("\"%s\" means r%d.\n", strings.ReplaceAll(phrase, `"`, `""`), i)
 	}
 	text += "proctype: every 2 s, the init shall r9.\nnever: the init shall not r8.\n"
 	for i, phrase := range awkwardPhrases {
 		system := []string{"init", "größe", "gr__e"}[i%3]
-		text += fmt.Sprintf("Ü%d: when \"%s\" upon proctype, the %s shall enter \"%[2]s\" within [3, 4] s.\n", i, strings.ReplaceAll(phrase, `"`, `$"`), system)
+		text += fmt.Sprintf("Ü%d: when \"%s\" upon proctype, the %s shall enter \"%[2]s\" within [3, 4] s.\n", i, strings.ReplaceAll(phrase, `"`, `""`), system)
 	}
 	return text
 }
@@ -48,16 +48,16 @@ func gridExample(t *testing.T, name string) string {
 	return string(text)
 }
 
-func exploredDeadlock(t *testing.T, m *process.Model) bool {
+func exploredDeadlock(t *testing.T, m *processes.Model) bool {
 	t.Helper()
-	findings, undecided := deadlocks.Analyze(t.Context(), m, 0)
+	found, undecided := deadlocks.Analyze(t.Context(), m, 0)
 	if undecided != nil {
 		t.Fatal(undecided)
 	}
-	return slices.ContainsFunc(findings, func(f finding.Finding) bool { return f.Kind == finding.Deadlock })
+	return slices.ContainsFunc(found, func(f analysis.Finding) bool { return f.Kind == analysis.Deadlock })
 }
 
-func spinDeadlock(t *testing.T, m *process.Model) bool {
+func spinDeadlock(t *testing.T, m *processes.Model) bool {
 	t.Helper()
 	model, err := export.Promela(m)
 	if err != nil {

@@ -300,7 +300,7 @@ func TestAgreesWithBruteForce(t *testing.T) {
 			checkRuns(t, g, text, len(stuck))
 		}
 	}
-	if t.Logf("%d deadlocks and %d loops in %d files", deadlocked, looping, *files); deadlocked < *files/5 || deadlocked > *files*4/5 || looping < *files/50 {
+	if t.Logf("%d deadlocks and %d loops in %d files", deadlocked, looping, *files); deadlocked < *files/6 || deadlocked > *files*4/5 || looping < *files/50 {
 		t.Error("the files do not test each outcome")
 	}
 }

@@ -52,7 +52,7 @@ func TestFindings(t *testing.T) {
 		{period + "S: upon P, the cell shall r1 within [6, 9] s. T: upon P, the robot shall r2. U: when c0, the robot shall r3.", overrun, ""},
 		{period + "S: upon P, the cell shall r1 within [6, 9] s. A: upon A, the robot shall r2.", "deadlock[P S] zero-time-cycle[A] conflict[P S]", ""},
 		// A mode that is never reached keeps the processes from the deadlock.
-		{period + "S: upon P, while m1, the cell shall r1 for 6 s. M: when c0, while m2, the cell shall enter m1. N: when c1, the cell shall enter m2, and return in m0.", "deadlock[P S]", ""},
+		{period + "S: upon P, while m1, the cell shall r1 for 6 s. M: when c1, while m0, the cell shall enter m2. N: when c0, while m2, the cell shall enter m1.", "deadlock[P S]", ""},
 		{period + "S: upon P, while m1, the cell shall r1 for 6 s. M: when c0, while m1, the cell shall enter m1. N: when c1, the cell shall r2, and return in m0.", "", ""},
 
 		{"C: upon A, x shall r2 within [1, 2] s. A: upon B, x shall r0. B: upon A, y shall r1 within 1 s.", "zero-time-cycle[A B]", "A and B trigger each other"},

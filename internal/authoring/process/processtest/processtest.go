@@ -27,7 +27,7 @@ func Model(t *testing.T, text string) *process.Model {
 	return process.New(spec)
 }
 
-// Random returns a file of three to seven sentences. About a third of such files have a deadlock.
+// Random returns a file of three to seven sentences. About a quarter of such files have a deadlock.
 func Random(seed uint64) string {
 	r := rand.New(rand.NewPCG(seed, 0))
 	chance := func(percent int) bool { return r.IntN(100) < percent }
@@ -76,7 +76,7 @@ func Random(seed uint64) string {
 		case !periodic && chance(10):
 			response += fmt.Sprintf(" after %d s", least)
 		}
-		if !periodic && chance(12) {
+		if !periodic && !strings.Contains(response, " for ") && chance(12) {
 			response += fmt.Sprint(", and return in m", r.IntN(3))
 		}
 		text += fmt.Sprintf("S%d: %s, the %s shall %s.\n", i, strings.Join(clauses, ", "), []string{"cell", "cell", "cell", "robot", "line"}[r.IntN(5)], response)
