@@ -78,7 +78,7 @@ func (s *server) explainAt(c *cursor) (paragraphs []string) {
 
 func sentence(spec *edtl.Spec, r *edtl.Requirement) string {
 	if r.Tolerance == nil {
-		return meaning.Sentence(r, spec.Interval)
+		return meaning.SentenceIn(spec, r)
 	}
 	e, _ := explain.Explain(spec, r) // Only this adds the tolerance. An error is about the examples.
 	return e.Sentence

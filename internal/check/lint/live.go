@@ -3,10 +3,12 @@ package lint
 import (
 	"log/slog"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/plcmon/plcmon/adapters"
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/lang/ccsl"
 	"github.com/plcmon/plcmon/internal/lang/formula"
 	"github.com/plcmon/plcmon/internal/lang/mostml"
@@ -77,6 +79,9 @@ func (p polling) warnOfClocks(file *ccsl.File, signals []string) {
 
 func (p polling) warnOfTimers(r *edtl.Requirement) {
 	shortest, countsScans := timersOf(r, p.interval)
+	if wording.IsSentence(r) { // A lowering counts scans of its own, for which any poll will do.
+		countsScans = countsScans && strings.Contains(strings.ToLower(r.Source), "scan")
+	}
 	if shortest > 0 && shortest < 2*p.poll {
 		p.log.Warn("the requirement has a time below two polls, which is too short to see; poll faster, or lengthen it",
 			"requirement", r.ID, "timer", shortest, "poll", p.poll)

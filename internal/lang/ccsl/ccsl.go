@@ -16,6 +16,7 @@ import (
 const (
 	maxLines       = 5000
 	maxLineTokens  = 1000
+	maxKeptTokens  = 100_000 // of any line, one of declarations too
 	maxFormulaSize = 10_000
 	maxNumber      = 1_000_000_000
 	maxStages      = 200 // of a delay on a clock; each nests its formula four deeper

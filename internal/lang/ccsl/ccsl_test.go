@@ -279,9 +279,10 @@ func TestFaultsPointAtTheAuthorsText(t *testing.T) {
 		"clock c = a\nclock c = b":              `2:1: "c" is a signal or a clock already`,
 		"(* a (* b *) c *)\na <":                "2:4: expected a clock",
 		"a < b /* a /* b */":                    "1:7: this comment never ends",
-		"VAR CONSTANT k : BOOL := TRUE; END_VAR\nk # a": `2:1: "k" is a constant`,
-		"// nothing":                  "there is no constraint",
-		"convention synthesys\na < b": `1:12: there is no convention "synthesys"; did you mean "synthesis"?`,
+		"VAR CONSTANT k : BOOL := TRUE; END_VAR\nk # a":    `2:1: "k" is a constant`,
+		strings.Repeat("+", 100_001):                       "1:100001: this line has more than",
+		"// nothing":                                       "there is no constraint",
+		"convention synthesys\na < b":                      `1:12: there is no convention "synthesys"; did you mean "synthesis"?`,
 		"convention standard\nconvention synthesis\na < b": "2:12: line 1 has chosen",
 	} {
 		_, err := edtl.Parse("t.ccsl", text)

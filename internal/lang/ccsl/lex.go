@@ -85,6 +85,10 @@ func (p *parser) nextLine() (tokens []token) {
 				p.fault(p.at, "%s", fault)
 			}
 			p.take(comment)
+		case len(tokens) == maxKeptTokens:
+			p.fault(p.at, "this line has more than %d words and symbols; split it", maxKeptTokens)
+			p.at.offset = len(p.text)
+			return nil
 		default:
 			tokens = append(tokens, p.take(len(tokenPattern().FindString(rest))))
 		}

@@ -80,11 +80,14 @@ func unescape(escape string) string {
 // so that a comment that was left open still cannot hide the lines up to the next.
 func (l *lexer) comment() (length int, fault string) {
 	length, fault = source.Comment(l.rest)
-	if length == 0 || l.rest[1] != '*' {
+	if length == 0 || l.rest[1] != '*' { // none, or one to the end of the line
 		return length, fault
 	}
-	closing := map[byte]string{'(': "*)", '/': "*/"}[l.rest[0]]
-	inside, _, closed := strings.Cut(l.rest[2:], closing)
+	closing := "*/"
+	if l.rest[0] == '(' {
+		closing = "*)"
+	}
+	inside, _, closed := strings.Cut(l.rest[2:length], closing)
 	if flat := len(inside) + 4; closed && flat != length && !strings.Contains(inside, "\n") {
 		if l.editorDiffers = true; l.asEditor {
 			return flat, ""

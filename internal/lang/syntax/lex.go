@@ -50,11 +50,27 @@ func lex(lowered *source.Lowering, asEditor bool) *lexer {
 	for _, piece := range lowered.Pieces {
 		size += len(piece.Text)
 	}
-	l := &lexer{File: &File{Tokens: make([]Token, 0, min(size/usualToken, maxTokens)+1)}, asEditor: asEditor}
+	if size > maxTokens { // Count first, so that a text that is refused takes no memory.
+		counter := &lexer{File: &File{}, asEditor: asEditor, onlyCounts: true}
+		if counter.scanPieces(lowered.Pieces); counter.rest != "" {
+			tooMany := &lexer{File: &File{Tokens: []Token{{Spaced: true, Pos: counter.pos}}}}
+			tooMany.fault(counter.pos, "the file has more than %d words and symbols; split it", maxTokens)
+			return tooMany
+		}
+		size = counter.count * usualToken
+	}
+	l := &lexer{File: &File{Tokens: make([]Token, 0, size/usualToken+1)}, asEditor: asEditor}
 	for _, fault := range lowered.Faults {
 		l.fault(fault.Pos, "%s", fault.Message)
 	}
-	for _, piece := range lowered.Pieces {
+	l.scanPieces(lowered.Pieces)
+	l.Tokens = append(l.Tokens, Token{Spaced: true, Pos: l.pos, Offset: l.offset, End: l.offset})
+	return l
+}
+
+// scanPieces leaves some rest if there are too many tokens.
+func (l *lexer) scanPieces(pieces []source.Piece) {
+	for _, piece := range pieces {
 		first := len(l.Tokens)
 		l.rest, l.pos = piece.Text, piece.Pos
 		l.scanAll()
@@ -62,12 +78,9 @@ func lex(lowered *source.Lowering, asEditor bool) *lexer {
 			l.Tokens[i].Pos, l.pos = piece.Pos, piece.Pos
 		}
 		if l.rest != "" {
-			l.fault(l.pos, "the file has more than %d words and symbols; split it", maxTokens)
-			break
+			return
 		}
 	}
-	l.Tokens = append(l.Tokens, Token{Spaced: true, Pos: l.pos, Offset: l.offset, End: l.offset})
-	return l
 }
 
 type lexer struct {
@@ -76,6 +89,9 @@ type lexer struct {
 	pos      formula.Position
 	offset   int
 	inBounds bool // of an array, where two dots are a symbol
+	count    int  // of tokens and comments
+	// onlyCounts keeps no comment, and no more tokens than the lexer looks back.
+	onlyCounts bool
 
 	// asEditor selects the reading of the EDTL authors' editor, and editorDiffers is set once that would make a difference.
 	asEditor, editorDiffers bool
@@ -85,7 +101,7 @@ func (l *lexer) scanAll() {
 	for first := true; ; first = false {
 		before := l.offset
 		l.skipSpace()
-		if l.rest == "" || len(l.Tokens) == maxTokens {
+		if l.rest == "" || l.count == maxTokens {
 			return
 		}
 		t := Token{Pos: l.pos, Offset: l.offset, Spaced: first || l.offset > before}
@@ -93,6 +109,9 @@ func (l *lexer) scanAll() {
 		t.End = l.offset
 		if t.Kind == Symbol {
 			l.inBounds = t.Text == "[" && l.follows("ARRAY") || l.inBounds && t.Text != "]" && t.Text != ";"
+		}
+		if l.count++; l.onlyCounts && len(l.Tokens) > 1 {
+			l.Tokens = append(l.Tokens[:0], l.Tokens[len(l.Tokens)-1])
 		}
 		l.Tokens = append(l.Tokens, t)
 	}
@@ -114,13 +133,15 @@ func (l *lexer) skipSpace() {
 			l.take(space)
 		}
 		length, fault := l.comment()
-		if length == 0 {
+		if length == 0 || l.count == maxTokens {
 			return
 		}
 		if fault != "" {
 			l.fault(l.pos, "%s", fault)
 		}
-		l.Comments = append(l.Comments, Token{Kind: Comment, Text: l.rest[:length], Pos: l.pos, Offset: l.offset, End: l.offset + length})
+		if l.count++; !l.onlyCounts {
+			l.Comments = append(l.Comments, Token{Kind: Comment, Text: l.rest[:length], Pos: l.pos, Offset: l.offset, End: l.offset + length})
+		}
 		l.take(length)
 	}
 }
