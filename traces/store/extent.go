@@ -12,12 +12,21 @@ import (
 
 func longestStep(interval, tolerance time.Duration) time.Duration { return 2*interval + tolerance }
 
-// hasScans is true of the extent e of a recording r, unless retention has removed all its scans.
-const hasScans = "(e.removed < e.scans OR EXISTS (SELECT 1 FROM chunks WHERE recording = r.number))"
+// hasScans is true of the extent e of a recording r, unless retention has removed all its scans from ?2 to ?3.
+// It is asked only if the extent reaches into that window.
+const hasScans = `(SELECT coalesce(max(latest >= ?2 AND earliest <= ?3), 0) OR e.removed < e.scans AND (count(*) = 0 OR
+		coalesce((SELECT min(earliest) FROM chunks WHERE recording = r.number AND first_scan >= e.removed), ?3) <= ?3)
+	FROM chunks WHERE recording = r.number AND first_scan < e.removed)`
+
+func (s index) Removed(ctx context.Context, recording string) (scans int64, err error) {
+	err = s.db.QueryRowContext(ctx, "SELECT coalesce(max(removed), 0) FROM extents JOIN recordings ON number = recording WHERE id = ?", recording).Scan(&scans)
+	return scans, err
+}
 
 func (s index) Extents(ctx context.Context) ([]storeindex.Extent, error) {
 	rows, err := s.db.QueryContext(ctx, `SELECT r.id, r.plc, r.interval, r.tolerance, e.earliest, e.latest
-		FROM recordings r JOIN extents e ON e.recording = r.number WHERE `+hasScans+` ORDER BY r.number`)
+		FROM recordings r JOIN extents e ON e.recording = r.number
+		WHERE e.removed < e.scans OR EXISTS (SELECT 1 FROM chunks WHERE recording = r.number) ORDER BY r.number`)
 	return sqlitefile.Collect(rows, err, func(rows *sql.Rows, e *storeindex.Extent) error {
 		var earliest, latest int64
 		var tolerance time.Duration

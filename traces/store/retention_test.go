@@ -116,6 +116,7 @@ func TestEvidenceOutlastsItsAge(t *testing.T) {
 	wantScans(t, b.folder, Window{To: wall(scans[5000])}, scans, "1200-2399")
 	wantScans(t, b.folder, Window{From: wall(scans[5000])}, scans, "9000-11999")
 	wantScans(t, b.folder, Window{}, scans, "1200-2399 2400-8999? 9000-11999")
+	wantRecordings(t, b.folder, Window{From: wall(scans[2400]), To: wall(scans[8999])}, 0)
 
 	pruneAt(dawn.Add(time.Hour))
 	b.wantRows(t, "2 chunks, 1 violations, 0 periods")

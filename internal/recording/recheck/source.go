@@ -123,7 +123,7 @@ func (h History) Span(ctx context.Context) (store.Window, error) {
 	// A Source tells the end of a recording only by whether it reaches into a window.
 	for reached := span.From; span.To.Sub(reached) > time.Second; {
 		middle := reached.Add(span.To.Sub(reached) / 2)
-		found, err := h.Source.Recordings(ctx, last.PLC, store.Window{From: middle})
+		found, err := h.Source.Recordings(ctx, last.PLC, store.Window{From: middle, To: h.Window.To})
 		if err != nil {
 			return span, err
 		}

@@ -13,6 +13,9 @@ import (
 type Index interface {
 	// Extents lists those of all the recordings that have scans. The oldest is first.
 	Extents(ctx context.Context) ([]Extent, error)
+	// Removed returns the number of the scan up to which retention has come in a recording. What is left before that
+	// is the evidence of alarms, without any other violation.
+	Removed(ctx context.Context, recording string) (int64, error)
 	// Summaries hands visit those of a recording, in the order of their scans. A damaged chunk is left out.
 	Summaries(ctx context.Context, q SummaryQuery, visit func(*Summary)) error
 	// FailuresDuring lists up to limit of a PLC's violations and doubtful failures that reach into a window, in no order.
@@ -29,8 +32,11 @@ func Hold(index Index) Holder { return Holder{index} }
 
 func (h *Holder) index() Index { return h.held }
 
-// Of returns the Index of a *store.Store.
-func Of(store interface{ index() Index }) Index { return store.index() }
+// Store is a *store.Store.
+type Store interface{ index() Index }
+
+// Of returns the Index of a store.
+func Of(store Store) Index { return store.index() }
 
 // Window can be assigned to and from a store.Window.
 type Window = struct{ From, To time.Time }
