@@ -100,7 +100,8 @@ func newExtents(e *explainer) (_ *extents, err error) {
 func (x *extents) follow(index int, v monitor.Violation, explained *report.Violation) {
 	s := &x.states[index]
 	isListed := s.violations <= report.Explained+report.Listed
-	isBehind := v.Kind == monitor.Reaction && len(x.waiting[index]) >= report.Explained
+	isLate := evidence.IsLate(s.requirement, v)
+	isBehind := isLate && len(x.waiting[index]) >= report.Explained
 	if isBehind && !isListed {
 		return
 	}
@@ -115,7 +116,7 @@ func (x *extents) follow(index int, v monitor.Violation, explained *report.Viola
 		x.undrawn = append(x.undrawn, f)
 	}
 	switch {
-	case v.Kind != monitor.Reaction:
+	case !isLate:
 		x.failing[index] = f
 		return
 	case !x.watched[index]:

@@ -142,7 +142,7 @@ func (s *searcher) marks(o *outcome) []evidence.Mark {
 	last, ending := length(o.rows)-1, wording.Either(s.standing, "still holds", "met")
 	trigger := s.first(o.rows, func(o *outcome) bool { return o.result.Triggers > 0 })
 	if v := o.violation; v != nil {
-		trigger, ending = v.Trigger.Scan, wording.Either(v.Kind == monitor.Reaction, "overdue", "fails")
+		trigger, ending = v.Trigger.Scan, wording.Either(evidence.IsLate(s.Requirement, *v), "overdue", "fails")
 		if v.Final != monitor.Never() && s.AsksForReaction() && v.Final != v.Trigger {
 			labels[v.Final.Scan] = "wait ends"
 		}

@@ -1,6 +1,7 @@
 package evidence
 
 import (
+	"strings"
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
@@ -36,10 +37,21 @@ func Marks(r *edtl.Requirement, v monitor.Violation, interval time.Duration) []M
 	case v.Final.Time != v.Trigger.Time && v.Final.Time != v.First.Time:
 		marks = append(marks, Mark{v.Final, WaitEnds})
 	}
-	if v.Kind == monitor.Reaction && v.Delay.Scan >= 0 {
+	if IsLate(r, v) && v.Delay.Scan >= 0 {
 		marks = append(marks, Mark{Due(r, v, interval), Deadline})
 	}
 	return append(marks, Mark{v.First, Failure})
+}
+
+// OnlyWaits reports whether r is a part of a sentence whose reaction is no response, but only the end of a time.
+// The sentence's phrases are then in another attribute.
+func OnlyWaits(r *edtl.Requirement) bool {
+	return r.Source != "" && r.AsksForReaction() && r.Reaction.Text == "" && (strings.Contains(r.Delay.Text, `"`) || strings.Contains(r.Invariant.Text, `"`))
+}
+
+// IsLate reports whether v is a reaction that did not come in time.
+func IsLate(r *edtl.Requirement, v monitor.Violation) bool {
+	return v.Kind == monitor.Reaction && !OnlyWaits(r)
 }
 
 // Due returns the deadline of a missing reaction, as Marks does. For any other violation it is the failure.

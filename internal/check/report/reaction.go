@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/plcmon/plcmon/internal/check/evidence"
 	"github.com/plcmon/plcmon/internal/check/wording"
 )
 
@@ -24,6 +25,9 @@ func reactionTimes[Text ~string](r *Report, q Requirement, write func(time.Durat
 
 // reactionWords is reactionTimes for people, to whom the slowest of those in time would hide a late one.
 func (r *Report) reactionWords(q Requirement) (slowest, limit string) {
+	if evidence.OnlyWaits(q.Definition) {
+		return "", ""
+	}
 	slowest, limit = reactionTimes(r, q, wording.Briefly)
 	if q.latest != nil {
 		slowest = q.latest.Brief()

@@ -31,7 +31,7 @@ func (d *Describer) describeQuoted(v monitor.Violation, clock Clock, rows []evid
 	switch {
 	case v.Kind == monitor.Invariant:
 		read.add(r.Invariant.Node, 0)
-	case d.sentence != nil && d.sentence.reaction == "":
+	case evidence.OnlyWaits(r):
 		read.add(r.Delay.Node, 0)
 	default:
 		read.add(r.Reaction.Node, 0)

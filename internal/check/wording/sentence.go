@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check/evidence"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/internal/text/width"
 	"github.com/plcmon/plcmon/monitor"
@@ -30,7 +31,7 @@ func wordsOf(r *edtl.Requirement) *sentenceWords {
 // describeSentence says which demand of a sentence was not met, and since when it applied.
 func (d *Describer) describeSentence(v monitor.Violation, clock Clock) string {
 	w := d.sentence
-	if v.Kind == monitor.Reaction && w.reaction != "" {
+	if evidence.IsLate(d.requirement, v) {
 		if due, isEarlier := d.dueEarlier(v, clock); isEarlier {
 			return " The response " + w.reaction + " was due at " + clock.At(due.First) + w.since(due, clock) + d.overdue(v, due, clock) + "."
 		}

@@ -18,9 +18,10 @@ import (
 func (w *observations) blindness(plc health.PLC) string {
 	var blind []string
 	var scans int64
+	onlySentences := true
 	for _, r := range plc.Requirements {
 		if scans += r.BlindScans; r.Blind {
-			blind = append(blind, r.ID)
+			blind, onlySentences = append(blind, r.ID), onlySentences && wording.IsSentence(r.Definition)
 		}
 	}
 	before := w.blindScans[plc.Name]
@@ -36,6 +37,9 @@ func (w *observations) blindness(plc health.PLC) string {
 		if !plc.Latest.Value(i).Known() {
 			unknown = append(unknown, signal.Name)
 		}
+	}
+	if len(unknown) == 0 && onlySentences {
+		return fmt.Sprintf("Blind: %s. A phrase divides by zero or overflows, or a sentence depends on a past that was not seen.", names.List(blind))
 	}
 	if len(unknown) == 0 {
 		return fmt.Sprintf("Blind: %s. A formula divides by zero or overflows, or a COUNT waits for its reset or needs one.", names.List(blind))
