@@ -19,9 +19,9 @@ func inOwnWords(r *edtl.Requirement, interval time.Duration) string {
 	var parts []string
 	switch {
 	case r.Reaction.Text != "" && strings.HasSuffix(r.Delay.Text, "plus one scan"):
-		parts = append(parts, r.Reaction.Text+" must hold "+r.Delay.Text+inAll(r, interval))
+		parts = append(parts, r.Reaction.Text+" is due "+r.Delay.Text+inAll(r, interval))
 	case r.Reaction.Text != "":
-		parts = append(parts, r.Reaction.Text+" must hold "+r.Delay.Text)
+		parts = append(parts, r.Reaction.Text+" is due "+r.Delay.Text)
 	case r.Delay.Text != "":
 		parts = append(parts, r.Delay.Text)
 	}

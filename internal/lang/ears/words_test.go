@@ -95,7 +95,7 @@ func checked(t *testing.T, spec *edtl.Spec, tolerance time.Duration) string {
 func TestExplanations(t *testing.T) {
 	for sentences, want := range map[string][2]string{
 		"S: when start is pressed, the cell shall not run.": {
-			`At each scan with "start is pressed", not "run" must hold in the next scan, unless "run" ends in that same scan.`,
+			`At each scan with "start is pressed", not "run" is due in the next scan, unless "run" ends in that same scan.`,
 			`The response not "run" was due by this scan, after "start is pressed" at `,
 		},
 		"S: when start is pressed, the cell shall run for 50 ms.": {
@@ -103,7 +103,7 @@ func TestExplanations(t *testing.T) {
 			`Not met: "run" must last for 50ms. This was after "start is pressed" at `,
 		},
 		"Q: when a, the cell shall ask. S: if no c within 1 s upon Q, the cell shall enter slow mode.": {
-			`At each scan with the start of "ask", a wait begins for 1s without "c"; counting from the end of that wait, "slow mode" must hold in that scan or the next; `,
+			`At each scan with the start of "ask", a wait begins for 1s without "c"; counting from the end of that wait, "slow mode" is due in that scan or the next; `,
 			`, and then 1s without "c" at `,
 		},
 	} {
