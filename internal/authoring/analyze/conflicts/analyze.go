@@ -44,7 +44,6 @@ type analyzer struct {
 	units   []unit
 	plant   plant
 
-	conflicts  []conflict
 	result     finding.Result
 	unfinished map[int]bool // units with a question that was open when ctx ended
 }
@@ -88,14 +87,18 @@ func Analyze(ctx context.Context, spec *edtl.Spec, options Options) (*finding.Re
 		done += len(units)
 		a.report(float64(done))
 	}
+	a.mergeKnown(usable)
 	// What cannot change the exit status comes last, in case the time runs out.
-	a.classifyAll()
+	for k, f := range a.result.Findings {
+		if f.Witness != nil {
+			a.classify(&a.result.Findings[k], a.named(f.Requirements, usable))
+		}
+	}
 	for _, g := range searched {
 		if len(a.unfinished) == 0 {
 			a.findEscapes(g)
 		}
 	}
-	a.mergeKnown(usable)
 	return a.finish(), nil
 }
 

@@ -3,45 +3,24 @@ package conflicts
 import (
 	"slices"
 
-	"github.com/plcmon/plcmon/internal/authoring/analyze/conflicts/internal/bdd"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/finding"
 )
 
-func (a *analyzer) classifyAll() {
-	for _, c := range a.conflicts {
-		f := &a.result.Findings[c.finding]
-		if a.classify(f, c.units, false); c.hasUndecidedPart {
-			f.Message += "; a part of this set is undecided, so it may not be smallest"
-		}
-	}
-}
-
-// classify gives a conflict its class, and starts its message with that. Where it can, it finds a witness without a second trigger.
-func (a *analyzer) classify(f *finding.Finding, units []int, keepMessage bool) {
-	needsTwo := false
-	attempt(func() {
-		w := a.answer(&question{duties: a.parts(units), once: true}, a.assumed(a.plant.units))
-		if needsTwo = w == nil && f.Witness != nil; w == nil {
-			return
-		}
-		if f.Witness = w.trace; !keepMessage {
-			f.Message = a.describe(w)
-		}
-	})
+// classify completes the class of a conflict that has a witness, and starts its message with it.
+func (a *analyzer) classify(f *finding.Finding, units []int) {
 	avoidable := false
 	unknown := attempt(func() { avoidable = a.isAvoidable(units) })
 
 	var words string
 	switch {
-	case needsTwo:
-		f.Class, words = finding.SecondTrigger, "it needs a second trigger inside the window of the first"
-		if unknown == "" && !avoidable {
-			words += ", and no PLC can avoid it if the inputs bring one"
+	case f.Class == finding.SecondTrigger:
+		if words = "it needs a second trigger inside the window of the first"; unknown == "" && !avoidable {
+			words += ", but no PLC can avoid it"
 		}
 	case unknown != "":
 		f.Class, words = finding.Unknown, "it is not known whether a PLC can avoid it ("+unknown+")"
 	case avoidable:
-		f.Class, words = finding.Avoidable, "a careless PLC can run into it, but one that plans ahead can avoid it"
+		f.Class, words = finding.Avoidable, "a careless PLC can run into it, though one that plans ahead can avoid it"
 	default:
 		f.Class, words = finding.Unavoidable, "no PLC can avoid it"
 	}
@@ -49,21 +28,33 @@ func (a *analyzer) classify(f *finding.Finding, units []int, keepMessage bool) {
 }
 
 // isAvoidable reports whether some PLC meets these units for as long as the plant meets the assumptions.
+// It first plays smaller games that favour one side. If the other side wins such a game, it wins the true one too.
 func (a *analyzer) isAvoidable(units []int) bool {
 	duties := a.parts(units)
 	given := a.bearingOn(duties)
-	// Loose timers favour who chooses them, so they prove a win of the other.
-	for _, from := range []bdd.Var{looseForPlant, looseForPLC} {
-		s, proves, proved := a.compile(question{duties: duties, looseness: looseness{from: from}}), from == looseForPlant, false
-		if s.loose != nil && (proves || given == nil) {
-			attempt(func() { proved = a.canMeet(s, thePLC) == proves })
-		}
-		if proved {
-			return proves
+	// The plant has a way to meet the assumptions. It can keep to that if it needs none of their inputs to win.
+	ceded := a.domains.mentioned(given)
+	type trial struct {
+		question
+		favoursPLC bool
+	}
+	trials := []trial{
+		{question{duties: duties, looseness: looseness{from: looseForPlant}}, false},
+		{question{duties: duties, looseness: looseness{from: looseForPLC}, ceded: ceded}, true},
+	}
+	if a.compile(trials[0].question).loose == nil {
+		trials = nil
+	}
+	if given != nil {
+		trials = append(trials, trial{question{duties: duties}, false}, trial{question{duties: duties, ceded: ceded}, true})
+	}
+	for _, t := range trials {
+		var met bool
+		if attempt(func() { met = a.canMeet(a.compile(t.question), thePLC) }) == "" && met != t.favoursPLC {
+			return met
 		}
 	}
-	// Assumptions only help the PLC, and the game is smaller without them.
-	return a.canMeet(a.compile(question{duties: duties}), thePLC) || given != nil && a.canMeet(a.compile(question{duties: duties, given: given}), thePLC)
+	return a.canMeet(a.compile(question{duties: duties, given: given}), thePLC)
 }
 
 // rank orders findings from the gravest.

@@ -1,6 +1,7 @@
 package conflicts
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -11,25 +12,18 @@ import (
 
 // group is units that share no output with any other, and what is known of their conflicts.
 type group struct {
-	units                []int
-	clashes              *clashes
-	conflicts, undecided [][]int
-}
-
-// conflict is a finding of the search that still needs its class.
-type conflict struct {
-	finding int // its place in the result
 	units   []int
-	// hasUndecidedPart says that a smaller set may be in conflict too.
-	hasUndecidedPart bool
+	clashes *clashes
+	// The sets in conflict, with those that need a second trigger apart, and the sets that are undecided.
+	conflicts, needTwo, undecided [][]int
 }
 
 // findConflicts reports each smallest set in conflict within a group, from the smaller sets to the larger.
 // It returns false if it could not list the sets to search.
 func (a *analyzer) findConflicts(g *group, progress func(part float64)) bool {
-	for size, more := 1, true; more; size++ {
+	for size, more := (sizes{1, 1}), true; more; size = size.next() {
 		var suspects []*suspect
-		if !a.try(fmt.Sprintf("whether %d or more of these are in conflict", size), g.units, func() {
+		if !a.try(fmt.Sprintf("whether %d or more of these are in conflict", size.least), g.units, func() {
 			if g.clashes == nil {
 				g.clashes = newClashes(a.ctx, a.system(g.units...), a.owners(g.units), a.MaxStates)
 			}
@@ -38,28 +32,49 @@ func (a *analyzer) findConflicts(g *group, progress func(part float64)) bool {
 			return false
 		}
 		for k, s := range suspects {
-			var w *witness
-			var message string
-			q := &question{duties: a.parts(s.units), obligations: s.obligations}
-			switch decided := a.try("whether there is a conflict", s.units, func() {
-				if w = a.answer(q, a.assumed(a.plant.units)); w != nil {
-					message = a.describe(w)
-				}
-			}); {
-			case !decided:
+			if !includesAny(s.units, g.conflicts) && !a.try("whether there is a conflict", s.units, func() { a.decide(g, s) }) {
 				g.undecided = append(g.undecided, s.units)
-			case w != nil:
-				g.conflicts = append(g.conflicts, s.units)
-				a.add(finding.Conflict, s.units, message, w.trace)
-				a.conflicts = append(a.conflicts, conflict{len(a.result.Findings) - 1, s.units, includesAny(s.units, g.undecided)})
-			case q.given != nil:
-				a.excuse(s.units, q.given)
 			}
 			// Each size gets half of what is left, since their number is not known.
-			progress(1 - (2-float64(k+1)/float64(len(suspects)))/float64(uint64(1)<<min(size, 62)))
+			progress(1 - (2-float64(k+1)/float64(len(suspects)))/float64(uint64(1)<<min(size.least, 62)))
 		}
 	}
 	return true
+}
+
+// decide reports a suspect if it is in conflict. A part that needs a second trigger does not hide a conflict that needs none.
+func (a *analyzer) decide(g *group, s *suspect) {
+	q := &question{duties: a.parts(s.units), obligations: s.obligations, once: includesAny(s.units, g.needTwo)}
+	w, needsTwo := a.plainest(q)
+	if w == nil {
+		if q.given != nil {
+			a.excuse(s.units, q.given)
+		}
+		return
+	}
+	message := a.describe(w)
+	if includesAny(s.units, g.undecided) {
+		message += "; a part of this set is undecided, so it may not be smallest"
+	}
+	if f := a.add(finding.Conflict, s.units, message, w.trace); needsTwo {
+		f.Class, g.needTwo = finding.SecondTrigger, append(g.needTwo, s.units)
+	} else {
+		g.conflicts = append(g.conflicts, s.units)
+	}
+}
+
+// plainest answers a question, with a witness that has no second trigger if it can. It also reports whether each witness has one.
+func (a *analyzer) plainest(q *question) (w *witness, needsTwo bool) {
+	premises := a.assumed(a.plant.units)
+	if w = a.answer(q, premises); w == nil || q.once {
+		return w, false
+	}
+	attempt(func() {
+		q.once = true
+		plain := a.answer(q, premises)
+		w, needsTwo = cmp.Or(plain, w), plain == nil
+	})
+	return w, needsTwo
 }
 
 // findIdle reports a unit that cannot trigger or cannot fail, whatever its signals do.

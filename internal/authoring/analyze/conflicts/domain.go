@@ -2,6 +2,7 @@ package conflicts
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/bits"
 	"slices"
@@ -55,6 +56,18 @@ func newDomains(spec *edtl.Spec) domains {
 		if d.cases == nil {
 			d.chooseCases(1 + min(d.past, 1))
 		}
+	}
+	return all
+}
+
+// withOutputs returns the domains with some signals as outputs.
+func (all domains) withOutputs(signals []*domain) domains {
+	if len(signals) > 0 {
+		all = maps.Clone(all)
+	}
+	for _, d := range signals {
+		output := *d
+		output.input, all[names.Key(d.Name)] = false, &output
 	}
 	return all
 }

@@ -41,29 +41,30 @@ func (a *analyzer) findEscapes(g *group) {
 func (a *analyzer) findEscapesBy(g *group, exit *domain, askers []int) {
 	off := staysOff(exit)
 	premises := slices.Concat(a.assumed(a.plant.units), a.parts(askers))
-	settled := slices.Concat(g.conflicts, g.undecided)
-	for size, more := 1, true; more; size++ {
+	settled := slices.Concat(g.conflicts, g.needTwo, g.undecided)
+	for size, more := (sizes{1, 1}), true; more; size = size.next() {
 		var suspects []*suspect
 		suspects, more = g.clashes.suspectsWithout(exit, askers, size, settled)
 		for _, s := range suspects {
-			if slices.ContainsFunc(g.conflicts, func(conflict []int) bool { return includes(conflict, s.units) }) {
-				continue // the conflict says more
+			// A conflict that has these units says more than a note.
+			if includesAny(s.units, settled) || slices.ContainsFunc(g.conflicts, func(conflict []int) bool { return includes(conflict, s.units) }) {
+				continue
 			}
 			q := &question{duties: append(a.parts(s.units), off), given: []*edtl.Requirement{off}, obligations: s.obligations}
 			w := a.answer(q, premises)
 			if w == nil {
 				continue
 			}
-			if settled = append(settled, s.units); size > 1 {
+			if settled = append(settled, s.units); len(s.units) > 1 {
 				a.note(finding.Escape, s.units, fmt.Sprintf("%s, %s can %s be met only by raising %s, which %s of them asks for; say which has priority",
-					w.moment(), names.Join(a.ids(s.units)), ifTwo(size, "both", "all"), exit.Name, ifTwo(size, "neither", "none")), w.trace)
+					w.moment(), names.Join(a.ids(s.units)), ifTwo(s.units, "both", "all"), exit.Name, ifTwo(s.units, "neither", "none")), w.trace)
 			}
 		}
 	}
 }
 
-func ifTwo(count int, two, more string) string {
-	if count == 2 {
+func ifTwo(units []int, two, more string) string {
+	if len(units) == 2 {
 		return two
 	}
 	return more

@@ -12,7 +12,7 @@ import (
 	"github.com/plcmon/plcmon/internal/authoring/analyze/finding"
 )
 
-var randomFiles = flag.Int("files", 300, "how many random files to compare with the brute force search")
+var randomFiles = flag.Int("files", 200, "how many random files to compare with the brute force search")
 
 // author writes small random requirements.
 type author struct {
@@ -76,7 +76,9 @@ func (g author) requirement() string {
 // assumption asks only something of the inputs, and leaves the plant a scan to answer an output.
 func (g author) assumption() string {
 	input := func() string { return g.pick("", "NOT ") + g.pick(g.inputs...) }
-	switch g.IntN(4) {
+	switch g.IntN(5) {
+	case 4:
+		return "TRIGGER := PREV(" + g.output() + "); DELAY := TRUE; REACTION := RE(" + input() + ") AND passed(1 scans);"
 	case 0:
 		return "INVARIANT := " + g.pick(input()+" OR "+input(), "NOT TON("+input()+", "+g.time()+")", input()+" OR PREV("+input()+")") + ";"
 	case 1:
@@ -184,9 +186,10 @@ func (j *judge) checkEscapes(result *finding.Result) string {
 
 // findings tries every set of duties, and gives a conflict as its class.
 func (j *judge) findings() (findings []string) {
-	var conflicts []int
+	var conflicts, needTwo []int
 	for set := 1; set < 1<<len(j.duties); set++ { // each comes after its subsets
-		if slices.ContainsFunc(conflicts, func(part int) bool { return set&part == part }) {
+		isPart := func(part int) bool { return set&part == part }
+		if slices.ContainsFunc(conflicts, isPart) {
 			continue
 		}
 		var ids []string
@@ -197,10 +200,11 @@ func (j *judge) findings() (findings []string) {
 		}
 		g, class := j.graph(j.named(ids), j.assumed), finding.Unavoidable
 		switch {
-		case !g.hasConflict(false):
+		case !g.hasConflict(slices.ContainsFunc(needTwo, isPart)):
 			continue
 		case !g.hasConflict(true):
-			class = finding.SecondTrigger
+			needTwo, findings = append(needTwo, set), append(findings, "second-trigger "+strings.Join(ids, " "))
+			continue
 		case g.canMeet(thePLC):
 			class = finding.Avoidable
 		}

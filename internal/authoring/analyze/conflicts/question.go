@@ -21,11 +21,13 @@ type question struct {
 	once bool
 	// obligations, if set, has the most of each duty that take part in one clash.
 	obligations map[*edtl.Requirement]int
+	// ceded are signals that count as outputs, even if they are inputs.
+	ceded []*domain
 	looseness
 }
 
 func (a *analyzer) compile(q question) *system {
-	s := newSystem(nil, a.domains, a.spec.Interval)
+	s := newSystem(nil, a.domains.withOutputs(q.ceded), a.spec.Interval)
 	s.looseness, s.duties = q.looseness, len(q.duties)
 	for _, r := range q.duties {
 		s.add(r)
@@ -111,7 +113,8 @@ func (a *analyzer) sample(s *system, obligations map[*edtl.Requirement]int) (w *
 	// If this is given up, the exact search may still succeed.
 	attempt(func() {
 		found := sampled.find()
-		if found != nil {
+		// The monitor cannot tell whether a forgotten obligation had a second trigger.
+		if found != nil && !slices.ContainsFunc(s.rules, func(r *rule) bool { return r.again != bdd.False }) {
 			w = a.confirm(s, found)
 		}
 		decided = found == nil || w != nil

@@ -1,6 +1,7 @@
 package conflicts
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -43,7 +44,7 @@ type clashes struct {
 	remedied map[bdd.Node][]remedy // by what a demand allows
 
 	// These belong to one call of suspects.
-	size     int
+	size     sizes
 	known    [][]int
 	barred   []bool
 	steps    int
@@ -100,9 +101,21 @@ func (s *system) failures(r *rule) []failure {
 	return all
 }
 
-// suspects returns the suspects of that many units that include no known conflict,
+// sizes is a range of numbers of units.
+type sizes struct{ least, most int }
+
+// next returns the sizes to try after these. Each try goes over the smaller sets again, so it takes several large sizes
+// at once. Small ones go singly, since each conflict among them saves work on the larger.
+func (s sizes) next() sizes {
+	if s.most < 4 {
+		return sizes{s.most + 1, s.most + 1}
+	}
+	return sizes{s.most + 1, s.most * 3 / 2}
+}
+
+// suspects returns the suspects of some sizes that include no known conflict, the smaller first,
 // and whether there may be larger ones.
-func (c *clashes) suspects(size int, known [][]int) (found []*suspect, more bool) {
+func (c *clashes) suspects(size sizes, known [][]int) (found []*suspect, more bool) {
 	return c.collect(size, known, func() {
 		all := make([]int, len(c.demands))
 		for k := range all {
@@ -113,7 +126,7 @@ func (c *clashes) suspects(size int, known [][]int) (found []*suspect, more bool
 }
 
 // suspectsWithout is as suspects, for sets that clash only while an output stays off. It leaves some units out.
-func (c *clashes) suspectsWithout(output *domain, leftOut []int, size int, known [][]int) (found []*suspect, more bool) {
+func (c *clashes) suspectsWithout(output *domain, leftOut []int, size sizes, known [][]int) (found []*suspect, more bool) {
 	return c.collect(size, known, func() {
 		for k, d := range c.demands {
 			c.barred[k] = slices.Contains(leftOut, c.unitOf[d.rule])
@@ -125,12 +138,12 @@ func (c *clashes) suspectsWithout(output *domain, leftOut []int, size int, known
 	})
 }
 
-func (c *clashes) collect(size int, known [][]int, search func()) (found []*suspect, more bool) {
+func (c *clashes) collect(size sizes, known [][]int, search func()) (found []*suspect, more bool) {
 	c.size, c.known, c.steps, c.outgrown = size, known, 0, false
 	c.barred, c.found = make([]bool, len(c.demands)), map[string]*suspect{}
 	search()
 	found = slices.Collect(maps.Values(c.found))
-	slices.SortFunc(found, func(a, b *suspect) int { return slices.Compare(a.units, b.units) })
+	slices.SortFunc(found, func(a, b *suspect) int { return cmp.Or(len(a.units)-len(b.units), slices.Compare(a.units, b.units)) })
 	return found, c.outgrown
 }
 
@@ -155,11 +168,11 @@ func (c *clashes) try(chosen, units []int, joint demand) {
 	switch {
 	case joint.when == bdd.False || joint.before == bdd.False || c.hasSpare(chosen, joint.allowed):
 	case includesAny(units, c.known):
-	case len(units) > c.size:
+	case len(units) > c.size.most:
 		c.outgrown = true
 	case joint.allowed != bdd.False:
 		c.tryEach(c.conflicting(chosen, units, joint), chosen, units, joint)
-	case len(units) == c.size:
+	case len(units) >= c.size.least:
 		c.record(chosen, units)
 	}
 }

@@ -25,7 +25,7 @@ const (
 )
 
 const (
-	maxTableSize = 4_000_000
+	maxTableSize = 2_000_000
 	maxScans     = 1 << 40 // of a timer
 )
 

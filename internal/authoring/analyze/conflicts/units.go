@@ -78,6 +78,11 @@ func (a *analyzer) groups(units []int, chosen func(unit) []*edtl.Requirement, jo
 	return groups
 }
 
+// named returns those of some units that have one of these ids.
+func (a *analyzer) named(ids []string, among []int) []int {
+	return slices.DeleteFunc(slices.Clone(among), func(u int) bool { return !slices.Contains(ids, a.units[u].id) })
+}
+
 // mergeKnown adds the notation's own findings. Each replaces those of the search that say the same,
 // since it speaks in the author's terms. A conflict gets a witness if the search has one for its set.
 func (a *analyzer) mergeKnown(usable []int) {
@@ -89,17 +94,16 @@ func (a *analyzer) mergeKnown(usable []int) {
 			return f.Kind == known.Kind &&
 				(includes(f.Requirements, known.Requirements) || includes(known.Requirements, f.Requirements) && slices.ContainsFunc(a.units, isAtFault))
 		})
-		units := slices.DeleteFunc(slices.Clone(usable), func(u int) bool { return !slices.Contains(known.Requirements, a.units[u].id) })
+		units := a.named(known.Requirements, usable)
 		known.Quotes = a.quotes(units)
 		if known.Kind == finding.Conflict {
 			known.Class = finding.Unknown
 		}
-		if known.Kind == finding.Conflict && len(units) == len(known.Requirements) && a.parts(units) != nil {
+		if known.Kind == finding.Conflict && len(units) == len(known.Requirements) {
 			// The finding stands without a witness.
 			attempt(func() {
-				if w := a.answer(&question{duties: a.parts(units)}, a.assumed(a.plant.units)); w != nil {
+				if w, needsTwo := a.plainest(&question{duties: a.parts(units)}); w != nil && !needsTwo {
 					known.Witness = w.trace
-					a.classify(&known, units, true)
 				}
 			})
 		}

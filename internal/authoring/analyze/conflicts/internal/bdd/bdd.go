@@ -29,19 +29,24 @@ type branch struct {
 	low, high Node
 }
 
+// result says that If(f, g, h) is n.
+type result struct{ f, g, h, n Node }
+
 // Table makes and holds functions.
 type Table struct {
 	limit    int
 	branches []branch
 	unique   map[branch]Node
-	choices  map[[3]Node]Node
+	// results remembers recent results of If. A new one takes the place of an older one. Its length is a power of 2.
+	results []result
+	misses  int // since results last grew
 }
 
-// New returns a Table that holds up to limit nodes and results.
+// New returns a Table that holds up to limit nodes.
 func New(limit int) *Table {
 	return &Table{
 		limit: limit, branches: []branch{{none, False, False}, {none, True, True}},
-		unique: map[branch]Node{}, choices: map[[3]Node]Node{},
+		unique: map[branch]Node{}, results: make([]result, 64),
 	}
 }
 
@@ -55,7 +60,7 @@ func (t *Table) node(v Var, low, high Node) Node {
 		n = Node(len(t.branches))
 		t.branches, t.unique[b] = append(t.branches, b), n
 	}
-	if len(t.branches)+len(t.choices) > t.limit {
+	if len(t.branches) > t.limit {
 		panic(Overflow{})
 	}
 	return n
@@ -80,17 +85,24 @@ func (t *Table) If(f, g, h Node) Node {
 	case g == True && h == False:
 		return f
 	}
-	key := [3]Node{f, g, h}
-	if n, known := t.choices[key]; known {
-		return n
+	if r := t.place(f, g, h); r.f == f && r.g == g && r.h == h {
+		return r.n
 	}
 	v := min(t.branches[f].v, t.branches[g].v, t.branches[h].v)
 	f0, f1 := t.sides(f, v)
 	g0, g1 := t.sides(g, v)
 	h0, h1 := t.sides(h, v)
 	n := t.node(v, t.If(f0, g0, h0), t.If(f1, g1, h1))
-	t.choices[key] = n
+	if t.misses++; t.misses > 2*len(t.results) && len(t.results) < 2*len(t.branches) {
+		t.results, t.misses = make([]result, 4*len(t.results)), 0
+	}
+	*t.place(f, g, h) = result{f, g, h, n}
 	return n
+}
+
+func (t *Table) place(f, g, h Node) *result {
+	hash := uint64(f)*0x9E3779B97F4A7C15 + uint64(g)*0xC2B2AE3D27D4EB4F + uint64(h)*0x165667B19E3779F9
+	return &t.results[hash>>32&uint64(len(t.results)-1)]
 }
 
 func (t *Table) sides(f Node, v Var) (low, high Node) {
