@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"encoding/json"
@@ -253,7 +254,7 @@ func (w *Writer) database() (*sql.DB, error) {
 	w.mu.Lock()
 	defer w.mu.Unlock()
 	if w.db == nil {
-		return nil, fmt.Errorf("the store is not open yet: %w", w.problem)
+		return nil, fmt.Errorf("the store is not open yet: %w", cmp.Or(w.problem, errors.New("a new one is being made")))
 	}
 	return w.db, nil
 }

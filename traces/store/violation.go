@@ -98,6 +98,13 @@ func (v *violationRow) update(later violationRow) {
 }
 
 func insertViolations(tx *sql.Tx, recording int64, rows []violationRow) error {
+	// In a flood, each requirement has a page of an index to itself, and the usual 2 MB cannot hold those.
+	const flood, floodCache = 1000, "PRAGMA cache_size = -32768"
+	if len(rows) >= flood {
+		if _, err := tx.Exec(floodCache); err != nil {
+			return err
+		}
+	}
 	add, err := tx.Prepare(`INSERT INTO violations (id, recording, requirement, kind, wording, message, blame, ended, first_scan, first_time,
 			last_scan, last_time, trigger_scan, trigger_time, final_scan, final_time, delay_scan, delay_time)
 		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)

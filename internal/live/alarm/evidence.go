@@ -46,7 +46,7 @@ func (b *Board) occurAt(a Alarm, evidence store.Window) {
 func (b *Board) endEvidence(r *record, v store.Violation) {
 	if r.ViolationID == v.ID && v.Last.Time.Before(r.EvidenceTo) && !v.Last.Time.Before(v.First.Time) {
 		r.EvidenceTo = v.Last.Time.Round(0)
-		b.markUnsaved(r)
+		b.markRepeated(r)
 	}
 }
 

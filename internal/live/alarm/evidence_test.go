@@ -51,3 +51,20 @@ func TestHistoryAgesOnlyWhileTheBoardRuns(t *testing.T) {
 		r.wantHistory("")
 	})
 }
+
+func TestEveryRepeatOfAFloodIsSavedByTheStop(t *testing.T) {
+	inRig(t, func(r *rig) {
+		for range 2 {
+			for i := range maxRepeatsSaved + 1 {
+				r.ViolationBegan(&edtl.Requirement{ID: fmt.Sprint("R", i), Priority: high}, store.Violation{PLC: "press"})
+			}
+			time.Sleep(tick / 10)
+		}
+		r.restart()
+		for _, a := range r.List() {
+			if a.Count != 2 {
+				t.Fatalf("got %+v", a)
+			}
+		}
+	})
+}

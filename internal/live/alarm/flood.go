@@ -20,6 +20,29 @@ const (
 	firstSummaryGap = time.Minute
 )
 
+// maxRepeatsSaved is how many alarms that only occurred again are saved at each tick.
+// Saving thousands each second would take the disk from their violations.
+const maxRepeatsSaved = 1000
+
+// markRepeated is markUnsaved for a change that no operator or receiver is told of.
+func (b *Board) markRepeated(r *record) {
+	if r.isBehind = len(b.records) > maxRepeatsSaved; !r.isBehind {
+		b.markUnsaved(r)
+	}
+}
+
+// catchUp has up to most of the alarms saved that markRepeated has put off. The map's order gives each its turn.
+func (b *Board) catchUp(most int) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	for _, r := range b.records {
+		if r.isBehind && most > 0 {
+			r.isBehind, most = false, most-1
+			b.markUnsaved(r)
+		}
+	}
+}
+
 // A floodBudget is one receiver's flood budget for one class of alarms, so that no class can hold back another.
 type floodBudget struct {
 	// Recent holds when the latest few alarms came.

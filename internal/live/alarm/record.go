@@ -28,6 +28,7 @@ type record struct {
 	EvidenceTo   time.Time `json:"evidence_to,omitzero"`
 
 	quietTime time.Duration // how much of Quiet has gone by
+	isBehind  bool          // it has occurred again since it was saved, and waits its turn
 	failing   bool          // the cause is there now
 }
 
@@ -46,7 +47,7 @@ func (b *Board) occur(a Alarm, quiet time.Duration) {
 	r.Count, r.Latest, r.failing, r.quietTime = r.Count+1, now, true, 0
 	switch {
 	case r.Active && (!r.Acknowledged || now.Sub(r.Seen) < grace):
-		b.markUnsaved(r)
+		b.markRepeated(r)
 		return
 	case r.Active:
 	case now.Sub(r.Cleared) < relapseTime:
