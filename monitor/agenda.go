@@ -34,8 +34,8 @@ func (a *agenda) set(id int32, due int64) {
 		at = (at - 1) / 2
 	}
 	for child := 2*at + 1; int(child) < len(a.entries); child = 2*at + 1 {
-		if int(child+1) < len(a.entries) && a.entries[child+1].due < a.entries[child].due {
-			child++
+		if int(child+1) < len(a.entries) {
+			child += int32(truth(a.entries[child+1].due < a.entries[child].due))
 		}
 		if due <= a.entries[child].due {
 			break

@@ -55,8 +55,6 @@ func calculateReal(op opcode, a, b float64) (int64, bool) {
 	switch op {
 	case opEqualReal:
 		return truth(a == b), true
-	case opLessReal:
-		return truth(a < b), true
 	case opMinReal:
 		return realWord(min(a, b))
 	case opMaxReal:

@@ -41,7 +41,8 @@ func (w watcher) read(input uint32, value cell) uint32 {
 	return input&^(w.bit|w.bit<<unknownShift) | w.bit*(uint32(value.word&1)|uint32(value.doubt/faulty)<<unknownShift)
 }
 
-func (m *Monitor) formClusters() {
+// formClusters returns their watchers, by the register of a signal or a condition.
+func (m *Monitor) formClusters() map[register][]watcher {
 	latest := map[register]int{} // the last cluster with a table that each signal went into
 	for i := range m.requirements {
 		r := &m.requirements[i]
@@ -63,6 +64,7 @@ func (m *Monitor) formClusters() {
 			}
 		}
 	}
+	watchers := map[register][]watcher{}
 	for i := range m.clusters {
 		c := &m.clusters[i]
 		for position, signal := range c.signals {
@@ -70,13 +72,14 @@ func (m *Monitor) formClusters() {
 			if c.table != nil {
 				w.bit = 1 << position
 			}
-			m.watchers[signal] = append(m.watchers[signal], w)
+			watchers[signal] = append(watchers[signal], w)
 			c.input = w.read(c.input, m.cells[signal])
 		}
 		if c.table != nil {
 			c.slots = make([]slot, len(c.members))
 		}
 	}
+	return watchers
 }
 
 func (c *cluster) hasRoomFor(r *requirement) bool {
@@ -111,7 +114,7 @@ func (m *Monitor) stepSlowly(c *cluster) {
 		restless, paced = restless || m.restless, paced || r.isPaced()
 	}
 	switch {
-	case c.table != nil && m.fold(c):
+	case c.table != nil && c.input < 1<<maxSignals && m.fold(c):
 		if from != nil {
 			m.memoize(c, from, key)
 		}

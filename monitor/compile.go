@@ -15,8 +15,12 @@ type compiler struct {
 	constants map[constant]register
 	maxLag    int64
 
-	conditions  [][]condition // by signal
-	conditionOf map[conditionKey]register
+	conditions []conditions // by signal
+	// shared is to the conditions what emitted is to a requirement.
+	shared map[instruction]register
+	// signalsOf has the signals that each of their registers depends on.
+	signalsOf map[register][]register
+	tested    map[register]*condition
 
 	// The rest is about the requirement in hand.
 	program  *program
@@ -51,13 +55,14 @@ type reading struct {
 func newCompiler(m *machine, signals map[string]register, width int) *compiler {
 	c := &compiler{
 		machine: m, signals: signals, constants: map[constant]register{},
-		conditions: make([][]condition, width), conditionOf: map[conditionKey]register{},
+		conditions: make([]conditions, width), shared: map[instruction]register{}, signalsOf: map[register][]register{},
+		tested:  map[register]*condition{},
 		emitted: map[instruction]register{}, lowered: map[reading]register{}, hasTimer: map[*formula.Node]bool{}, timed: map[register]bool{},
 	}
 	c.allocate(width)
 	c.makeRoomForTexts()
 	for signal := range width {
-		m.cells[signal].doubt = faulty
+		m.cells[signal], c.signalsOf[register(signal)] = unknown(), []register{register(signal)}
 	}
 	return c
 }

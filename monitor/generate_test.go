@@ -60,7 +60,8 @@ func (g *generator) boolean(depth int) string {
 		}
 		return g.fill(min(depth, 2), "passed($T)", "passed($T)", "passed($T)", "passed("+scans+" scans)")
 	case depth <= 0 && g.chance(g.conditions):
-		return pick(g, "n > 1", "n = w", "x <= 1", "n < x", "w.0", "s = 'run'", "t > 20ms", "1 < 2")
+		return pick(g, "n > 1", "n = w", "x <= 1", "n < x", "w.0", "s = 'run'", "t > 20ms", "1 < 2",
+			"x * 0.5 < 1", "w / n > 0", "(n = 0 OR 4 / n > 1)", "ABS(n - w) <= x", "(n + 1).1")
 	case depth <= 0:
 		return pick(g, "a", "b", "c", "a", "b", "c", "a", "NOT a", "NOT b", "TRUE", "FALSE")
 	case g.chance(g.data):

@@ -21,8 +21,8 @@ const (
 	faulty        // an unknown signal, or an operation without a result
 )
 
-// unknown is the cell of a signal without a value.
-var unknown = cell{doubt: faulty}
+// unknown is the cell of a signal without a value, and of the conditions on it.
+func unknown() cell { return cell{doubt: faulty} }
 
 func truth(b bool) int64 {
 	if b {
@@ -62,6 +62,15 @@ type machine struct {
 // holds reads an open value as false, and mayHold reads it as true.
 func (m *machine) holds(r register) bool   { return m.cells[r] == cell{word: 1} }
 func (m *machine) mayHold(r register) bool { return m.cells[r] != cell{} }
+
+func (m *machine) hasAny(among []register, value cell) bool {
+	for _, r := range among {
+		if m.cells[r] == value {
+			return true
+		}
+	}
+	return false
+}
 
 func (m *machine) wakeAt(from time.Duration, length int64, shift time.Duration) {
 	due := int64(from-shift) + length
@@ -104,6 +113,8 @@ func (m *machine) run(program []instruction) {
 			result.word = truth(a.word == b.word)
 		case opLess:
 			result.word = truth(a.word < b.word)
+		case opLessReal:
+			result.word = truth(realOf(a.word) < realOf(b.word))
 		case opBitAnd:
 			result.word = a.word & b.word
 		case opBitOr:

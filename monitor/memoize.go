@@ -166,7 +166,7 @@ func (m *Monitor) memoize(c *cluster, from *state, e event) {
 	for i, r := range c.members {
 		t.triggered |= uint16(truth(r.triggered)) << i
 		t.reacted |= uint16(truth(r.triggered && r.fresh.next == reacted)) << i
-		t.actions = r.appendActions(t.actions, uint8(i), from.shapes[i], t.to.shapes[i])
+		t.noteSlot(r, uint8(i), from.shapes[i], t.to.shapes[i])
 		for _, in := range r.remembering {
 			if in.op == opOnDelay && from.memory[remembered].doubt != certain && t.to.memory[remembered].doubt == certain {
 				t.actions = append(t.actions, action{verb: startOnDelay, since: in.dst + 1})
@@ -176,7 +176,7 @@ func (m *Monitor) memoize(c *cluster, from *state, e event) {
 	}
 	for _, d := range t.to.pending {
 		switch {
-		case !d.isStartedBy(t.actions):
+		case !t.starts(d):
 		case d.countsScans:
 			t.soonest.Scan = min(t.soonest.Scan, d.length)
 		default:
@@ -184,13 +184,13 @@ func (m *Monitor) memoize(c *cluster, from *state, e event) {
 		}
 	}
 	m.room -= partSize + cap(t.actions)*partSize/4
-	t.steady = t.to == from && len(t.actions) == 0
+	t.steady = t.to == from && len(t.actions) == 0 && t.opens == 0
 }
 
-// appendActions says what this scan has done to the slot of r.
-func (r *requirement) appendActions(actions []action, member uint8, before, after shape) []action {
+// noteSlot notes what this scan has done to the slot of r.
+func (t *transition) noteSlot(r *requirement, member uint8, before, after shape) {
 	add := func(v verb, reached [3]bool) {
-		actions = append(actions, action{verb: v, member: member, reached: reached})
+		t.actions = append(t.actions, action{verb: v, member: member, reached: reached})
 	}
 	wasOpen, none := before.phase != phases, [3]bool{}
 	staysOpen, reacts := wasOpen && r.carried.next < phases, wasOpen && r.carried.next == reacted
@@ -209,19 +209,19 @@ func (r *requirement) appendActions(actions []action, member uint8, before, afte
 	switch {
 	case staysOpen && after.growing && !before.growing:
 		add(startGrowing, none)
-	case !staysOpen && after.growing:
-		add(openGrowingSlot, r.fresh.reached)
 	case !staysOpen && after.phase != phases:
-		add(openSlot, r.fresh.reached)
+		t.opens |= 1 << member
+		t.growing |= uint16(truth(after.growing)) << member
+		t.atFinal |= uint16(truth(r.fresh.reached[sinceFinal])) << member
+		t.atDelay |= uint16(truth(r.fresh.reached[sinceDelay])) << member
 	}
-	return actions
 }
 
-func (d *countdown) isStartedBy(actions []action) bool {
-	return slices.ContainsFunc(actions, func(a action) bool {
-		if d.inCell || a.verb == startOnDelay {
-			return d.inCell && a.verb == startOnDelay && a.since == d.since
+func (t *transition) starts(d countdown) bool {
+	return !d.inCell && t.opens>>d.member&1 == 1 || slices.ContainsFunc(t.actions, func(a action) bool {
+		if d.inCell {
+			return a.verb == startOnDelay && a.since == d.since
 		}
-		return int(a.member) == d.member && (a.reached[d.clock] || a.verb == openSlot)
+		return int(a.member) == d.member && a.reached[d.clock]
 	})
 }

@@ -42,8 +42,8 @@ type Monitor struct {
 	options      Options
 	requirements []requirement
 	clusters     []cluster
-	watchers     [][]watcher   // by the register of a signal or a condition
-	conditions   [][]condition // by signal
+	inputs       []input      // by signal
+	conditions   []conditions // by signal
 	machine
 	schedule
 
@@ -119,9 +119,8 @@ func build(spec *edtl.Spec, options Options, at position, times *pages) (*Monito
 	if c.maxLag > 0 {
 		m.recent = make([]time.Duration, c.maxLag+1)
 	}
-	m.conditions, m.watchers = c.conditions, make([][]watcher, len(m.cells))
 	m.room = tableRoom + roomPerRequirement*len(m.requirements)
-	m.formClusters()
+	m.connect(c.conditions, m.formClusters())
 	m.schedule = newSchedule(len(m.clusters))
 	m.wakeAll()
 	return m, nil
@@ -174,56 +173,6 @@ func (m *Monitor) wakeAll() {
 		c.input = c.input&^blindInput | uint32(truth(m.blind))*blindInput
 		m.wake(c.id)
 	}
-}
-
-// load copies the values that have changed into the machine, and wakes the clusters that mention them.
-func (m *Monitor) load(scan *traces.Scan) (err error) {
-	if scan.Blind != m.blind {
-		m.blind, m.uncounted = scan.Blind, true // a hole stands for any number of scans
-		m.wakeAll()
-	}
-	m.changed = m.values.Update(scan, m.changed[:0])
-	for _, signal := range m.changed {
-		value := scan.Value(signal)
-		if value.Type() == traces.Bool && m.options.Header.Signals[signal].Type == traces.Bool {
-			m.cells[signal] = cell{word: value.Int()}
-		} else {
-			m.cells[signal] = m.cellOf(signal, value, &err)
-			for _, c := range m.conditions[signal] {
-				if m.test(c) {
-					m.announce(c.result)
-				}
-			}
-		}
-		m.announce(register(signal))
-	}
-	return err
-}
-
-func (m *Monitor) announce(changed register) {
-	value := m.cells[changed]
-	for _, w := range m.watchers[changed] {
-		c := &m.clusters[w.cluster]
-		c.input = w.read(c.input, value)
-		m.wake(w.cluster)
-	}
-}
-
-func (m *Monitor) cellOf(signal int, value traces.Value, err *error) cell {
-	switch declared := m.options.Header.Signals[signal]; {
-	case !value.Known():
-	case value.Type() != declared.Type:
-		m.values.Set(signal, traces.Value{})
-		*err = fmt.Errorf("scan %d: %q is %s, but its value is %s", m.Scans(), declared.Name, declared.Type, value.Type())
-	case declared.Type == traces.String:
-		m.texts[signal] = value.String()
-		return cell{}
-	case declared.Type == traces.Real:
-		return cell{word: int64(math.Float64bits(value.Real()))}
-	default:
-		return cell{word: value.Int()}
-	}
-	return unknown
 }
 
 // Scans returns the number of scans so far, held ones included.

@@ -103,9 +103,7 @@ func (m *Monitor) look(r *requirement) (seen [2]bool) {
 }
 
 // canSee reports whether all the signals of r are known.
-func (m *Monitor) canSee(r *requirement) bool {
-	return !m.blind && !slices.ContainsFunc(r.signals, func(at register) bool { return m.cells[at] == unknown })
-}
+func (m *Monitor) canSee(r *requirement) bool { return !m.blind && !m.hasAny(r.signals, unknown()) }
 
 func (m *Monitor) stepSighted(r *requirement) {
 	if r.open > 0 {

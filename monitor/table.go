@@ -1,6 +1,7 @@
 package monitor
 
 import (
+	"math/bits"
 	"slices"
 	"time"
 )
@@ -60,17 +61,26 @@ type expiry struct {
 	*transition
 }
 
+// A transition is laid out so that taking it needs few branches, since the processor cannot guess what a plant does next.
 type transition struct {
-	to      *state // nil until it is learnt
-	actions []action
-	// soonest is how long the shortest timers that it starts run.
-	soonest Moment
+	to *state // nil until it is learnt
 	// scans counts its uses since the results were brought up to date.
 	scans int64
-	// These have a bit for each member that is triggered, and for each that reacts at once.
-	triggered, reacted uint16
+	// soonest is how long the shortest timers that it starts run.
+	soonest Moment
+	opening
 	// steady is set if it leads back to its own state and does nothing, so that a cluster can sleep on it.
 	steady bool
+	// These have a bit for each member that is triggered, and for each that reacts at once.
+	triggered, reacted uint16
+	actions            []action
+}
+
+// An opening has a bit for each member whose slot gets a new obligation, after the actions.
+type opening struct {
+	opens uint16
+	// Those that are growing, and those that reach these moments at once.
+	growing, atFinal, atDelay uint16
 }
 
 type action struct {
@@ -83,9 +93,7 @@ type action struct {
 type verb uint8
 
 const (
-	openSlot verb = iota
-	openGrowingSlot
-	reachMoments
+	reachMoments verb = iota
 	startGrowing
 	stopGrowing
 	countReaction
@@ -103,29 +111,32 @@ func (s *state) on(e event) *transition {
 	return nil
 }
 
-// stepCluster takes c through the present scan.
-func (m *Monitor) stepCluster(c *cluster) {
-	if s := c.state; s != nil && int(c.input) < len(s.next) && s.next[c.input].to != nil {
-		m.take(c, &s.next[c.input])
-	} else {
-		m.stepSlowly(c)
-	}
-}
-
+// take takes c through the present scan by a transition that it has learnt.
 func (m *Monitor) take(c *cluster, t *transition) {
-	now := m.now
-	c.last.scans += now.Scan - 1 - c.seen
+	c.last.scans += m.now.Scan - 1 - c.seen
 	t.scans++
-	c.state, c.seen = t.to, now.Scan
-	if len(t.actions) > 0 {
-		for i := range t.actions {
-			m.act(c, &t.actions[i])
-		}
-		if due := (Moment{Scan: later(now.Scan, t.soonest.Scan), Time: later(now.Time, t.soonest.Time)}); due.Time < c.due.Time || due.Scan < c.due.Scan {
-			m.plan(c, due)
-		}
+	c.state, c.seen = t.to, m.now.Scan
+	for i := range t.actions {
+		m.act(c, &t.actions[i])
+	}
+	for opens := t.opens; opens != 0; opens &= opens - 1 {
+		member := bits.TrailingZeros16(opens)
+		s := &c.slots[member]
+		s.moments[sinceTrigger] = m.now
+		s.moments[sinceFinal], s.moments[sinceDelay] = m.nowIf(t.atFinal>>member), m.nowIf(t.atDelay>>member)
+		s.weight = 1 - int64(t.growing>>member&1)*m.now.Scan
+	}
+	// What is planned lies ahead, and without a sign the way there cannot overflow.
+	if uint64(t.soonest.Time) < uint64(c.due.Time-m.now.Time) || t.soonest.Scan < c.due.Scan-m.now.Scan {
+		m.plan(c, Moment{Scan: later(m.now.Scan, t.soonest.Scan), Time: later(m.now.Time, t.soonest.Time)})
 	}
 	m.sleepIfSteady(c)
+}
+
+// nowIf returns the present moment if the lowest bit is set, and else Never.
+func (m *Monitor) nowIf(bit uint16) Moment {
+	mask := -int64(bit & 1)
+	return Moment{Scan: m.now.Scan | ^mask, Time: m.now.Time & time.Duration(mask)}
 }
 
 // later adds a length, which may be never.
@@ -146,9 +157,12 @@ func (m *Monitor) sleepIfSteady(c *cluster) {
 func (m *Monitor) act(c *cluster, a *action) {
 	s, now := &c.slots[a.member], m.now
 	switch a.verb {
-	case openSlot, openGrowingSlot:
-		s.moments[sinceTrigger], s.moments[sinceFinal], s.moments[sinceDelay] = now, Never(), Never()
-		s.weight = 1 - truth(a.verb == openGrowingSlot)*now.Scan
+	case reachMoments:
+		for clock, reached := range a.reached {
+			if reached {
+				s.moments[clock] = now
+			}
+		}
 	case startGrowing:
 		s.weight -= now.Scan - 1
 	case stopGrowing:
@@ -157,17 +171,10 @@ func (m *Monitor) act(c *cluster, a *action) {
 		r := c.members[a.member]
 		r.result.Reactions += s.weight
 		m.noteReaction(r, wait{s.moments[sinceTrigger].Scan, s.moments[sinceFinal].Time})
-		return
 	case noteBounce:
 		c.members[a.member].lastBounce = now.Time
 	case startOnDelay:
 		m.cells[a.since].word = int64(now.Time)
-	}
-	if a.reached[sinceFinal] {
-		s.moments[sinceFinal] = now
-	}
-	if a.reached[sinceDelay] {
-		s.moments[sinceDelay] = now
 	}
 }
 

@@ -55,7 +55,12 @@ func (m *Monitor) advance(to time.Duration) {
 	for word, members := range m.awake {
 		m.awake[word] = 0
 		for ; members != 0; members &= members - 1 {
-			m.stepCluster(&m.clusters[word*64+bits.TrailingZeros64(members)])
+			c := &m.clusters[word*64+bits.TrailingZeros64(members)]
+			if s := c.state; s != nil && int(c.input) < len(s.next) && s.next[c.input].to != nil {
+				m.take(c, &s.next[c.input])
+			} else {
+				m.stepSlowly(c)
+			}
 		}
 	}
 	if len(m.toReport) > 0 {
