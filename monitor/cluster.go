@@ -109,7 +109,11 @@ func (m *Monitor) stepSlowly(c *cluster) {
 
 	restless, paced := false, false
 	for _, r := range c.members {
-		m.step(r)
+		if c.table == nil && r.isPlain {
+			m.stepIfNews(r)
+		} else {
+			m.step(r)
+		}
 		m.plan(c, m.due)
 		restless, paced = restless || m.restless, paced || r.isPaced()
 	}

@@ -103,9 +103,25 @@ func (c *compiler) compile(r *edtl.Requirement, interval, tolerance time.Duratio
 	}
 	slices.Sort(p.signals)
 	p.signals = slices.Compact(p.signals)
-	p.fitsTable = len(p.signals) <= maxSignals && !p.looksBack && !slices.ContainsFunc(r.Formulas(), needsNumbers) &&
-		r.Trigger.Find(formula.Passed, formula.PassedScans) == nil && !slices.ContainsFunc(p.timers, func(t timer) bool { return t.lag > 0 })
+	p.observed = c.observed(p)
+	p.isPlain = !p.looksBack && !slices.ContainsFunc(p.timers, func(t timer) bool { return t.lag > 0 })
+	p.fitsTable = p.isPlain && len(p.signals) <= maxSignals && !slices.ContainsFunc(r.Formulas(), needsNumbers) &&
+		r.Trigger.Find(formula.Passed, formula.PassedScans) == nil
 	return *p
+}
+
+func (c *compiler) observed(p *program) []register {
+	read := []register{p.trigger, p.released, p.metEarly, p.final, p.mayWait, p.met, p.mayGoOn, p.delayPassed, p.premises[0], p.premises[1]}
+	if p.looksBack {
+		read = append(read, p.metNow)
+	}
+	for _, in := range p.judge {
+		read = append(read, in.a, in.b)
+	}
+	for _, t := range p.timers {
+		read = append(read, t.length)
+	}
+	return union(slices.DeleteFunc(read, func(r register) bool { return c.timed[r] || c.isConstant(r) }), nil)
 }
 
 // read lowers an attribute with its timers shifted.

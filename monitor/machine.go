@@ -2,6 +2,7 @@ package monitor
 
 import (
 	"math"
+	"slices"
 	"time"
 )
 
@@ -70,6 +71,10 @@ func (m *machine) hasAny(among []register, value cell) bool {
 		}
 	}
 	return false
+}
+
+func (m *machine) hasDoubt(among []register, d doubt) bool {
+	return slices.ContainsFunc(among, func(r register) bool { return m.cells[r].doubt == d })
 }
 
 func (m *machine) wakeAt(from time.Duration, length int64, shift time.Duration) {

@@ -105,6 +105,8 @@ type program struct {
 	// timersOf lists the timers that can change the future of an obligation in each phase.
 	timersOf [phases][]timer
 
+	// observed are the signals and the results of sense that its obligations read.
+	observed []register
 	// faults are the values whose fault blinds the scan. It is empty if no instruction can fault.
 	faults []register
 	counts []register
@@ -124,6 +126,8 @@ type program struct {
 	tolerance time.Duration
 	grace     time.Duration // from an obligation's delay until it is late
 
+	// isPlain is set if its obligations read nothing of earlier scans except through observed.
+	isPlain bool
 	// fitsTable is set if all that it reads and remembers is a few bits, but for when its timers started.
 	fitsTable   bool
 	remembering []instruction // those of sense that have a memory

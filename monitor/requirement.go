@@ -13,6 +13,7 @@ import (
 type requirement struct {
 	program
 	progress
+	glance
 	index    int             // in the Spec
 	formulas []*formula.Node // to know it again in another Spec
 	timed    bool            // whether its reactions go to OnTiming
@@ -47,13 +48,13 @@ type progress struct {
 func (r *requirement) sighted() bool { return r.result.FirstSighted.Scan >= 0 }
 
 // step takes r through the present scan. It leaves in the machine when r needs its next step.
-func (m *Monitor) step(r *requirement) {
-	r.catchUp(m.before)
-	m.followsMet = r.metAtFinal
-	r.seen, r.triggered, r.metAtFinal, r.bounced = m.now, false, false, false
-	m.restless, m.due, m.failure.Kind = false, Moment{Scan: never, Time: never}, ""
+func (m *Monitor) step(r *requirement) { m.conclude(r, m.look(r)) }
 
-	history := m.look(r)
+// conclude is the part of a step that follows the look.
+func (m *Monitor) conclude(r *requirement, history [2]bool) {
+	r.catchUp(m.before)
+	m.followsMet, m.failure.Kind = r.metAtFinal, ""
+	r.seen, r.triggered, r.metAtFinal, r.bounced = m.now, false, false, false
 	if !r.history[outsideCount] || !history[outsideCount] {
 		m.restless = m.restless || history != r.history || m.isCold()
 		m.noteSight(r, history[outsideCount])
@@ -81,9 +82,7 @@ func (m *Monitor) step(r *requirement) {
 
 // look evaluates all that does not depend on an obligation, and returns which epochs have seen this scan.
 func (m *Monitor) look(r *requirement) (seen [2]bool) {
-	is := func(d doubt) func(register) bool {
-		return func(at register) bool { return m.cells[at].doubt == d }
-	}
+	m.restless, m.due = false, Moment{Scan: never, Time: never}
 	if !m.canSee(r) {
 		return seen
 	}
@@ -95,11 +94,11 @@ func (m *Monitor) look(r *requirement) (seen [2]bool) {
 			m.cells[t.dst] = cell{doubt: max(maybe, m.cells[t.length].doubt)}
 		}
 		m.run(r.judge)
-		if slices.ContainsFunc(r.faults, is(faulty)) {
+		if m.hasDoubt(r.faults, faulty) {
 			return seen
 		}
 	}
-	return [2]bool{outsideCount: !slices.ContainsFunc(r.counts, is(maybe)), insideCount: true}
+	return [2]bool{outsideCount: !m.hasDoubt(r.counts, maybe), insideCount: true}
 }
 
 // canSee reports whether all the signals of r are known.

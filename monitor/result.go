@@ -43,6 +43,11 @@ func (m Moment) plus(n int64, stride Moment) Moment {
 
 func (m Moment) minus(other Moment) Moment { return m.plus(-1, other) }
 
+// earlier is when the first of two timers expires, by time or by scans.
+func (m Moment) earlier(other Moment) Moment {
+	return Moment{Scan: min(m.Scan, other.Scan), Time: min(m.Time, other.Time)}
+}
+
 // Violation is a longest run of consecutive scans at which a requirement fails.
 // Its Kind, Trigger, Final and Delay are those of the earliest-triggered obligation that failed at First.
 type Violation struct {

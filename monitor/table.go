@@ -186,7 +186,7 @@ func (m *Monitor) review(c *cluster) (expired uint64) {
 		if due.Time <= m.now.Time || due.Scan <= m.now.Scan {
 			expired |= 1 << i
 		} else {
-			next = Moment{Scan: min(next.Scan, due.Scan), Time: min(next.Time, due.Time)}
+			next = next.earlier(due)
 		}
 	}
 	m.plan(c, next)

@@ -75,11 +75,7 @@ func (t *trial) isSteady(p *program, scans int64) bool {
 			return false
 		}
 	}
-	return !slices.ContainsFunc(p.judge, func(in instruction) bool { return t.changes(in.a) || t.changes(in.b) }) &&
-		!slices.ContainsFunc(p.timers, func(timer timer) bool { return t.changes(timer.length) }) &&
-		!slices.ContainsFunc([]register{
-			p.trigger, p.released, p.metEarly, p.final, p.mayWait, p.met, p.mayGoOn, p.delayPassed, p.premises[0], p.premises[1], p.metNow,
-		}, t.changes)
+	return !slices.ContainsFunc(p.observed, t.changes)
 }
 
 // changes ignores the word of a value that is in doubt, as all but opBound do.
