@@ -11,7 +11,7 @@ type cluster struct {
 	input uint32
 	id    int32
 	state *state      // nil while the members hold their own state
-	last  *transition // which the scans since seen have repeated
+	last  *transition // the scans since seen have been its repeat
 	seen  int64
 	due   Moment // as in the agendas: no later than its first timer
 	slots []slot // by member
@@ -122,7 +122,9 @@ func (m *Monitor) stepSlowly(c *cluster) {
 		if from != nil {
 			m.memoize(c, from, key)
 		}
-		m.sleepIfSteady(c)
+		if c.last = &c.state.next[c.input]; !c.last.steady {
+			m.wake(c.id)
+		}
 	case restless:
 		m.wake(c.id)
 	case paced:

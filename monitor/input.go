@@ -9,20 +9,19 @@ import (
 
 // An input says whom a change of a signal concerns.
 type input struct {
-	watchers []watcher
-	isBool   bool
+	// only is the watcher of a Boolean that has just one, as most have.
+	only    watcher
+	hasOnly bool
 }
 
 // connect gives each signal and each condition its watchers.
 func (m *Monitor) connect(all []conditions, watchers map[register][]watcher) {
-	m.conditions, m.inputs = all, make([]input, len(all))
-	var together []watcher // in the order in which a scan's changes come
-	for signal := range all {
-		together = append(together, watchers[register(signal)]...)
-	}
+	m.conditions, m.inputs, m.watchers = all, make([]input, len(all)), make([][]watcher, len(all))
 	for signal, declared := range m.options.Header.Signals {
-		n := len(watchers[register(signal)])
-		m.inputs[signal], together = input{watchers: together[:n], isBool: declared.Type == traces.Bool}, together[n:]
+		its := watchers[register(signal)]
+		if m.watchers[signal] = its; declared.Type == traces.Bool && len(its) == 1 {
+			m.inputs[signal] = input{only: its[0], hasOnly: true}
+		}
 		for _, result := range all[signal].results {
 			result.watchers = watchers[result.register]
 		}
@@ -36,16 +35,30 @@ func (m *Monitor) load(scan *traces.Scan) (err error) {
 		m.wakeAll()
 	}
 	m.changed = m.values.Update(scan, m.changed[:0])
-	for _, signal := range m.changed {
-		in, value := &m.inputs[signal], scan.Value(signal)
-		now := cell{word: value.Int()}
-		if value.Type() != traces.Bool || !in.isBool {
-			now = m.loadOther(signal, value, &err)
-		}
-		m.cells[signal] = now
-		m.announce(in.watchers, now)
+	if len(m.changed) == 0 {
+		return nil
+	}
+	for _, signal := range m.loadBooleans(scan) {
+		m.loadValue(signal, scan.Value(signal), &err)
 	}
 	return err
+}
+
+// loadBooleans is a short way for the bulk of the changes. It returns the others.
+func (m *Monitor) loadBooleans(scan *traces.Scan) []int {
+	changed, others := m.changed, 0
+	for _, signal := range changed {
+		in, value := m.inputs[signal], scan.Value(signal)
+		if !in.hasOnly || value.Type() != traces.Bool {
+			changed[others] = signal
+			others++
+			continue
+		}
+		now, c := cell{word: value.Int()}, &m.clusters[in.only.cluster]
+		m.cells[signal], c.input = now, in.only.read(c.input, now)
+		m.wake(in.only.cluster)
+	}
+	return changed[:others]
 }
 
 func (m *Monitor) announce(watchers []watcher, value cell) {
@@ -56,8 +69,7 @@ func (m *Monitor) announce(watchers []watcher, value cell) {
 	}
 }
 
-// loadOther loads a value that is not a known Boolean, and tests the conditions on it.
-func (m *Monitor) loadOther(signal int, value traces.Value, err *error) cell {
+func (m *Monitor) loadValue(signal int, value traces.Value, err *error) {
 	now := unknown()
 	switch declared := &m.options.Header.Signals[signal]; {
 	case !value.Known():
@@ -72,6 +84,7 @@ func (m *Monitor) loadOther(signal int, value traces.Value, err *error) cell {
 		now = cell{word: value.Int()}
 	}
 	m.cells[signal] = now
-	m.test(&m.conditions[signal])
-	return now
+	if m.announce(m.watchers[signal], now); len(m.conditions[signal].results) > 0 {
+		m.test(&m.conditions[signal])
+	}
 }

@@ -14,7 +14,7 @@ const (
 	// All tables together have this many bytes, and this many more for each requirement.
 	tableRoom, roomPerRequirement = 4 << 20, 2 << 10
 	// About what the parts take.
-	stateSize, transitionSize, partSize = 200, 80, 64
+	stateSize, transitionSize, partSize = 200, 64, 64
 )
 
 // fold moves the state of the members, just stepped, into c. It reports whether the table has a place for it.
@@ -30,7 +30,7 @@ func (m *Monitor) fold(c *cluster) bool {
 		s.shapes = append(s.shapes, shape)
 		if b != nil {
 			c.slots[i] = slot{moments: b.first, weight: b.weight - truth(shape.growing)*m.now.Scan}
-			m.sketchTimers(i, r, shape.phase, b.first)
+			m.sketchTimers(uint8(i), r, shape.phase, b.first)
 		}
 		m.sketchMemory(r)
 	}
@@ -69,7 +69,7 @@ func (r *requirement) onlyBatch() (*batch, shape, bool) {
 	return nil, shape{phase: phases}, true
 }
 
-func (m *Monitor) sketchTimers(member int, r *requirement, phase nextPhase, o obligation) {
+func (m *Monitor) sketchTimers(member uint8, r *requirement, phase nextPhase, o obligation) {
 	s := &m.sketch
 	for i := range r.timersOf[phase] {
 		if t := &r.timersOf[phase][i]; !m.hasExpired(t, o) {
@@ -105,7 +105,7 @@ func (m *Monitor) intern(c *cluster, s *state) *state {
 		key = append(key, byte(shape.phase)<<3|byte(truth(shape.metAtFinal))<<2|byte(truth(shape.ripe))<<1|byte(truth(shape.growing)))
 	}
 	for _, d := range s.pending {
-		key = append(key, byte(d.member), byte(d.clock)<<2|byte(truth(d.inCell))<<1|byte(truth(d.countsScans)))
+		key = append(key, d.member, byte(d.clock)<<2|byte(truth(d.inCell))<<1|byte(truth(d.countsScans)))
 		key = binary.AppendVarint(binary.AppendVarint(key, int64(d.since)), d.length)
 	}
 	m.key = key
@@ -125,7 +125,7 @@ func (m *Monitor) intern(c *cluster, s *state) *state {
 // unfold hands the state of c, as of a scan, back to its members.
 func (m *Monitor) unfold(c *cluster, at Moment) {
 	s := c.state
-	c.last.scans += at.Scan - c.seen
+	c.last.slept += at.Scan - c.seen
 	c.state = nil
 	memory := s.memory
 	for i, r := range c.members {
@@ -139,6 +139,9 @@ func (m *Monitor) unfold(c *cluster, at Moment) {
 		r.seen, r.triggered, r.metAtFinal = at, false, s.shapes[i].metAtFinal
 		if shape := s.shapes[i]; shape.phase != phases {
 			b := batch{first: c.slots[i].moments, members: 1, weight: c.slots[i].weight + truth(shape.growing)*at.Scan}
+			for clock := shape.phase + 1; clock < phases; clock++ {
+				b.first[clock] = Never()
+			}
 			r.open = b.weight
 			r.file(&b, outcome{next: shape.phase, ripe: shape.ripe})
 		}
@@ -161,39 +164,51 @@ func (m *Monitor) memoize(c *cluster, from *state, e event) {
 		return
 	}
 	c.table.taken = append(c.table.taken, t)
-	t.to, t.soonest = c.state, Moment{Scan: never, Time: never}
+	t.to, t.input, t.soonest = c.state, e.input, Moment{Scan: never, Time: never}
+	var actions []action
 	remembered := 0
 	for i, r := range c.members {
 		t.triggered |= uint16(truth(r.triggered)) << i
 		t.reacted |= uint16(truth(r.triggered && r.fresh.next == reacted)) << i
-		t.noteSlot(r, uint8(i), from.shapes[i], t.to.shapes[i])
+		actions = r.appendActions(actions, uint8(i), from.shapes[i], t.to.shapes[i])
+		if after := t.to.shapes[i]; after.phase != phases && !r.staysOpen(from.shapes[i]) {
+			t.opens |= 1 << i
+			t.growing |= uint16(truth(after.growing)) << i
+		}
 		for _, in := range r.remembering {
 			if in.op == opOnDelay && from.memory[remembered].doubt != certain && t.to.memory[remembered].doubt == certain {
-				t.actions = append(t.actions, action{verb: startOnDelay, since: in.dst + 1})
+				actions = append(actions, action{verb: startOnDelay, since: in.dst + 1})
 			}
 			remembered++
 		}
 	}
 	for _, d := range t.to.pending {
 		switch {
-		case !t.starts(d):
+		case !d.isStartedBy(t.opens, actions):
 		case d.countsScans:
 			t.soonest.Scan = min(t.soonest.Scan, d.length)
 		default:
 			t.soonest.Time = min(t.soonest.Time, time.Duration(d.length))
 		}
 	}
-	m.room -= partSize + cap(t.actions)*partSize/4
-	t.steady = t.to == from && len(t.actions) == 0 && t.opens == 0
+	if actions != nil {
+		t.actions = &actions
+	}
+	m.room -= partSize + cap(actions)*partSize/4
+	t.steady = t.to == from && t.actions == nil && t.opens == 0
 }
 
-// noteSlot notes what this scan has done to the slot of r.
-func (t *transition) noteSlot(r *requirement, member uint8, before, after shape) {
+// staysOpen reports whether this scan has left an obligation in the slot of r that was there before.
+func (r *requirement) staysOpen(before shape) bool {
+	return before.phase != phases && r.carried.next < phases
+}
+
+// appendActions says what this scan has done to the obligations that were in the slot of r.
+func (r *requirement) appendActions(actions []action, member uint8, before, after shape) []action {
 	add := func(v verb, reached [3]bool) {
-		t.actions = append(t.actions, action{verb: v, member: member, reached: reached})
+		actions = append(actions, action{verb: v, member: member, reached: reached})
 	}
-	wasOpen, none := before.phase != phases, [3]bool{}
-	staysOpen, reacts := wasOpen && r.carried.next < phases, wasOpen && r.carried.next == reacted
+	staysOpen, reacts, none := r.staysOpen(before), before.phase != phases && r.carried.next == reacted, [3]bool{}
 	if (staysOpen || reacts) && r.carried.reached != none {
 		add(reachMoments, r.carried.reached)
 	}
@@ -206,22 +221,17 @@ func (t *transition) noteSlot(r *requirement, member uint8, before, after shape)
 	if r.bounced && r.timed {
 		add(noteBounce, none)
 	}
-	switch {
-	case staysOpen && after.growing && !before.growing:
+	if staysOpen && after.growing && !before.growing {
 		add(startGrowing, none)
-	case !staysOpen && after.phase != phases:
-		t.opens |= 1 << member
-		t.growing |= uint16(truth(after.growing)) << member
-		t.atFinal |= uint16(truth(r.fresh.reached[sinceFinal])) << member
-		t.atDelay |= uint16(truth(r.fresh.reached[sinceDelay])) << member
 	}
+	return actions
 }
 
-func (t *transition) starts(d countdown) bool {
-	return !d.inCell && t.opens>>d.member&1 == 1 || slices.ContainsFunc(t.actions, func(a action) bool {
+func (d *countdown) isStartedBy(opens uint16, actions []action) bool {
+	return !d.inCell && opens>>d.member&1 == 1 || slices.ContainsFunc(actions, func(a action) bool {
 		if d.inCell {
 			return a.verb == startOnDelay && a.since == d.since
 		}
-		return int(a.member) == d.member && a.reached[d.clock]
+		return a.member == d.member && a.reached[d.clock]
 	})
 }

@@ -43,6 +43,7 @@ type Monitor struct {
 	requirements []requirement
 	clusters     []cluster
 	inputs       []input      // by signal
+	watchers     [][]watcher  // by signal
 	conditions   []conditions // by signal
 	machine
 	schedule

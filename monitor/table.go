@@ -37,18 +37,19 @@ type shape struct {
 }
 
 type slot struct {
-	moments obligation
+	moments obligation // those that its phase has not reached mean nothing
 	weight  int64
+	_       int64 // to fill a line of the cache
 }
 
 // A countdown is a timer that has not expired. It runs from a moment of a slot, or else from the time in a cell.
 type countdown struct {
-	member      int
-	clock       clock
+	length      int64
 	since       register
+	member      uint8
+	clock       clock
 	inCell      bool
 	countsScans bool
-	length      int64
 }
 
 type event struct {
@@ -61,26 +62,25 @@ type expiry struct {
 	*transition
 }
 
-// A transition is laid out so that taking it needs few branches, since the processor cannot guess what a plant does next.
+// A transition fills one line of the processor's cache, and most need no other memory to be taken.
 type transition struct {
 	to *state // nil until it is learnt
-	// scans counts its uses since the results were brought up to date.
-	scans int64
+	// scans counts its uses since the results were brought up to date, and slept the scans that the cluster then slept through.
+	scans, slept int64
 	// soonest is how long the shortest timers that it starts run.
 	soonest Moment
-	opening
-	// steady is set if it leads back to its own state and does nothing, so that a cluster can sleep on it.
-	steady bool
+	actions *[]action // or nil
+
+	// These have a bit for each member whose slot gets a new obligation after the actions, and for each of those that is growing.
+	opens, growing uint16
 	// These have a bit for each member that is triggered, and for each that reacts at once.
 	triggered, reacted uint16
-	actions            []action
-}
 
-// An opening has a bit for each member whose slot gets a new obligation, after the actions.
-type opening struct {
-	opens uint16
-	// Those that are growing, and those that reach these moments at once.
-	growing, atFinal, atDelay uint16
+	input uint32
+	// steady is set if it leads back to its own state and does nothing, so that a cluster can sleep on it.
+	steady bool
+	// settles is set once it is known that the same input then finds a steady transition.
+	settles bool
 }
 
 type action struct {
@@ -111,33 +111,48 @@ func (s *state) on(e event) *transition {
 	return nil
 }
 
-// take takes c through the present scan by a transition that it has learnt.
-func (m *Monitor) take(c *cluster, t *transition) {
-	c.last.scans += m.now.Scan - 1 - c.seen
-	t.scans++
-	c.state, c.seen = t.to, m.now.Scan
-	for i := range t.actions {
-		m.act(c, &t.actions[i])
+// stepAwake takes each cluster that is awake through the present scan.
+func (m *Monitor) stepAwake() {
+	for word, members := range m.awake {
+		m.awake[word] = 0
+		for ; members != 0; members &= members - 1 {
+			c := &m.clusters[word*64+bits.TrailingZeros64(members)]
+			if s := c.state; s != nil && int(c.input) < len(s.next) && s.next[c.input].to != nil {
+				m.take(c, &s.next[c.input])
+			} else {
+				m.stepSlowly(c)
+			}
+		}
 	}
-	for opens := t.opens; opens != 0; opens &= opens - 1 {
-		member := bits.TrailingZeros16(opens)
-		s := &c.slots[member]
-		s.moments[sinceTrigger] = m.now
-		s.moments[sinceFinal], s.moments[sinceDelay] = m.nowIf(t.atFinal>>member), m.nowIf(t.atDelay>>member)
-		s.weight = 1 - int64(t.growing>>member&1)*m.now.Scan
-	}
-	// What is planned lies ahead, and without a sign the way there cannot overflow.
-	if uint64(t.soonest.Time) < uint64(c.due.Time-m.now.Time) || t.soonest.Scan < c.due.Scan-m.now.Scan {
-		m.plan(c, Moment{Scan: later(m.now.Scan, t.soonest.Scan), Time: later(m.now.Time, t.soonest.Time)})
-	}
-	m.sleepIfSteady(c)
 }
 
-// nowIf returns the present moment if the lowest bit is set, and else Never.
-func (m *Monitor) nowIf(bit uint16) Moment {
-	mask := -int64(bit & 1)
-	return Moment{Scan: m.now.Scan | ^mask, Time: m.now.Time & time.Duration(mask)}
+func (m *Monitor) take(c *cluster, t *transition) {
+	now := m.now
+	c.last.slept += now.Scan - 1 - c.seen
+	t.scans++
+	c.state, c.last, c.seen = t.to, t, now.Scan
+	if t.actions != nil {
+		m.act(c, *t.actions)
+	}
+	for opens := uint32(t.opens); opens != 0; opens &= opens - 1 {
+		member := bits.TrailingZeros32(opens)
+		s := &c.slots[member]
+		s.moments[sinceTrigger], s.moments[sinceFinal], s.moments[sinceDelay] = now, now, now
+		s.weight = 1 - int64(uint32(t.growing)>>member&1)*now.Scan
+	}
+	// What is planned lies ahead, and without a sign the way there cannot overflow.
+	if uint64(t.soonest.Time) < uint64(c.due.Time-now.Time) || t.soonest.Scan < c.due.Scan-now.Scan {
+		m.plan(c, Moment{Scan: later(now.Scan, t.soonest.Scan), Time: later(now.Time, t.soonest.Time)})
+	}
+	if !t.settles {
+		if t.settles = t.repeat().steady; !t.settles {
+			m.wake(c.id)
+		}
+	}
 }
+
+// repeat is the transition that follows t if the input stays the same.
+func (t *transition) repeat() *transition { return &t.to.next[t.input] }
 
 // later adds a length, which may be never.
 func later[T int64 | time.Duration](from, length T) T {
@@ -147,34 +162,28 @@ func later[T int64 | time.Duration](from, length T) T {
 	return from + length
 }
 
-// sleepIfSteady lets c sleep if the same input is known to change nothing.
-func (m *Monitor) sleepIfSteady(c *cluster) {
-	if c.last = &c.state.next[c.input]; !c.last.steady {
-		m.wake(c.id)
-	}
-}
-
-func (m *Monitor) act(c *cluster, a *action) {
-	s, now := &c.slots[a.member], m.now
-	switch a.verb {
-	case reachMoments:
-		for clock, reached := range a.reached {
-			if reached {
-				s.moments[clock] = now
+func (m *Monitor) act(c *cluster, actions []action) {
+	for _, a := range actions {
+		switch s, now := &c.slots[a.member], m.now; a.verb {
+		case reachMoments:
+			for clock, reached := range a.reached {
+				if reached {
+					s.moments[clock] = now
+				}
 			}
+		case startGrowing:
+			s.weight -= now.Scan - 1
+		case stopGrowing:
+			s.weight += now.Scan - 1
+		case countReaction:
+			r := c.members[a.member]
+			r.result.Reactions += s.weight
+			m.noteReaction(r, wait{s.moments[sinceTrigger].Scan, s.moments[sinceFinal].Time})
+		case noteBounce:
+			c.members[a.member].lastBounce = now.Time
+		case startOnDelay:
+			m.cells[a.since].word = int64(now.Time)
 		}
-	case startGrowing:
-		s.weight -= now.Scan - 1
-	case stopGrowing:
-		s.weight += now.Scan - 1
-	case countReaction:
-		r := c.members[a.member]
-		r.result.Reactions += s.weight
-		m.noteReaction(r, wait{s.moments[sinceTrigger].Scan, s.moments[sinceFinal].Time})
-	case noteBounce:
-		c.members[a.member].lastBounce = now.Time
-	case startOnDelay:
-		m.cells[a.since].word = int64(now.Time)
 	}
 }
 
@@ -206,6 +215,10 @@ func (m *Monitor) dueOf(c *cluster, d *countdown) Moment {
 
 // tally adds the counts of the table to the members' results.
 func (c *cluster) tally() {
+	for _, t := range c.table.taken {
+		t.repeat().scans += t.slept
+		t.slept = 0
+	}
 	for _, t := range c.table.taken {
 		for i, r := range c.members {
 			r.result.Triggers += t.scans * int64(t.triggered>>i&1)

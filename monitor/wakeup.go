@@ -1,9 +1,6 @@
 package monitor
 
-import (
-	"math/bits"
-	"time"
-)
+import "time"
 
 // A schedule knows which clusters need a step at the next scan.
 type schedule struct {
@@ -52,17 +49,7 @@ func (m *Monitor) advance(to time.Duration) {
 	if m.anyAwake = false; m.anyPaced {
 		m.paced.remove(m.awake)
 	}
-	for word, members := range m.awake {
-		m.awake[word] = 0
-		for ; members != 0; members &= members - 1 {
-			c := &m.clusters[word*64+bits.TrailingZeros64(members)]
-			if s := c.state; s != nil && int(c.input) < len(s.next) && s.next[c.input].to != nil {
-				m.take(c, &s.next[c.input])
-			} else {
-				m.stepSlowly(c)
-			}
-		}
-	}
+	m.stepAwake()
 	if len(m.toReport) > 0 {
 		m.reportViolations()
 	}
