@@ -80,6 +80,29 @@ func TestClassesAndAssumptions(t *testing.T) {
 	}
 }
 
+func TestWhichSentencesAreAssumptions(t *testing.T) {
+	for sentence, want := range map[string]bool{
+		"every 1 s, while x and y, the plant shall a":              true,
+		"every 1 s, while a, the cell shall x":                     false,
+		"when x rises, while y, the plant shall a for 1 s":         true,
+		"when x rises, the plant shall not a for 1 s":              true,
+		"when x rises, the plant shall a and b within 1 s":         true,
+		"when x rises, the plant shall a and y within 1 s":         true,
+		"when x, while y, the plant shall a within [1, 2] seconds": true,
+		"while a, the cell shall not x":                            false,
+		"x rises precedes each a rises":                            true,
+		"a rises precedes each x rises":                            false,
+		"no a rises after x rises during 1 s":                      true,
+		"a only if b":                                              true,
+		"x only if b":                                              false,
+	} {
+		result := analyzeSpec(t, sentences(t, sentence), Options{})
+		if details(result) != "" || (len(result.Assumptions) == 1) != want {
+			t.Errorf("%s: got %q and the assumptions %q", sentence, details(result), result.Assumptions)
+		}
+	}
+}
+
 func TestOneRequirementCanBindBothSides(t *testing.T) {
 	const travel = "TRIGGER := RE a; DELAY := passed(1s); REACTION := b; INVARIANT := x"
 	result := analyzeSpec(t, parse(t, file(travel)), Options{})

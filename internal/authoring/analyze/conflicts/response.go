@@ -41,6 +41,26 @@ func (all domains) response(r *edtl.Requirement) []*domain {
 	return kept
 }
 
+// subject returns what two forms of sentence are about, whose invariants hold their conditions too:
+// R of "every P, while W, … shall R", and B of "A precedes each B". For any other requirement it returns nil.
+func subject(r *edtl.Requirement) *formula.Node {
+	if r.Source == "" || r.AsksForReaction() || r.Invariant.Op != formula.Not {
+		return nil
+	}
+	forbidden := r.Invariant.Args[0]
+	if forbidden.Op == formula.OnDelay && forbidden.Args[0].Op == formula.And && forbidden.Args[0].Args[0].Op == formula.High &&
+		forbidden.Args[0].Args[0].Args[0].Same(r.Trigger.Node) {
+		return forbidden.Args[0].Args[1] // TON(HIGH W AND NOT R, P)
+	}
+	for forbidden.Op == formula.And {
+		forbidden = forbidden.Args[0]
+	}
+	if release := r.Release; release.Op == formula.And && release.Args[1].Op == formula.Not && release.Args[1].Args[0].Same(forbidden) {
+		return forbidden // released by A AND NOT B
+	}
+	return nil
+}
+
 func without[T comparable](set, part []T) []T {
 	return slices.DeleteFunc(slices.Clone(set), func(item T) bool { return slices.Contains(part, item) })
 }
@@ -63,6 +83,9 @@ func (a *analyzer) divide(u *unit) {
 		response := a.domains.response(part)
 		// In "press only if guard", the output comes after the input that it must suit. So it is the PLC that can fail.
 		isInterlock := !includes(awaited, response) && slices.ContainsFunc(s.Support(s.rules[k].opening.fails), func(v bdd.Var) bool { return v >= outputVars })
+		if about := subject(part); about != nil {
+			response, isInterlock = a.domains.in(about), false
+		}
 		switch {
 		case areInputs(response) && !isInterlock:
 			u.assumed = append(u.assumed, part)

@@ -22,7 +22,6 @@ type resultJSON struct {
 
 type findingJSON struct {
 	Kind         Kind     `json:"kind"`
-	Class        Class    `json:"class,omitempty"`
 	Requirements []string `json:"requirements"`
 	Message      string   `json:"message"`
 	File         string   `json:"file,omitempty"` // if it is not the source
@@ -30,6 +29,7 @@ type findingJSON struct {
 	Scans        int64    `json:"scans,omitempty"`
 	LoopScan     *int64   `json:"loop_scan,omitempty"`
 	Witness      string   `json:"witness,omitempty"`
+	Class        Class    `json:"class,omitempty"`
 	*Run
 }
 
