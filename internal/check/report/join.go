@@ -14,7 +14,12 @@ import (
 
 // Follow adds to r what was found before a reload of the requirements, and takes over closing that report.
 // An id has one entry, which adds up its versions. Ids that the reload removed come last.
-func (r *Report) Follow(earlier *Report) {
+func (r *Report) Follow(earlier *Report) { r.follow(earlier, "at a reload") }
+
+// FollowFault is Follow for a check that began again because the earlier one failed.
+func (r *Report) FollowFault(earlier *Report) { r.follow(earlier, "after a fault in plcmon") }
+
+func (r *Report) follow(earlier *Report, when string) {
 	r.noteExtent()
 	earlier.noteExtent()
 	r.Scans += earlier.Scans
@@ -31,7 +36,7 @@ func (r *Report) Follow(earlier *Report) {
 			old.Dropped++
 		}
 		if i, found := indexOf[names.Key(old.ID)]; found {
-			r.Requirements[i].follow(old)
+			r.Requirements[i].follow(old, when)
 			continue
 		}
 		if removed := names.Printable(old.ID) + " was removed by a reload."; !strings.HasPrefix(old.Remark, removed) {
@@ -62,7 +67,7 @@ func (q *Requirement) joinSeen(old Requirement) {
 	q.scans, q.duration = q.scans+old.scans, q.duration+old.duration
 }
 
-func (q *Requirement) follow(old Requirement) {
+func (q *Requirement) follow(old Requirement, when string) {
 	isSame := sameMeaning(q.Definition, old.Definition)
 	q.joinSeen(old)
 	q.Exercised = q.Exercised || old.Exercised && isSame
@@ -87,7 +92,7 @@ func (q *Requirement) follow(old Requirement) {
 	case q.Verdict == monitor.Untriggered && old.Verdict == monitor.Holds && isSame:
 		q.Verdict, q.Remark = monitor.Holds, ""
 	}
-	text := names.Printable(q.ID) + " started afresh at a reload; its figures cover the whole run."
+	text := names.Printable(q.ID) + " started afresh " + when + "; its figures cover the whole run."
 	if q.Remark != "" {
 		text += " Since then: " + q.Remark
 	}

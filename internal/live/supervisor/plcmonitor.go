@@ -40,8 +40,9 @@ type plcMonitor struct {
 	beforeFault []monitor.Result // of the requirements in force
 
 	// Only the goroutine of run uses these.
-	next        *Station // the requirements that are being put in force
-	restartWith *Station
+	next         *Station // the requirements that are being put in force
+	restartWith  *Station
+	followsFault bool // report ends at one
 }
 
 type latestScan struct {
@@ -135,10 +136,12 @@ func (m *plcMonitor) markHole() error {
 }
 
 func (m *plcMonitor) addToReport(latest *report.Report) {
-	if m.report != nil {
+	if m.followsFault {
+		latest.FollowFault(m.report)
+	} else if m.report != nil {
 		latest.Follow(m.report)
 	}
-	m.report = latest
+	m.report, m.followsFault = latest, false
 }
 
 // finish ends the checks, once run has returned.

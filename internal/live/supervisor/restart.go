@@ -103,7 +103,7 @@ func (m *plcMonitor) abandon(fault error) {
 		}
 	}
 	m.addToReport(r)
-	m.lastState = m.lastState.blind()
+	m.lastState, m.followsFault = m.lastState.blind(), true
 }
 
 // lastSeen returns the latest scan that the checker is known to have seen, or else the first of f.

@@ -43,7 +43,7 @@ type faultyRun struct {
 	recordings []bool
 }
 
-// runFaulty has the checker panic at each violation that it prints, and the listener sees it before that.
+// runFaulty has the checker panic at each violation.
 func runFaulty(t *testing.T, requirements string, length time.Duration, meanwhile func(*plcMonitor)) (f faultyRun) {
 	synctest.Test(t, func(t *testing.T) {
 		check := func(err error) {
@@ -100,12 +100,11 @@ func runFaulty(t *testing.T, requirements string, length time.Duration, meanwhil
 func TestMonitoringStartsAgainAfterAPanic(t *testing.T) {
 	f := runFaulty(t, `REQ Rises INVARIANT := NOT (RE D AND TON(NOT H, 500ms)); END_REQ
 		REQ Warm TRIGGER := FE D; FINAL := TRUE; INVARIANT := TON(NOT H, 1500ms); END_REQ`, 3*time.Second, func(*plcMonitor) {})
-	t.Log(f.report.Requirements[0].Remark)
 	rises, warm := f.report.Requirements[0], f.report.Requirements[1]
 	if f.err != nil || f.state.Stopped != nil || fmt.Sprint(f.recordings) != "[true false]" || !strings.Contains(f.alarms, "A fault in plcmon") {
 		t.Errorf("got %v, %v, recordings %v and the alarms %s", f.err, f.state.Stopped, f.recordings, f.alarms)
 	}
-	if rises.Violations != 1 || f.state.Requirements[0].Violations != 1 || f.report.Scans < 300 {
+	if rises.Violations != 1 || f.state.Requirements[0].Violations != 1 || f.report.Scans < 300 || !strings.Contains(rises.Remark, "after a fault") {
 		t.Errorf("the totals are lost: %+v, and on the page %+v", rises.Result, f.state.Requirements[0])
 	}
 	if warm.Verdict != monitor.Inconclusive || warm.Triggers != 1 || warm.BlindScans != 1 {
