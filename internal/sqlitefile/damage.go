@@ -53,7 +53,7 @@ func checkSize(path string) error {
 	return nil
 }
 
-// checkLog finds commits that SQLite would drop. Nobody may be writing the file.
+// checkLog finds a log that would have SQLite drop commits. Nobody may be writing the file.
 func (f Format) checkLog(main *os.File) error {
 	log, err := os.Open(main.Name() + "-wal")
 	if err != nil {
@@ -62,7 +62,7 @@ func (f Format) checkLog(main *os.File) error {
 	defer log.Close()
 	p, err := f.openPages(main, log)
 	if err == nil && p.logged.isDamaged() {
-		return fmt.Errorf("%w: its write-ahead log has a bad page", ErrDamaged)
+		return fmt.Errorf("%w: its write-ahead log has a bad page, or is older than the file", ErrDamaged)
 	}
 	return err
 }

@@ -16,10 +16,12 @@ type writeAheadLog struct {
 	offsets map[uint32]int64 // by page
 	// cutOff counts the commits after a bad frame. SQLite drops them without a word.
 	cutOff int
+	// isStale says that the file is newer. SQLite would put the old pages over it.
+	isStale bool
 }
 
 // isDamaged is false for a last commit that a power cut has torn.
-func (l writeAheadLog) isDamaged() bool { return l.cutOff > 1 }
+func (l writeAheadLog) isDamaged() bool { return l.cutOff > 1 || l.isStale }
 
 // readLog checks each frame against the sum that is stored in the one before, so that a bad frame costs only itself and the next.
 func readLog(log io.ReaderAt, pageSize int) (writeAheadLog, error) {

@@ -2,8 +2,10 @@ package sqlitefile
 
 import (
 	"cmp"
+	"context"
 	"database/sql/driver"
 	"encoding/binary"
+	"iter"
 	"math"
 	"os"
 	"slices"
@@ -38,13 +40,74 @@ func (f Format) openPages(main, log *os.File) (_ *pages, err error) {
 		}
 	}
 	p.count = uint32(min(sizeOf(main)/int64(p.size), math.MaxInt32))
-	if log != nil {
-		p.logged, err = readLog(log, p.size)
+	if log == nil {
+		return p, nil
 	}
+	alone := *p
+	p.logged, err = readLog(log, p.size)
 	for page := range p.logged.offsets {
 		p.count = max(p.count, page)
 	}
+	if len(p.logged.offsets) > 0 {
+		if shown, isKnown := p.clock(); isKnown {
+			if later, _ := alone.clock(); later > shown {
+				alone.logged.isStale = true
+				return &alone, err
+			}
+		}
+	}
 	return p, err
+}
+
+// clock returns what the file's Clock shows. That never goes back, so a log in which it is behind is older than the file.
+func (p *pages) clock() (shown int64, isKnown bool) {
+	reached := make([]bool, p.count+1)
+	for r := range p.records(p.walk(context.Background(), p.roots(reached)["clock"], reached)) {
+		if len(r.values) == 2 {
+			shown, isKnown = r.values[1].(int64)
+		}
+	}
+	return shown, isKnown
+}
+
+// roots returns the first page of each table and index.
+func (p *pages) roots(reached []bool) map[string]uint32 {
+	roots := map[string]uint32{}
+	for entry := range p.records(p.walk(context.Background(), 1, reached)) {
+		if len(entry.values) >= 4 {
+			name, _ := entry.values[1].(string)
+			root, _ := entry.values[3].(int64)
+			roots[name] = uint32(root)
+		}
+	}
+	return roots
+}
+
+// walk returns the pages of a tree that hold records, and marks all its pages as reached.
+func (p *pages) walk(ctx context.Context, root uint32, reached []bool) (found []uint32) {
+	for queue := []uint32{root}; len(queue) > 0 && ctx.Err() == nil; queue = queue[1:] {
+		if number := queue[0]; number <= p.count && !reached[number] {
+			n := p.node(number)
+			if reached[number], queue = true, append(queue, n.children...); len(n.cells) > 0 {
+				found = append(found, number)
+			}
+		}
+	}
+	slices.Sort(found)
+	return found
+}
+
+func (p *pages) records(numbers []uint32) iter.Seq[record] {
+	return func(yield func(record) bool) {
+		for _, number := range numbers {
+			n := p.node(number)
+			for _, cell := range n.cells {
+				if !yield(p.record(n.kind, cell)) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func sizeOf(file *os.File) int64 {

@@ -61,11 +61,8 @@ func (r *Remains) Read(ctx context.Context, db *sql.DB) (_ *Salvage, err error) 
 		return nil, err
 	}
 	reached := make([]bool, s.pages.count+1)
-	for entry := range s.records(s.walk(ctx, 1, reached)) {
-		if len(entry.values) >= 4 {
-			row := Row{"name": entry.values[1], "root": entry.values[3]}
-			s.trees[row.Text("name")] = s.walk(ctx, uint32(row.Int("root")), reached)
-		}
+	for name, root := range s.pages.roots(reached) {
+		s.trees[name] = s.pages.walk(ctx, root, reached)
 	}
 	for number := uint32(2); number <= s.pages.count && ctx.Err() == nil; number++ {
 		if !reached[number] && len(s.pages.node(number).cells) > 0 && !s.pages.isFree(number) {
@@ -105,38 +102,11 @@ func columnsOf(ctx context.Context, db *sql.DB) (map[string][]column, error) {
 	return tables, err
 }
 
-// walk returns the pages of a tree that hold records.
-func (s *Salvage) walk(ctx context.Context, root uint32, reached []bool) (found []uint32) {
-	for queue := []uint32{root}; len(queue) > 0 && ctx.Err() == nil; queue = queue[1:] {
-		if number := queue[0]; number <= s.pages.count && !reached[number] {
-			n := s.pages.node(number)
-			if reached[number], queue = true, append(queue, n.children...); len(n.cells) > 0 {
-				found = append(found, number)
-			}
-		}
-	}
-	slices.Sort(found)
-	return found
-}
-
-func (s *Salvage) records(numbers []uint32) iter.Seq[record] {
-	return func(yield func(record) bool) {
-		for _, number := range numbers {
-			n := s.pages.node(number)
-			for _, cell := range n.cells {
-				if !yield(s.pages.record(n.kind, cell)) {
-					return
-				}
-			}
-		}
-	}
-}
-
 // Rows yields the rows of a table, in no order. Those that have lost their table come for each one whose columns they fit.
 // So where two tables have columns of the same types, the caller must tell their rows apart.
 func (s *Salvage) Rows(table string) iter.Seq[Row] {
 	return func(yield func(Row) bool) {
-		for r := range s.records(slices.Concat(s.trees[table], s.strays)) {
+		for r := range s.pages.records(slices.Concat(s.trees[table], s.strays)) {
 			if row := r.as(s.tables[table]); row != nil && !yield(s.restamp(row)) {
 				return
 			}
@@ -147,7 +117,7 @@ func (s *Salvage) Rows(table string) iter.Seq[Row] {
 // Index yields the entries of an index, given the names of its columns and then that of the rowid. They outlast a lost page of the table.
 func (s *Salvage) Index(name string, columns ...string) iter.Seq[Row] {
 	return func(yield func(Row) bool) {
-		for r := range s.records(s.trees[name]) {
+		for r := range s.pages.records(s.trees[name]) {
 			if len(r.values) != len(columns) {
 				continue
 			}

@@ -193,18 +193,32 @@ func TestTheLogIsReadPastItsFaults(t *testing.T) {
 	}
 }
 
+func TestAStaleLogIsNotPutOverTheFile(t *testing.T) {
+	t.Parallel()
+	scans := evenScans(1500)
+	b, r := filled(t, scans[:700])
+	b.exec(t, "INSERT INTO clock VALUES (1, 10)")
+	stale := contents(t, b.path()+"-wal")
+	record(t, b, r, scans[700:])
+	b.exec(t, "UPDATE clock SET now = 20")
+	check(t, b.finish())
+	b = startOn(t, contents(t, b.path()), stale)
+	b.mend(t)
+	b.wantAside(t, 1)
+	wantScans(t, b.folder, Window{}, scans, "0-1499")
+}
+
 func TestADamagedFileOfFormat1(t *testing.T) {
 	t.Parallel()
 	scans := randomScans(9, 700)
 	for _, scan := range scans {
 		scan.Missed = true
 	}
+	const headerEnd = 100
 	b := startOn(t, zeroed(contents(t, "testdata/format1/"+fileName), headerEnd, page-headerEnd), nil)
 	b.mend(t)
 	wantScans(t, b.folder, Window{}, scans, "0-699")
 }
-
-const headerEnd = 100
 
 func TestADamagedFileThatIsNotOursStays(t *testing.T) {
 	t.Parallel()
@@ -238,7 +252,7 @@ func TestASalvageWaitsForRoomAndOutlastsACrash(t *testing.T) {
 	check(t, b.finish())
 	b = startOn(t, zeroed(contents(t, b.path()), 0, page), nil)
 	b.freeSpace = func(string) (int64, bool) { return 1 << 20, true }
-	if b.salvageAll(t.Context()) == nil || !strings.Contains(fmt.Sprint(b.Problem()), "16 MB more") || b.isSalvaging() {
+	if b.salvageAll(t.Context()) == nil || !strings.Contains(fmt.Sprint(b.Problem()), "2 MB more") || b.isSalvaging() {
 		t.Errorf("got %v", b.Problem())
 	}
 	s, err := newSalvage(context.Background(), b.Writer, b.db, b.file.Remains()[0])

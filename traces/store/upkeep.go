@@ -17,8 +17,8 @@ const (
 	// The store is checked at the start, and then after checkShare times as long as that took, but at least checkPeriod.
 	checkPeriod = 10 * time.Second
 	checkShare  = 500
-	// salvageMargin is the free space that a salvage leaves for recording.
-	salvageMargin = 16 << 20
+	// salvageMargin, and a tenth of the old file, is the free space that a salvage leaves for recording.
+	salvageMargin = 2 << 20
 	// lastSalvage is how long Close waits for one. The next start does the rest.
 	lastSalvage = 3 * time.Second
 )
@@ -141,12 +141,13 @@ func (w *Writer) noteSalvage(remains *sqlitefile.Remains, err error) {
 }
 
 func (w *Writer) salvage(ctx context.Context, db *sql.DB, remains *sqlitefile.Remains) error {
-	if free, isKnown := w.freeSpace(w.folder); isKnown && free < remains.Size()+salvageMargin {
+	needed := remains.Size()*11/10 + salvageMargin
+	if free, isKnown := w.freeSpace(w.folder); isKnown && free < needed {
 		if remains.Path == "" { // It may have been deleted to make room, and takes that room until it is closed.
 			w.file.Saved(remains, "The disk has no room to save its data.")
 			return nil
 		}
-		return fmt.Errorf("that needs %d MB more of free disk space", 1+(remains.Size()+salvageMargin-free)/1e6)
+		return fmt.Errorf("that needs %d MB more of free disk space", 1+(needed-free)/1e6)
 	}
 	w.noteSalvage(remains, nil)
 	s, err := newSalvage(ctx, w, db, remains)
