@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"log/slog"
+	"math"
 	"slices"
 	"sync"
 	"time"
@@ -104,6 +105,7 @@ func (b *Board) Close() error {
 	b.awaitDeliveries()
 	b.stop()
 	b.workers.Wait()
+	b.catchUp(math.MaxInt)
 	b.run.stopped = true
 	return errors.Join(b.save(), b.file.Release())
 }

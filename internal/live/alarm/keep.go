@@ -38,6 +38,7 @@ func (b *Board) keep(ctx context.Context) {
 		case <-b.wake:
 		case <-ticks.C:
 			b.expire()
+			b.catchUp(maxRepeatsSaved)
 		}
 		if b.save() == nil && b.options.MaxAge > 0 && time.Since(pruned) >= prunePeriod {
 			if pruned = time.Now(); b.file.isOpen() {
