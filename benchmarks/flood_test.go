@@ -47,7 +47,7 @@ func BenchmarkFlood(b *testing.B) {
 					"  signals:\n  - {name: Fault, address: 'coil:0'}\n", server.URL)
 				var forwarded atomic.Int64
 				if name == "influxdb" {
-					config += fmt.Sprintf("influxdb: {url: %q, org: o, bucket: b, token: t}\n", countingInfluxDB(b, &forwarded))
+					config += fmt.Sprintf("influxdb: {url: %q, org: o, bucket: b}\n", countingInfluxDB(b, &forwarded))
 				}
 				path := filepath.Join(folder, "plcmon.yaml")
 				check(b, os.WriteFile(path, []byte(config), 0o600))
@@ -78,9 +78,10 @@ func runFlood(t testing.TB, binary, config string) (e execution, violations int)
 	check(t, err)
 	check(t, cmd.Start())
 	output := bufio.NewReader(stdout)
-	_, err = output.Peek(1) // The report is long, so plcmon is still there.
-	check(t, err)
-	e.megabytes = peakMemory(cmd.Process.Pid)
+	if _, err := output.Peek(1); err != nil {
+		t.Fatalf("plcmon gave no report: %v", cmd.Wait())
+	}
+	e.megabytes = peakMemory(cmd.Process.Pid) // The report is long, so plcmon is still there.
 	var report struct {
 		Scans        int
 		Requirements []struct {
