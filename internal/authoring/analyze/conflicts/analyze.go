@@ -90,7 +90,7 @@ func Analyze(ctx context.Context, spec *edtl.Spec, options Options) (*finding.Re
 	a.mergeKnown(usable)
 	// What cannot change the exit status comes last, in case the time runs out.
 	for k, f := range a.result.Findings {
-		if f.Witness != nil {
+		if f.Kind == finding.Conflict && f.Class != finding.Unavoidable {
 			a.classify(&a.result.Findings[k], a.named(f.Requirements, usable))
 		}
 	}

@@ -182,7 +182,12 @@ func TestFindings(t *testing.T) {
 			"TRIGGER := RE x; DELAY := TRUE; REACTION := y", "TRIGGER := RE y; FINAL := passed(1s); DELAY := TRUE; REACTION := x"}},
 		{"a blinker takes scans", "", []string{"TRIGGER := x; DELAY := TRUE; REACTION := NOT x", "TRIGGER := NOT x; DELAY := TRUE; REACTION := x"}},
 	} {
-		t.Run(c.name, func(t *testing.T) { expect(t, analyzeSpec(t, parse(t, file(c.requirements...)), Options{}), c.want) })
+		t.Run(c.name, func(t *testing.T) {
+			result := analyzeSpec(t, parse(t, file(c.requirements...)), Options{})
+			if expect(t, result, c.want); strings.Contains(details(result), "unknown") {
+				t.Errorf("a class is not known: %v", result.Findings)
+			}
+		})
 	}
 }
 

@@ -6,10 +6,12 @@ import (
 	"github.com/plcmon/plcmon/internal/authoring/analyze/finding"
 )
 
-// classify completes the class of a conflict that has a witness, and starts its message with it.
+// classify completes the class of a conflict, and starts its message with it.
 func (a *analyzer) classify(f *finding.Finding, units []int) {
-	avoidable := false
-	unknown := attempt(func() { avoidable = a.isAvoidable(units) })
+	avoidable, unknown := false, "no run was found that shows it"
+	if f.Witness != nil {
+		unknown = attempt(func() { avoidable = a.isAvoidable(units) })
+	}
 
 	var words string
 	switch {

@@ -166,7 +166,7 @@ func (g *game) isLost() bool {
 
 // lose adds to what is lost, and reports whether that is news.
 func (p *position) lose(more zone.Union) bool {
-	if !slices.ContainsFunc(more, func(z zone.Zone) bool { return !p.lost.Has(z) }) {
+	if !slices.ContainsFunc(more, func(z zone.Zone) bool { return !p.lost.Covers(z) }) {
 		return false
 	}
 	p.lost = p.lost.With(more...)
@@ -231,8 +231,8 @@ func (g *game) leap() (gained bool) {
 		dropped = false
 		for _, p := range g.positions {
 			if guesses := len(p.guess); guesses > 0 {
-				forced := p.lost.With(g.losing(p)...)
-				p.guess = slices.DeleteFunc(p.guess, func(z zone.Zone) bool { return !forced.Has(z) })
+				forced := slices.Concat(g.losing(p), p.lost)
+				p.guess = slices.DeleteFunc(p.guess, func(z zone.Zone) bool { return !forced.Covers(z) })
 				dropped = dropped || len(p.guess) < guesses
 			}
 		}

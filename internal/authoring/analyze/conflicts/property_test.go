@@ -101,7 +101,7 @@ func randomFile(seed uint64) string {
 	case 7:
 		g.inputs, g.outputs, g.longest = []string{"(n = 1)", "(n <> 1)"}, []string{"(m = n)", "(m <> PREV(n))", "(m = 1)"}, 1
 	case 6:
-		g.longest = 7
+		g.longest = 7 // long enough for a game to leap
 	}
 	text := "INTERVAL := T#10ms; VAR_INPUT a, b : BOOL; n : INT; END_VAR VAR_OUTPUT x, y : BOOL; m : INT; END_VAR\n"
 	for k := range 2 + g.IntN(3) {

@@ -96,9 +96,6 @@ func (a *analyzer) mergeKnown(usable []int) {
 		})
 		units := a.named(known.Requirements, usable)
 		known.Quotes = a.quotes(units)
-		if known.Kind == finding.Conflict {
-			known.Class = finding.Unknown
-		}
 		if known.Kind == finding.Conflict && len(units) == len(known.Requirements) {
 			// The finding stands without a witness.
 			attempt(func() {

@@ -71,6 +71,27 @@ func (u Union) Has(z Zone) bool {
 	return z.Empty() || slices.ContainsFunc(u, func(part Zone) bool { return part.Includes(z) })
 }
 
+// Covers reports whether u has every point of z, in whichever of its zones.
+func (u Union) Covers(z Zone) bool {
+	if u.Has(z) {
+		return true
+	}
+	first := slices.IndexFunc(u, func(part Zone) bool { return !z.Meet(part).Empty() })
+	if first < 0 {
+		return false
+	}
+	// What lies beyond each bound of that zone is left for the later ones.
+	for k, bound := range u[first].bounds {
+		if i, j := k/z.size, k%z.size; bound < z.at(i, j) {
+			if !u[first+1:].Covers(z.bounded(j, i, -bound-1)) {
+				return false
+			}
+			z = z.bounded(i, j, bound)
+		}
+	}
+	return true
+}
+
 // With returns u and more zones together. It joins those that make one zone.
 func (u Union) With(more ...Zone) Union {
 	for _, z := range more {
