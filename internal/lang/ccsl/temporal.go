@@ -164,7 +164,8 @@ func (r *rewriter) remember(set, keep *Expr) *Expr {
 
 func (r *rewriter) before(e *Expr) *Expr {
 	if e.size > maxFormulaSize {
-		return e // It is refused for its size, so it need not be copied.
+		// Whatever depends on it is refused for its size, so any leaf that is as large will do.
+		return r.one(&Expr{Kind: Seen, Lag: 1, size: tooLarge})
 	}
 	return r.and(r.one(seen(1)), r.one(e.back(1)))
 }
