@@ -44,7 +44,7 @@ func (s standIn) spell(mark int, greater bool) string {
 	case aString:
 		return []string{"'a'", "'b'"}[more]
 	default:
-		return []string{"1", "2"}[more]
+		return []string{"2", "3"}[more] // 1 would pass for a Boolean too
 	}
 }
 
