@@ -118,7 +118,7 @@ func (w *Writer) salvageAll(ctx context.Context) error {
 			err = panics.Catch(func() error { return w.salvage(ctx, db, remains) })
 		}
 		if now, _ := w.database(); ctx.Err() != nil || err != nil && (now == nil || now != db) {
-			return nil // It goes on with the next file, or at the next start.
+			return nil //nolint:nilerr // It goes on with the next file, or at the next start.
 		}
 		w.Suspect(err)
 		if w.noteSalvage(remains, err); err != nil {

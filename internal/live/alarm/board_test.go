@@ -70,7 +70,7 @@ func TestALostPLCIsOneAlarm(t *testing.T) {
 		"no link: no route to ${SECRET}": func(r *rig) { r.plc.Link.Connected, r.plc.Link.Problem = false, "no route to hunter2" },
 		"STOP":                           func(r *rig) { r.plc.Latest.Blind = true },
 		"does not answer":                func(r *rig) { r.frozen = true },
-		"starts again":                 func(r *rig) { r.plc.Stopped = errors.New("a fault") },
+		"starts again":                   func(r *rig) { r.plc.Stopped = errors.New("a fault") },
 	} {
 		inRig(t, func(r *rig) {
 			r.violate("Logged", edtl.PriorityLog)

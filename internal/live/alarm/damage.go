@@ -81,7 +81,7 @@ func (f *file) salvageState(db *sql.DB) error {
 			}
 			for row := range old.Rows("receivers") {
 				told, isSound := parse[toldState](row)
-				isSound = isSound && told.Told != nil && told.isWhole()
+				isSound = isSound && row.Text("key") != "" && told.Told != nil && told.isWhole()
 				receivers[row.Text("key")] = receivers[row.Text("key")] || isSound
 				w.insertIf(isSound, "receivers", row)
 			}
@@ -99,9 +99,8 @@ func (f *file) salvageState(db *sql.DB) error {
 }
 
 // salvageHistory adds the history of old files. That can take long, so the Board works meanwhile.
-func (f *file) salvageHistory(ctx context.Context) error {
+func (f *file) salvageHistory(ctx context.Context, db *sql.DB) error {
 	const perCommit = 1000
-	db := f.db.Load()
 	for _, remains := range f.Remains() {
 		old, err := remains.Read(ctx, db)
 		if err != nil {
@@ -148,7 +147,7 @@ func (b *Board) upkeep(ctx context.Context) {
 	defer ticks.Stop()
 	for nextCheck, nextSalvage := time.Now().Add(checkPeriod), (time.Time{}); ; {
 		if began, db := time.Now(), b.file.db.Load(); db != nil && !began.Before(nextSalvage) {
-			err := panics.Catch(func() error { return b.file.salvageHistory(ctx) })
+			err := panics.Catch(func() error { return b.file.salvageHistory(ctx, db) })
 			if err != nil && ctx.Err() == nil {
 				b.options.Log.Warn("cannot save the old alarm history yet", "error", err)
 				nextSalvage = time.Now().Add(checkPeriod)
