@@ -56,15 +56,17 @@ func BenchmarkFlood(b *testing.B) {
 				e, found := runFlood(b, binary, path)
 				check(b, server.Close())
 
-				stored, size := storedViolations(b, filepath.Join(folder, "data"))
+				stored, sent, size := storedViolations(b, filepath.Join(folder, "data"))
 				if e.blindScans > 0 || stored != found || stored < requirements*(int(floodLength.Seconds())-5) {
 					b.Errorf("%d scans were blind, and %d of %d violations are stored; is the computer busy?", e.blindScans, stored, found)
 				}
-				if name == "influxdb" && forwarded.Load() < int64(stored) {
-					b.Errorf("InfluxDB got %d of %d violations", forwarded.Load(), stored)
+				// What a stop has no time to send waits for the next start.
+				if name == "influxdb" && (forwarded.Load() < sent || sent < int64(stored)/2) {
+					b.Errorf("InfluxDB got %d violations, and %d of %d count as sent", forwarded.Load(), sent, stored)
 				}
 				reportRun(b, e, *floodLength)
 				b.ReportMetric(float64(stored), "violations")
+				b.ReportMetric(float64(sent), "forwarded")
 				b.ReportMetric(float64(size)/float64(stored), "B/violation")
 			}
 		})
@@ -109,10 +111,11 @@ func countingInfluxDB(t testing.TB, count *atomic.Int64) string {
 	return server.URL
 }
 
-func storedViolations(t testing.TB, folder string) (count int, size int64) {
+func storedViolations(t testing.TB, folder string) (count int, sent, size int64) {
 	db, err := sql.Open("sqlite", filepath.Join(folder, "recordings.db"))
 	check(t, err)
 	defer db.Close()
-	check(t, db.QueryRow("SELECT count(*), (SELECT page_count * page_size FROM pragma_page_count, pragma_page_size) FROM violations WHERE ended").Scan(&count, &size))
-	return count, size
+	check(t, db.QueryRow("SELECT count(*), count(*) FILTER (WHERE sent), (SELECT page_count * page_size FROM pragma_page_count, pragma_page_size) FROM violations WHERE ended").
+		Scan(&count, &sent, &size))
+	return count, sent, size
 }
