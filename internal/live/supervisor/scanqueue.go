@@ -46,7 +46,7 @@ func (q *scanQueue) run(ctx context.Context, poller adapters.Poller, header trac
 	}()
 	defer func() {
 		stop()
-		for range scans { //nolint:revive // This waits for the poller to stop.
+		for range scans { // This waits for the poller to stop.
 		}
 		q.waiting.Store(0)
 	}()
