@@ -58,6 +58,7 @@ type requirementState struct {
 	signals     []int
 	describer   *wording.Describer // nil until it is needed
 	uses        evidence.Uses      // set with the describer
+	brief       *report.Violation  // reused by explainBriefly; nil with a new describer
 	tolerance   time.Duration
 	drawn       bool // it has a chart
 	// These count the violations and the doubtful failures.
@@ -190,6 +191,11 @@ func (e *explainer) open(index int, v monitor.Violation, cause *doubt.Cause) {
 
 // tell explains a failure to the listener, and keeps it open for the report if it is to be kept.
 func (e *explainer) tell(s *requirementState, v monitor.Violation, cause *doubt.Cause, keep bool) {
+	first := s.home.Requirements[s.slot].First
+	if cause == nil && len(first) == report.Explained && e.options.OnViolation == nil && e.extents == nil && s.describer != nil {
+		s.open = e.explainBriefly(s, v, e.sourceOf(v))
+		return
+	}
 	explained := e.explain(s, v, e.sourceOf(v))
 	if cause != nil {
 		e.blame(explained, cause)
@@ -216,14 +222,34 @@ func (e *explainer) sourceOf(v monitor.Violation) row {
 
 func (e *explainer) explain(s *requirementState, v monitor.Violation, source row) *report.Violation {
 	if s.describer == nil {
-		s.describer, s.uses = wording.NewDescriber(s.requirement, s.tolerance), evidence.UsesOf(s.requirement)
+		s.describer, s.uses, s.brief = wording.NewDescriber(s.requirement, s.tolerance), evidence.UsesOf(s.requirement), nil
 	}
 	cut := e.recorder.Cut(s.signals, e.marks(s, v))
 	for i, row := range cut.Rows {
 		cut.Rows[i].Enum, cut.Rows[i].Use = e.enums.Of(row.Signal.Name), s.uses.Of(row.Signal.Name)
 	}
-	message := s.describer.Describe(v, wording.Place{Line: source.line, Held: source.Scan < v.First.Scan}, e.clock(source), cut.Rows)
+	message := e.sentence(s, v, source, cut.Rows)
 	return &report.Violation{Violation: v, Origin: source.origin, Line: source.line, Message: message, From: report.From(s.requirement), Evidence: cut}
+}
+
+// explainBriefly is for a violation that the report only lists, as it may millions. It has no diagram, and is valid until the next.
+func (e *explainer) explainBriefly(s *requirementState, v monitor.Violation, source row) *report.Violation {
+	if s.brief == nil {
+		s.brief = e.explain(s, v, source)
+		s.brief.Evidence.Marks = nil
+	}
+	b, cut := s.brief, &s.brief.Evidence
+	cut.Scans = cut.Scans[:0]
+	for scan := max(0, v.First.Scan-1); scan <= v.First.Scan; scan++ { // A sentence may tell of the scan before.
+		cut.Scans = append(cut.Scans, scan)
+	}
+	e.recorder.Fill(cut.Rows, s.signals, cut.Scans)
+	b.Violation, b.Origin, b.Line, b.Message = v, source.origin, source.line, e.sentence(s, v, source, cut.Rows)
+	return b
+}
+
+func (e *explainer) sentence(s *requirementState, v monitor.Violation, source row, rows []evidence.Row) string {
+	return s.describer.Describe(v, wording.Place{Line: source.line, Held: source.Scan < v.First.Scan}, e.clock(source), rows)
 }
 
 // marks returns the scans that a diagram of v points to, with one label each.

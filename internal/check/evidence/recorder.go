@@ -232,15 +232,28 @@ func (r *Recorder) LastChange(signals []int, upTo int64) int64 {
 // Cut returns watched signals around the marks. The last mark is no later than the scan recorded last.
 func (r *Recorder) Cut(signals []int, marks []Mark) Evidence {
 	e := Evidence{Scans: windows(marks), Marks: marks, Rows: make([]Row, len(signals))}
-	for i, signal := range signals {
-		e.Rows[i] = r.histories[signal].row(e.Scans)
-		e.Rows[i].Signal = r.signals[signal]
-	}
+	r.Fill(e.Rows, signals, e.Scans)
 	return e
 }
 
-func (h *history) row(scans []int64) Row {
-	row := Row{Values: make([]traces.Value, len(scans))}
+// Fill gives each row its signal, and its values at the scans. It reuses the room that the rows have.
+func (r *Recorder) Fill(rows []Row, signals []int, scans []int64) {
+	var room []traces.Value
+	for i, signal := range signals {
+		row := &rows[i]
+		if n := len(scans); len(row.Values) != n {
+			if room == nil {
+				room = make([]traces.Value, len(signals)*n)
+			}
+			row.Values = room[i*n : (i+1)*n : (i+1)*n]
+		}
+		row.Signal = r.signals[signal]
+		r.histories[signal].fill(row, scans)
+	}
+}
+
+func (h *history) fill(row *Row, scans []int64) {
+	row.Forgotten = 0
 	at, oldest := h.changes-1, h.kept()
 	for column, scan := range slices.Backward(scans) {
 		for at >= oldest && h.scanOf(at) > scan {
@@ -250,9 +263,9 @@ func (h *history) row(scans []int64) Row {
 			if oldest > 0 {
 				row.Forgotten = column + 1
 			}
+			clear(row.Values[:column+1])
 			break
 		}
 		row.Values[column] = h.valueOf(at)
 	}
-	return row
 }

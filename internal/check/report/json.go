@@ -46,7 +46,7 @@ func (r *Report) WriteJSON(w io.Writer) error {
 			return s.err
 		}
 	}
-	out := bufio.NewWriter(w) // it remembers a failure until Flush
+	out := bufio.NewWriterSize(struct{ io.Writer }{w}, 256<<10) // Without ReadFrom, w gets large writes. The buffer remembers a failure until Flush
 	if err := openList(out, reportJSON{Source: r.Source, Scans: r.Scans, Link: r.Link}, "requirements"); err != nil {
 		return err
 	}

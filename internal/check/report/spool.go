@@ -1,10 +1,12 @@
 package report
 
 import (
+	"encoding/binary"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 )
 
 // spoolMemory is how many bytes of violations are held in memory before they move to a file.
@@ -24,9 +26,15 @@ type spool struct {
 // A list is its parts in the file, then its tail. Items are separated by commas.
 type list struct {
 	items int64
-	parts []*io.SectionReader
+	file  *os.File
+	last  piece
 	tail  []byte
 }
+
+// A piece is a part of a list in the file. The one before it is noted just after its end, so that a list takes no memory for its parts.
+type piece struct{ start, length int64 }
+
+const noteSize = 16
 
 func newSpool(lists int) *spool { return &spool{lists: make([]list, lists)} }
 
@@ -67,11 +75,12 @@ func (s *spool) spill() error {
 			l.tail = nil
 			continue
 		}
+		l.tail = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(l.tail, uint64(l.last.start)), uint64(l.last.length))
 		n, err := s.file.Write(l.tail)
 		if err != nil {
 			return err
 		}
-		l.parts, l.tail = append(l.parts, io.NewSectionReader(s.file, s.size, int64(n))), l.tail[:0]
+		l.file, l.last, l.tail = s.file, piece{s.size, int64(n) - noteSize}, l.tail[:0]
 		if cap(l.tail) > 4*n { // Only a list that is still busy keeps its room.
 			l.tail = nil
 		}
@@ -100,8 +109,15 @@ func writeLists(w io.Writer, lists []*list) error {
 }
 
 func (l *list) writeTo(w io.Writer) error {
-	for _, part := range l.parts {
-		if _, err := io.Copy(w, io.NewSectionReader(part.Outer())); err != nil {
+	var parts []piece
+	for p, note := l.last, make([]byte, noteSize); p.length > 0; {
+		if _, err := l.file.ReadAt(note, p.start+p.length); err != nil {
+			return err
+		}
+		parts, p = append(parts, p), piece{int64(binary.BigEndian.Uint64(note)), int64(binary.BigEndian.Uint64(note[8:]))}
+	}
+	for _, p := range slices.Backward(parts) {
+		if _, err := io.Copy(w, io.NewSectionReader(l.file, p.start, p.length)); err != nil {
 			return err
 		}
 	}
