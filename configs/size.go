@@ -8,12 +8,13 @@ import (
 	"github.com/plcmon/plcmon/internal/text/textfile"
 )
 
-// The limits leave room for 50,000 signals with all their keys. YAML takes some hundred bytes of memory for each entry.
+// The limits leave room for 100,000 signals. YAML takes some hundred bytes of memory for each entry.
 const (
-	maxEntries = 600_000 // keys and items of lists, as written
-	maxLines   = 1_000_000
-	// These two count what an alias stands for at each use.
+	maxEntries = 500_000 // keys and items of lists, as written
+	maxItems   = 10_000  // in any list but that of signals
+	// These count what an alias stands for at each use.
 	maxNodes    = 2_000_000
+	maxMappings = 150_000 // such as a signal or a PLC
 	maxTextSize = 2 * textfile.MaxSize
 )
 
@@ -38,16 +39,16 @@ func (l *loader) checkWrittenSize(text string) error {
 			}
 			mayBeKey = mayBeKey && !endsWord
 		}
-		if entries > maxEntries || at.Line > maxLines {
-			return fmt.Errorf("%s: up to here the file has more than %d keys and list items, or %d lines; move the signals to tag lists, or split the file",
-				l.place(at), maxEntries, maxLines)
+		if entries > maxEntries {
+			return fmt.Errorf("%s: up to here the file has more than %d keys and list items; move the signals to tag lists, or split the file",
+				l.place(at), maxEntries)
 		}
 	}
 	return nil
 }
 
 // size is that of a node with its aliases written out.
-type size struct{ nodes, text int }
+type size struct{ nodes, mappings, text int }
 
 // checkExpandedSize measures each anchor once, so it is quick however far aliases multiply.
 func (l *loader) checkExpandedSize(node *yaml.Node, anchors map[*yaml.Node]size) (size, error) {
@@ -58,15 +59,20 @@ func (l *loader) checkExpandedSize(node *yaml.Node, anchors map[*yaml.Node]size)
 		}
 		return known, nil
 	}
-	total := size{1, len(node.Value)}
+	total := size{nodes: 1, text: len(node.Value)}
+	if node.Kind == yaml.MappingNode {
+		total.mappings = 1
+	}
 	for _, child := range node.Content {
 		part, err := l.checkExpandedSize(child, anchors)
 		if err != nil {
 			return total, err
 		}
-		if total = (size{total.nodes + part.nodes, total.text + part.text}); total.nodes > maxNodes || total.text > maxTextSize {
-			return total, fmt.Errorf("%s: up to here the file holds more than %d values or %d MiB, aliases included; move the signals to tag lists, or split the file",
-				l.place(at(child)), maxNodes, maxTextSize>>20)
+		total = size{total.nodes + part.nodes, total.mappings + part.mappings, total.text + part.text}
+		if total.nodes > maxNodes || total.mappings > maxMappings || total.text > maxTextSize {
+			return total, fmt.Errorf("%s: up to here the file holds more than %d signals and other entries, %d values or %d MiB, aliases included; "+
+				"move the signals to tag lists, or split the file",
+				l.place(at(child)), maxMappings, maxNodes, maxTextSize>>20)
 		}
 	}
 	if node.Anchor != "" {

@@ -166,6 +166,9 @@ func (l *loader) list(node *yaml.Node, itemType reflect.Type, what string) ([]an
 	case node.Kind != yaml.SequenceNode:
 		l.fault(at(node), `%s is a list; start each of its items with "- "`, what)
 		return nil, false
+	case len(items) > maxItems && itemType != reflect.TypeFor[signalEntry]():
+		l.fault(at(items[maxItems]), "%s has more than %d items; split the file", what, maxItems)
+		return nil, false
 	}
 	var list []any
 	for _, item := range items {
@@ -238,7 +241,7 @@ func (l *loader) pairs(node *yaml.Node, depth int) []pair {
 	const deepest = 16
 	var all, inherited []pair
 	lines := map[string]int{}
-	for i := 0; i < len(node.Content); i += 2 {
+	for i := 0; i < len(node.Content) && len(all) <= 2*maxFaults; i += 2 { // So many cannot all be known.
 		p := pair{resolve(node.Content[i]), resolve(node.Content[i+1])}
 		key := strings.ToLower(p.key.Value)
 		switch line, repeated := lines[key]; {

@@ -53,6 +53,7 @@ type file struct {
 	incomplete bool // an error has kept declarations from being read, so unknown names are not reported
 
 	parts      int // of formulas, so far
+	reread     int // bytes of macros, at each use
 	printed    int // bytes of the names and strings in them
 	size       int // of what the forms have made
 	compared   int // names, for hints

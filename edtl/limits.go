@@ -11,12 +11,15 @@ const (
 	maxFormulaParts  = 100_000   // operators and operands in one formula, likewise
 	maxFileParts     = 2_000_000 // and in one file
 	maxNameLength    = 1000      // in bytes
+	maxColumns       = 1 << 14   // of a table, as in Excel
 	maxErrors        = 200
 	maxIncludes      = 1000
 	maxFormNesting   = 50 // of includes, and of USE, FOR and WHILE
 	maxListedSignals = 200_000
 	// A recording keeps the text that is written out, and must be able to read it again.
 	maxExpandedSize = textfile.MaxSize
+	// A macro is read at each use, and its brackets and long numbers take time though they make no part.
+	maxRereadSize = 4 * maxExpandedSize
 )
 
 // What a form makes is measured before it is made. Small things count as more than their text, since they take more memory and time.
@@ -67,6 +70,11 @@ func (f *file) chargeFormula(tokens syntax.Formula, in *frame) {
 	if in.expanded() && tokens != nil && !f.overflowed {
 		f.spend(tokens[0].Pos, in.size(tokens))
 	}
+}
+
+// formulasOverflowed reports whether count has found too much in the formulas so far.
+func (f *file) formulasOverflowed() bool {
+	return f.parts > maxFileParts || f.printed > maxExpandedSize || f.reread > maxRereadSize
 }
 
 func (f *file) stopped() bool { return f.overflowed || f.full() }

@@ -155,6 +155,9 @@ func (p *parser) clone(n *formula.Node) *formula.Node {
 
 // expand reads the body of a macro or constant where it is used.
 func (p *parser) expand(use syntax.Token, d *definition, args []*argument) *formula.Node {
+	for _, t := range d.body {
+		p.file.reread += tokenSize(t)
+	}
 	p.count()
 	switch {
 	case d.expanding:

@@ -44,7 +44,7 @@ func (f *file) newEarlyParser(tokens syntax.Formula) *parser {
 func (f *file) parseFormula(tokens syntax.Formula, arguments map[string]*argument) *formula.Node {
 	p := f.newParser(tokens)
 	p.arguments = arguments
-	if f.parts > maxFileParts || f.printed > maxExpandedSize {
+	if f.formulasOverflowed() {
 		return invalid(p.start) // reported once, by count
 	}
 	n := p.whole()
@@ -93,7 +93,7 @@ func (p *parser) count() {
 		p.fail(p.start, "with its macros expanded, this formula has more than %d parts; simplify it", maxFormulaParts)
 	case p.file.parts > maxFileParts:
 		p.fail(p.start, "with macros expanded, the formulas up to here have more than %d parts; split the file", maxFileParts)
-	case p.file.printed > maxExpandedSize:
+	case p.file.formulasOverflowed():
 		p.fail(p.start, tooLarge, maxExpandedSize>>20)
 	}
 }

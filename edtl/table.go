@@ -67,7 +67,7 @@ func (f *file) readTable(separator byte) {
 		rows.Separator = separator
 	}
 	t := tableReader{file: f, rows: rows, unknownColumns: map[int]*unknownColumn{}}
-	for err == nil && !f.full() {
+	for err == nil && !f.stopped() {
 		var cells [][]byte
 		if cells, err = rows.Next(); err != nil {
 			break
@@ -109,6 +109,11 @@ func (t *tableReader) readHeadings(cells [][]byte) {
 		return
 	}
 	t.columns = columns
+	if len(columns) > maxColumns {
+		t.add(t.position(maxColumns), "the table has more than %d columns; remove those that it does not need", maxColumns)
+		t.overflowed = true
+		return
+	}
 	for i, column := range columns {
 		if column == otherColumn {
 			t.checkOtherHeading(i, cells[i])

@@ -58,7 +58,7 @@ func (s *set) readSheets(path string, sheets []xlsx.Sheet) (*file, error) {
 func hasHeadings(text string) bool {
 	for line := range strings.Lines(text) {
 		var columns []int
-		for cell := range strings.SplitSeq(line, "\t") {
+		for cell := range strings.FieldsFuncSeq(line, func(r rune) bool { return r == '\t' || r == '\n' }) {
 			if column, ok := headings[headingWords([]byte(cell))]; ok {
 				columns = append(columns, column)
 			}

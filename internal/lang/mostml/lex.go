@@ -119,6 +119,10 @@ func (r *reader) lex(file, text string) phrase {
 			r.fault(pos, "this comment is not closed; end it with */")
 			break
 		}
+		if !skip && len(words) == maxWords {
+			r.fault(pos, "the model has more than %d words and signs; split it", maxWords)
+			return nil
+		}
 		if !skip {
 			words = append(words, word{text: norm.NFC.String(text[:length]), pos: pos, spaced: spaced})
 		}

@@ -13,6 +13,7 @@ import (
 // The limits are far above real use. Rules are compared in pairs, so they keep a runaway file from taking the machine.
 const (
 	maxRequirements = 5000
+	maxWords        = 500_000
 	maxConditions   = 100
 )
 

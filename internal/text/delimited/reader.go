@@ -14,6 +14,9 @@ import (
 // MaxRow is the length of the longest row, in bytes.
 const MaxRow = 4 << 20
 
+// maxCells is far above the signals of any trace. A cell takes 32 bytes, even an empty one.
+const maxCells = 500_000
+
 const bufferSize = 128 << 10
 
 // Error is a fault in the text itself.
@@ -143,6 +146,9 @@ func markLength(text []byte) int {
 func (r *Reader) fill() error {
 	if len(r.unread) >= MaxRow {
 		return &Error{r.nextLine, fmt.Sprintf(`the row is longer than the limit of %d MiB; is a quote (") left open?`, MaxRow>>20)}
+	}
+	if len(r.cells) > maxCells {
+		return &Error{r.nextLine, fmt.Sprintf("the row has more than the limit of %d cells; is it the right file?", maxCells)}
 	}
 	if len(r.unread) == len(r.buffer) {
 		r.buffer = make([]byte, 2*len(r.buffer))

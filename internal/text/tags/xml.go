@@ -13,7 +13,7 @@ import (
 
 const (
 	maxDepth       = 200
-	maxXMLElements = 1_000_000
+	maxXMLElements = 1_000_000 // and as many attributes
 )
 
 var startsXML = pattern(`^\s*<[?!\pL]`)
@@ -82,6 +82,9 @@ func (e *element) words() string {
 }
 
 func (l *list) parseXML(text string) (*element, error) {
+	if strings.Count(text, "=") > maxXMLElements { // The decoder would take all those of a tag at once.
+		return nil, l.errorAt(1, "the XML has more than %d attributes; export only the variables", maxXMLElements)
+	}
 	decoder := xml.NewDecoder(strings.NewReader(text))
 	decoder.CharsetReader = func(_ string, r io.Reader) (io.Reader, error) { return r, nil } // It is UTF-8 by now.
 	open := []*element{{}}

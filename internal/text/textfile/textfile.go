@@ -25,6 +25,9 @@ import (
 // MaxSize bounds a file that people write, and that is read whole: requirements, a configuration or a list of tags.
 const MaxSize = 16 << 20
 
+// maxLines bounds such a file too: its readers take some memory for each line, even a blank one.
+const maxLines = 1_500_000
+
 // sampleSize is how much of a file decides its encoding.
 const sampleSize = 64 << 10
 
@@ -168,7 +171,11 @@ func ReadAll(path string, file io.Reader, limit int) (string, error) {
 			return "", fmt.Errorf("%s: %w", path, err)
 		}
 	}
-	return Tidy(string(text)), nil
+	tidy := Tidy(string(text))
+	if strings.Count(tidy, "\n") > maxLines {
+		return "", fmt.Errorf("%s: the file has more than the limit of %d lines; is it the right file?", path, maxLines)
+	}
+	return tidy, nil
 }
 
 func isASCII(text []byte) bool {
