@@ -68,7 +68,7 @@ func (s *selection) withStore(configPath string, work func() error) (err error) 
 	}
 	defer local.Close()
 	s.source = local
-	return work()
+	return local.Explain(work())
 }
 
 func (s *selection) withInfluxDB(ctx context.Context, configPath string, stderr io.Writer, work func() error) error {
