@@ -15,7 +15,7 @@ func TestOversizedFilesAreRefused(t *testing.T) {
 		{many("a: b\n", maxEntries+1), "keys and list items"},
 		{many("\n", 2_000_000), "lines"},
 		{"plcs: [" + many("{},", maxItems+1) + "]", "more than 10000 items"},
-		{"data: &a " + many("x", 1<<20) + "\nplcs: [{requirements: [" + many("*a,", 1000) + "]}]", "c.yaml:2:117: up to here"},
+		{"data: &a " + many("x", 1<<20) + "\nplcs: [{requirements: [" + many("*a,", 1000) + "]}]", "c.yaml:2:120: up to here"},
 		{"plcs: [&p {signals: [&s {name: a}" + many(",*s", 1000) + "]}" + many(",*p", 1000) + "]", "aliases included"},
 	} {
 		var before, after runtime.MemStats

@@ -101,6 +101,9 @@ func looksOf(id int, code string) (looks *[len(samples)]look) {
 		if err != nil || otherErr != nil {
 			break
 		}
+		if sample == 0 && shown == "TRUE" { // The library overlooks a format's section for zero.
+			shown = "FALSE"
+		}
 		if looks[i] = (look{hasDate: shownDate.MatchString(shown), hasTime: strings.Contains(shown, ":")}); shown == "TRUE" || shown == "FALSE" {
 			looks[i].truth = shown
 		}
