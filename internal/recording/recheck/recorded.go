@@ -92,6 +92,10 @@ func oldestFirst(ctx context.Context, source Source, filter store.Filter, take f
 
 // firstGap tells of the first stretch of h's window that a recording should cover but does not.
 func (h History) firstGap(ctx context.Context, recording store.Recording) (string, error) {
+	whole, err := h.firstWhole(ctx, recording)
+	if err != nil {
+		return "", err
+	}
 	scans, err := h.Source.Scans(ctx, recording, h.Window)
 	if err != nil {
 		return "", err
@@ -109,6 +113,9 @@ func (h History) firstGap(ctx context.Context, recording store.Recording) (strin
 		}
 		if isFirst {
 			at := scan.Origin.Add(scan.Time)
+			if scans.Number() < whole {
+				return "has only the evidence of alarms at " + stamp(at) + ", as after retention", nil
+			}
 			connecting = scans.Number() == 0 && !recording.KeepsState
 			if scans.Number() > 0 && !scan.Blind && !h.Window.From.IsZero() && at.Sub(h.Window.From) > 2*longestStep(recording.Header) {
 				return "has no scans before " + stamp(at) + ", as after retention", nil
