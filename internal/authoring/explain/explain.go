@@ -14,6 +14,7 @@ import (
 	"github.com/plcmon/plcmon/internal/check/evidence"
 	"github.com/plcmon/plcmon/internal/check/meaning"
 	"github.com/plcmon/plcmon/internal/check/wording"
+	"github.com/plcmon/plcmon/internal/lang/notation"
 	"github.com/plcmon/plcmon/internal/text/iec"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/monitor"
@@ -45,12 +46,15 @@ type Example struct {
 
 // Explain explains one of the requirements of spec.
 func Explain(spec *edtl.Spec, r *edtl.Requirement) (Explanation, error) {
-	e := Explanation{Requirement: r, Sentence: meaning.Sentence(r, spec.Interval), Interval: cmp.Or(spec.Interval, assumedInterval)}
+	e := Explanation{Requirement: r, Sentence: meaning.SentenceIn(spec, r), Interval: cmp.Or(spec.Interval, assumedInterval)}
 	if r.Tolerance != nil {
 		e.Sentence += toleranceWords(*r.Tolerance)
 	}
 	exact := *r
 	exact.Tolerance = nil
+	if !hasOwnWords(spec, r) {
+		exact.Source = ""
+	}
 	s := newSearcher(spec, &exact, e.Interval)
 	passing, failing, err := s.search(true)
 	if err == nil && (passing == nil || failing == nil) && slices.ContainsFunc(s.spec.Signals, func(s edtl.Signal) bool { return s.Enum != nil }) {
@@ -94,19 +98,18 @@ func (s *searcher) example(found *outcome) (*Example, error) {
 	shown := s.evidence(o.rows, s.marks(o))
 	e := &Example{Signals: s.signals, Scans: s.scans(o.rows), Diagram: shown.Diagram()}
 	if o.violation != nil {
-		e.Message = message(s.Requirement, *o.violation, shown.Rows)
+		e.Message = wording.NewDescriber(s.Requirement, 0).Describe(*o.violation, wording.Place{}, wording.Clock{}, shown.Rows)
+		e.Message = strings.Replace(e.Message, wording.Reads(s.Requirement)+" ", "", 1) // the explanation has already quoted it
 	}
 	return e, nil
 }
 
-// message is what check says of v, without the source, which the explanation has already given.
-func message(r *edtl.Requirement, v monitor.Violation, rows []evidence.Row) string {
-	told := *r
-	if !wording.IsSentence(r) {
-		told.Source = ""
-	}
-	text := wording.NewDescriber(&told, 0).Describe(v, wording.Place{}, wording.Clock{}, rows)
-	return strings.Replace(text, wording.Reads(r)+" ", "", 1)
+// hasOwnWords reports whether r's formulas would mean nothing to its author, so that a message must not go by them.
+func hasOwnWords(spec *edtl.Spec, r *edtl.Requirement) bool {
+	return wording.IsSentence(r) || slices.ContainsFunc(notation.Files(spec), func(file notation.File) bool {
+		_, found := file.Clocks.Remembering(r.ID)
+		return found
+	})
 }
 
 func (s *searcher) scans(rows []row) []*traces.Scan {

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/edtl"
+	"github.com/plcmon/plcmon/internal/check/evidence"
 	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/traces"
 )
@@ -170,7 +171,7 @@ func (t *Tracker) newEntry(r *edtl.Requirement) *entry {
 // HasTrend reports whether r asks for a reaction that may take more than a scan or two. A faster one is the PLC's own, and does not wear.
 func HasTrend(r *edtl.Requirement, interval, tolerance time.Duration) bool {
 	limit, isFixed := wording.ReactionLimit(r, interval, tolerance)
-	return r.AsksForReaction() && (!isFixed || limit > wording.Limit(r, interval, interval, tolerance))
+	return r.AsksForReaction() && !evidence.OnlyWaits(r) && (!isFixed || limit > wording.Limit(r, interval, interval, tolerance))
 }
 
 // versionOf leaves out the delay, since another limit makes no stroke faster.

@@ -36,7 +36,7 @@ func (f *File) dutyRules(s *sentence) (rules []rule) {
 }
 
 func (d *part) rules(chain []*sentence) []rule {
-	switch negated := d.duty.Negated; {
+	switch negated := d.Negated; {
 	case negated && d.timeout.Given() && d.most.Given():
 		return []rule{d.forbidAfterTimeout()}
 	case negated && d.timeout.Given():
@@ -61,21 +61,21 @@ func (d *part) rules(chain []*sentence) []rule {
 }
 
 func (d *part) wanted() term {
-	if d.duty.Negated {
+	if d.Negated {
 		return not(d.term)
 	}
 	return d.term
 }
 
 func (d *part) wantedWords() string {
-	if d.duty.Negated {
+	if d.Negated {
 		return "not " + d.words()
 	}
 	return d.words()
 }
 
 func (d *part) demandWords() string {
-	if d.duty.Negated {
+	if d.Negated {
 		return d.words() + " must not hold"
 	}
 	return d.words() + " must hold"
@@ -143,7 +143,7 @@ func (d *part) keep(state term, stateWords string) rule {
 	r := rule{trigger: state, release: not(d.while), delay: always(), reaction: d.wanted()}
 	r.words = words{trigger: stateWords, release: d.endWords(), reaction: d.wantedWords(), delay: atOnce}
 	settled, lost, change, age := state.prefixed("HIGH"), d.prefixed("FE"), " must not end", "a scan"
-	if d.duty.Negated {
+	if d.Negated {
 		lost, change = begins(d.term), " must not begin"
 	}
 	if !d.most.isZero() {

@@ -82,20 +82,7 @@ func (s stretch) rises(name string, i int) bool { return i > 0 && s.on(name, i) 
 func (f form) judge(s stretch, r string, fail func(part string, scan int)) {
 	inState := func(i int) bool { return !f.while || s.on("w", i) }
 	for t := range len(s[r]) {
-		// demanded reports whether what began at t still applies at i.
-		demanded := func(i int) bool {
-			for k := t - f.timeout; f.timeout > 0 && k <= min(i, t+1); k++ {
-				if s.on("c", k) {
-					return false
-				}
-			}
-			for k := t; k <= i; k++ {
-				if !inState(k) {
-					return false
-				}
-			}
-			return i < len(s[r])
-		}
+		demanded := func(i int) bool { return f.applies(s, t, i) }
 		first := t
 		for first < len(s[r]) && !s.on(r, first) {
 			first++
@@ -136,6 +123,21 @@ func (f form) judge(s stretch, r string, fail func(part string, scan int)) {
 		}
 		check(".for", first, first+f.lasting-1, isOff)
 	}
+}
+
+// applies reports whether what began at t is still demanded at i.
+func (f form) applies(s stretch, t, i int) bool {
+	for k := t - f.timeout; f.timeout > 0 && k <= min(i, t+1); k++ {
+		if s.on("c", k) {
+			return false
+		}
+	}
+	for k := t; f.while && k <= i; k++ {
+		if !s.on("w", k) {
+			return false
+		}
+	}
+	return i < len(s["r"])
 }
 
 func (f form) isTriggered(s stretch, t int) bool {

@@ -160,12 +160,12 @@ func (p *parser) checkUnits(at token, spans ...span) {
 }
 
 // checkSense refuses clauses that do not go together.
-func (p *parser) checkSense(d *duty, r response) {
+func (p *parser) checkSense(d *duty) {
 	bounded, periodic := d.most.Given(), d.every.Given()
 	const starts = `has nothing to count from; start the sentence with "when", "if", "while", "every" or "upon"`
 	switch isEmpty := d.least.formula() == d.most.formula() || d.most.isZero() || d.least.isZero() && d.most.scans == 1; {
 	case d.Negated && periodic:
-		p.fail(r.at, `"every" does not go with "shall not"; say when with "when" or "while"`)
+		p.fail(d.responses[0].at, `"every" does not go with "shall not"; say when with "when" or "while"`)
 	case bounded && !d.hasTrigger() && !d.while.given() && !periodic:
 		p.fail(d.at.window, "%s "+starts, d.at.window)
 	case d.lasting.Given() && !d.hasTrigger() && !periodic:
@@ -178,12 +178,6 @@ func (p *parser) checkSense(d *duty, r response) {
 		p.fail(d.at.returns, `with "for", the return could be due at the start of the response or at its end; give it a sentence of its own`)
 	case d.Negated && bounded && d.hasTrigger() && isEmpty:
 		p.fail(d.at.window, "this window is empty, so nothing would be forbidden; make it longer")
-	case d.Negated && !bounded && r.isEvent && (d.when.isEvent || d.upon != nil):
-		p.fail(r.at, `both the trigger and %s last one scan, so nothing would be forbidden; add "within" and a time`, names.Quote(r.Name))
-	case r.isEvent && d.lasting.Given():
-		p.fail(r.at, `%s is an edge and lasts one scan, so it cannot last %s; use a phrase that is a level`, names.Quote(r.Name), d.lasting.Text)
-	case !d.Negated && r.isEvent && !d.hasTrigger() && !periodic:
-		p.fail(r.at, `%s is an edge and lasts one scan, so it cannot be kept up; say when with "when" or "every", or use a phrase that is a level`, names.Quote(r.Name))
 	case periodic && !d.hasTrigger():
 		p.checkUnits(d.at.window, d.every, d.least, d.most)
 	case d.Negated:
@@ -191,5 +185,18 @@ func (p *parser) checkSense(d *duty, r response) {
 		p.checkUnits(d.at.window, d.timeout, d.most)
 	default:
 		p.checkUnits(d.at.window, d.timeout, d.least)
+	}
+}
+
+// checkEdge refuses what a response of one scan cannot do.
+func (p *parser) checkEdge(d *duty, r response) {
+	switch {
+	case !r.isEvent:
+	case d.Negated && !d.most.Given() && (d.when.isEvent || d.upon != nil):
+		p.fail(r.at, `both the trigger and %s last one scan, so nothing would be forbidden; add "within" and a time`, names.Quote(r.Name))
+	case d.lasting.Given():
+		p.fail(r.at, `%s is an edge and lasts one scan, so it cannot last %s; use a phrase that is a level`, names.Quote(r.Name), d.lasting.Text)
+	case !d.Negated && !d.hasTrigger() && !d.every.Given():
+		p.fail(r.at, `%s is an edge and lasts one scan, so it cannot be kept up; say when with "when" or "every", or use a phrase that is a level`, names.Quote(r.Name))
 	}
 }

@@ -103,8 +103,9 @@ func (p *parser) duty() *duty {
 	p.settleTimeout(d)
 	p.demands(d)
 	p.settle(d)
+	p.checkSense(d)
 	for _, r := range d.responses {
-		p.checkSense(d, r)
+		p.checkEdge(d, r)
 	}
 	return d
 }
