@@ -54,12 +54,15 @@ func BenchmarkStepTimes(b *testing.B) {
 }
 
 // BenchmarkAnalogue has five requirements on each of some tanks, whose noisy levels change at every scan.
-// With plain limits, four of the five sleep until one is crossed. With arithmetic, all five are stepped at every scan.
+// With limits or arithmetic, four of the five sleep until a limit is crossed. With history, all five are woken at every scan.
 func BenchmarkAnalogue(b *testing.B) {
 	for _, c := range []struct {
 		name, level string
 		tanks       int
-	}{{"limits", "Level#", 20}, {"limits", "Level#", 200}, {"arithmetic", "Level# * 1.0", 20}, {"arithmetic", "Level# * 1.0", 200}} {
+	}{
+		{"limits", "Level#", 20}, {"limits", "Level#", 200}, {"arithmetic", "Level# * 1.0", 20}, {"arithmetic", "Level# * 1.0", 200},
+		{"history", "(Level# + 0 * PREV(Level#))", 200},
+	} {
 		tanks := c.tanks
 		b.Run(fmt.Sprint(c.name, "-", 5*tanks), func(b *testing.B) {
 			text, signals := "INTERVAL := 10ms;", []traces.Signal(nil)

@@ -74,7 +74,7 @@ func (m *Monitor) leap(c *cluster, n int64) {
 	for i, r := range c.members {
 		m.trial.fulfil(&forecasts[i], n-1-rehearsals)
 		m.adopt(r, &m.trial.machine, &forecasts[i].requirement)
-		r.glance.valid = false
+		r.glanced = false
 	}
 	m.awake.drop(c.id)
 	m.paced.drop(c.id)

@@ -2,10 +2,11 @@
 //
 // Check judges a whole trace. For scans that arrive as they happen, make a Monitor with New and call Step.
 //
-// A step costs time only where a signal has changed or a timer is due. It allocates only while two things grow,
+// A step costs time only where a signal has changed or a timer is due. Its memory goes to two things,
 // both bounded. Tables remember the steps that have been worked out, in about 4 MB and 2 kB for each requirement.
-// Queues hold the obligations that open within a requirement's longest timer: about 120 bytes each,
-// or that much for all of a run that is evenly spaced.
+// Queues hold the obligations that open within a requirement's longest timer: about 140 bytes each,
+// or that much for all of a run that is evenly spaced. In a long queue each takes about a byte,
+// and all queues share 8 bytes for each scan.
 // The exception is a timer whose length is a signal: it could grow, so each open obligation is remembered.
 // The package does no I/O, reads no clock and starts no goroutine.
 package monitor

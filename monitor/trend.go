@@ -70,10 +70,11 @@ func (t *trial) followTrends(p *program, scans int64) {
 // isSteady works out the trends of p over some more scans, and reports whether none reaches its obligations.
 func (t *trial) isSteady(p *program, scans int64) bool {
 	for i := range p.sense {
-		in, ok := &p.sense[i], false
-		if t.trends[in.dst], ok = t.trendOf(in, scans); !ok {
+		its, ok := t.trendOf(&p.sense[i], scans)
+		if !ok {
 			return false
 		}
+		t.trends[p.sense[i].dst] = its
 	}
 	return !slices.ContainsFunc(p.observed, t.changes)
 }
