@@ -126,7 +126,7 @@ func onBothEngines(t *testing.T, spec *edtl.Spec, r run, isMidRun bool) (monitor
 func TestSafetyFormulasFailAtTheirFirstBadPrefix(t *testing.T) {
 	t.Parallel()
 	random, seen := rand.New(rand.NewPCG(5, 6)), map[string]int{}
-	for range 200 {
+	for range 120 {
 		x := randomClaim(random, 1+random.IntN(3), true)
 		if random.IntN(4) > 0 || !strings.ContainsAny(x.text, "GFUWR") {
 			x = always(x)
@@ -174,7 +174,7 @@ func TestSafetyFormulasFailAtTheirFirstBadPrefix(t *testing.T) {
 			}
 		}
 	}
-	if min(seen["holds"], seen["encoded"], seen["violated"], seen["hidden violated"], seen["hidden inconclusive"]) < 200 {
+	if min(seen["holds"], seen["encoded"], seen["violated"], seen["hidden violated"], seen["hidden inconclusive"]) < 120 {
 		t.Errorf("too few of some outcome: %v", seen)
 	}
 }

@@ -84,7 +84,7 @@ func (p *parser) warnOfGluedOperators() {
 }
 
 func (p *parser) unglue(name string) (operators, operand string) {
-	for at := 1; at < len(name) && strings.Contains("XGF", name[at-1:at]); at++ {
+	for at := 1; at < len(name) && strings.ContainsAny(name[at-1:at], "XGF"); at++ {
 		clock, isClock := p.clocks[names.Key(name[at:])]
 		if isClock && p.file.Clocks[clock].Name == name[at:] {
 			return name[:at], name[at:]
