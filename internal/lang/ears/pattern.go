@@ -47,7 +47,7 @@ func (p *parser) precedence() []rule {
 	p.allow(",")
 	if p.accept("from the start") {
 		trigger := and(not(later()), not(cause), term{text: "(" + formula.SeenFromStart + ")"})
-		said = words{trigger: "the start of the PLC", invariant: grouped(writtenCause) + " must come before " + bWords}
+		said = words{trigger: "the beginning of a run that is seen from its start", invariant: grouped(writtenCause) + " must come before " + bWords}
 		rules = append(rules, rule{suffix: "first", trigger: trigger, release: onlyA, invariant: not(onlyB), words: said})
 	}
 	return rules
