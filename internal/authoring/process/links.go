@@ -151,14 +151,15 @@ func (l links) entered(s *ears.Sentence) []*Mode {
 }
 
 // awaited returns the mode whose beginning triggers s, or nil.
+// If s has a condition on signals too, it waits for the environment instead.
 func (l links) awaited(s *ears.Sentence) *Mode {
-	if s.Upon != nil || isPeriodic(s) {
+	tests, rest := l.state(s)
+	switch {
+	case s.Upon != nil || isPeriodic(s) || rest != "" || len(s.When) > 0 || len(s.Entering) > 1:
 		return nil
-	}
-	if len(s.Entering) > 0 {
+	case len(s.Entering) == 1:
 		return l.mode(s, s.Entering[0])
-	}
-	if tests, _ := l.state(s); len(s.When) == 0 && len(tests) > 0 && !tests[0].Negated {
+	case len(tests) > 0 && !tests[0].Negated:
 		return tests[0].Mode
 	}
 	return nil

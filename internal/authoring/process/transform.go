@@ -124,7 +124,7 @@ func (t *transformer) triggered(group []*ears.Sentence, f frame) *Term {
 		}
 	case step.Entered != nil:
 		step.Modes = filter(step.Modes, func(test ModeTest) bool { return test != ModeTest{Mode: step.Entered} })
-		step.Action, condition = spell(s.When, phraseText), ""
+		condition = ""
 	case s.Upon != nil:
 		step.External, step.Action, condition = true, both(phraseText(s.Upon.Responses[s.UponResponse].Phrase), condition), ""
 	default:

@@ -61,6 +61,8 @@ func TestFindings(t *testing.T) {
 		{"A: when c0 upon A, x shall r0. B: when c1 upon A, x shall r1.", "zero-time-cycle[A]", "A triggers itself"},
 		{"A: upon A, x shall r0. B: upon B, x shall r1. C: upon A, y shall r2. D: upon B, y shall r3.", "zero-time-cycle[A] zero-time-cycle[B]", ""},
 		{"A: when entering m0, x shall enter m1. B: when entering m1, x shall enter m0.", "zero-time-cycle[A B]", ""},
+		{"A: while m0 and c0, x shall enter m1. B: while m1 and not c0, x shall enter m0.", "", ""},
+		{"A: when entering m0, while c0, x shall enter m1. B: when entering m1, while not c0, x shall enter m0.", "", ""},
 		{"A: when c0, x shall enter m1. B: when entering m1, x shall r0. C: when c1, x shall r1 within 1 s.", "", ""},
 	} {
 		if got, messages := summary(t.Context(), t, c.sentences, 0); got != c.want || !strings.Contains(messages, c.words) {
