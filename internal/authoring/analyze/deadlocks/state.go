@@ -117,6 +117,9 @@ func (r rules) moves(s state, e *process.Edge) []move {
 		return moves
 	}
 	for _, place := range moves[0].to.places {
+		if !slices.ContainsFunc(place.Edges, func(input *process.Edge) bool { return input.Input == e.Output }) {
+			continue
+		}
 		var next []move
 		for _, m := range moves {
 			before := len(next)
