@@ -51,7 +51,7 @@ func (f *File) Encode() (text string, warnings []string, err error) {
 		}
 		lines, encoded := e.encode(line)
 		if !encoded {
-			warnings = append(warnings, fmt.Sprintf("%s: the formula stays as it is: one of G, W and R depends on another, or has X in it, and no operator of clocks can remember both", line.Pos))
+			warnings = append(warnings, fmt.Sprintf("%s: the formula stays as it is, since plcmon has no constraints for an inner G, W or R that depends on another or on an X", line.Pos))
 			continue
 		}
 		if e.budget < 0 {
