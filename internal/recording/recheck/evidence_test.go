@@ -1,0 +1,43 @@
+package recheck
+
+import (
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/plcmon/plcmon/traces"
+	"github.com/plcmon/plcmon/traces/store"
+)
+
+type listed []store.Evidence
+
+func (l listed) Evidence() ([]store.Evidence, bool) { return l, true }
+
+func TestEvidenceDoesNotPassForATimeWithoutViolations(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		start := time.Now()
+		window := store.Window{From: start, To: start.Add(5 * time.Second)}
+		w, err := store.Create(t.TempDir(), store.Options{MaxAge: time.Second, Keeper: listed{{PLC: "press", Window: window}}})
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer w.Close()
+		r, scan := w.Record("press", traces.Header{Interval: time.Second}, ""), traces.NewScan(0)
+		for scan.Origin = start; scan.Time < 10*time.Second; scan.Time += time.Second {
+			r.Scan(scan)
+		}
+		r.Violation(store.Violation{Requirement: "R", First: store.Moment{Scan: 1, Time: start.Add(time.Second)}})
+		r.Close()
+		time.Sleep(30 * time.Second)
+		source, err := w.Open()
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer source.Close()
+		got, err := Recorded(t.Context(), source, "", window, func(*store.Violation) error { return nil })
+		if err != nil || len(got.Gaps) != 1 || !strings.Contains(got.Gaps[0], "only the evidence of alarms") {
+			t.Errorf("got %+v, %v", got, err)
+		}
+	})
+}
