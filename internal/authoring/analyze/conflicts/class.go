@@ -3,10 +3,11 @@ package conflicts
 import (
 	"slices"
 
+	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/authoring/analyze/finding"
 )
 
-// classify completes the class of a conflict, and starts its message with it.
+// classify completes the class of a conflict, and says it in its message.
 func (a *analyzer) classify(f *finding.Finding, units []int) {
 	avoidable, unknown := false, "no run was found that shows it"
 	if f.Witness != nil {
@@ -26,16 +27,19 @@ func (a *analyzer) classify(f *finding.Finding, units []int) {
 	default:
 		f.Class, words = finding.Unavoidable, "no PLC can avoid it"
 	}
-	f.Message = words + ": " + f.Message
+	if slices.ContainsFunc(a.Known, func(known finding.Finding) bool { return known.Message == f.Message }) {
+		f.Message += "; " + words // the notation's own reason comes first
+	} else {
+		f.Message = words + ": " + f.Message
+	}
 }
 
 // isAvoidable reports whether some PLC meets these units for as long as the plant meets the assumptions.
 // It first plays smaller games that favour one side. If the other side wins such a game, it wins the true one too.
 func (a *analyzer) isAvoidable(units []int) bool {
 	duties := a.parts(units)
-	given := a.bearingOn(duties)
-	// The plant has a way to meet the assumptions. It can keep to that if it needs none of their inputs to win.
-	ceded := a.domains.mentioned(given)
+	// The plant has a way to meet the assumptions. It can keep to that if it needs none of the inputs that they limit, to win.
+	given, ceded := a.bearingOn(duties)
 	type trial struct {
 		question
 		favoursPLC bool
@@ -49,6 +53,11 @@ func (a *analyzer) isAvoidable(units []int) bool {
 	}
 	if given != nil {
 		trials = append(trials, trial{question{duties: duties}, false}, trial{question{duties: duties, ceded: ceded}, true})
+	}
+	read := a.domains.mentioned(duties)
+	near := slices.DeleteFunc(slices.Clone(given), func(r *edtl.Requirement) bool { return !includes(read, a.domains.in(r.Formulas()...)) })
+	if len(near) > 0 && len(near) < len(given) {
+		trials = append(trials, trial{question{duties: duties, given: near}, false})
 	}
 	for _, t := range trials {
 		var met bool

@@ -2,6 +2,7 @@ package conflicts
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -100,6 +101,26 @@ func TestWhichSentencesAreAssumptions(t *testing.T) {
 		if details(result) != "" || (len(result.Assumptions) == 1) != want {
 			t.Errorf("%s: got %q and the assumptions %q", sentence, details(result), result.Assumptions)
 		}
+	}
+}
+
+func TestASharedConditionDoesNotJoinAssumptions(t *testing.T) {
+	text := "INTERVAL := T#10ms; VAR_INPUT air, go, stop : BOOL; END_VAR\n"
+	for k := range 12 {
+		text += strings.ReplaceAll(`VAR_INPUT out#, in# : BOOL; END_VAR VAR_OUTPUT extend#, retract# : BOOL; END_VAR
+Out#: while extend# and air, the plant shall out# within 1 s.
+In#: while retract# and air, the plant shall in# within 1 s.
+Ends#: no two of out# and in# hold at once.
+Valves#: no two of extend# and retract# hold at once.
+`, "#", strconv.Itoa(k))
+	}
+	spec, err := edtl.Parse("test.ears", text+"Go: while go and air, the cell shall extend0.\nStop: while stop, the cell shall not extend0.")
+	if err != nil {
+		t.Fatal(err)
+	}
+	result := analyzeSpec(t, spec, Options{MaxStates: 5000})
+	if details(result) != "unavoidable Go Stop" || len(result.Assumptions) != 36 {
+		t.Errorf("got %q and the assumptions %q", details(result), result.Assumptions)
 	}
 }
 

@@ -13,13 +13,18 @@ import (
 
 // plant is the assumptions that are in use.
 type plant struct {
-	units []int
-	// groups divides the units, so that no two groups share an input.
-	groups [][]int
+	units  []int
+	groups []plantGroup
 	// rest has steady values that meet them, for the signals that a witness has no other use for.
 	rest bdd.Cube
 	// excused are the sets that are in conflict only if an assumption fails.
 	excused [][]int
+}
+
+// plantGroup is assumptions that the plant can meet by its choice of some inputs. No other group limits those.
+type plantGroup struct {
+	assumed []*edtl.Requirement
+	limited []*domain
 }
 
 func (a *analyzer) assumed(units []int) (all []*edtl.Requirement) {
@@ -31,23 +36,36 @@ func (a *analyzer) assumed(units []int) (all []*edtl.Requirement) {
 
 // adoptAssumptions puts the assumptions to use, except those that the plant cannot meet. These would hide true conflicts.
 func (a *analyzer) adoptAssumptions(usable []int) {
-	byInputs := func(units []int) [][]int {
-		return a.groups(units, func(u unit) []*edtl.Requirement { return u.assumed }, isInput)
-	}
 	a.plant.rest = bdd.Cube{}
-	pending := byInputs(slices.DeleteFunc(slices.Clone(usable), func(u int) bool { return a.units[u].assumed == nil }))
-	for ; len(pending) > 0; pending = pending[1:] {
+	units := slices.DeleteFunc(slices.Clone(usable), func(u int) bool { return a.units[u].assumed == nil })
+	assumedOf := func(u unit) []*edtl.Requirement { return u.assumed }
+
+	// Most assumptions can be met whatever the inputs in their conditions do. So a condition that many share need not join them.
+	var responses []*domain
+	for _, r := range a.assumed(units) {
+		responses = append(responses, a.domains.about(r)...)
+	}
+	for _, group := range a.groups(units, assumedOf, func(d *domain) bool { return slices.Contains(responses, d) }) {
+		signals := a.domains.mentioned(a.assumed(group))
+		conditions := without(signals, responses)
+		attempt(func() {
+			if a.plantCanMeet(group, thePlant, conditions) {
+				a.adopt(group, without(signals, conditions))
+			}
+		})
+	}
+
+	for pending := a.groups(without(units, a.plant.units), assumedOf, isInput); len(pending) > 0; pending = pending[1:] {
 		group := pending[0]
 		var impossible []int
 		if reason := attempt(func() { impossible = a.findImpossible(group) }); reason != "" {
 			a.assume("the plant can always meet %s. That was not proved: %s", names.Join(a.ids(group)), reason)
 		}
 		if impossible != nil {
-			pending = append(pending, byInputs(without(group, impossible))...)
-			continue
+			pending = append(pending, a.groups(without(group, impossible), assumedOf, isInput)...)
+		} else {
+			a.adopt(group, slices.DeleteFunc(a.domains.mentioned(a.assumed(group)), isOutput))
 		}
-		a.plant.units, a.plant.groups = append(a.plant.units, group...), append(a.plant.groups, group)
-		attempt(func() { maps.Copy(a.plant.rest, newSystem(a.assumed(group), a.domains, a.spec.Interval).atRest()) })
 	}
 	slices.Sort(a.plant.units)
 	for _, u := range a.plant.units {
@@ -62,17 +80,23 @@ func (a *analyzer) adoptAssumptions(usable []int) {
 	}
 }
 
+func (a *analyzer) adopt(units []int, limited []*domain) {
+	group := plantGroup{a.assumed(units), limited}
+	a.plant.units, a.plant.groups = append(a.plant.units, units...), append(a.plant.groups, group)
+	attempt(func() { maps.Copy(a.plant.rest, newSystem(group.assumed, a.domains, a.spec.Interval).atRest()) })
+}
+
 // findImpossible reports and returns a smallest set of assumptions that the plant cannot meet, or returns nil.
 func (a *analyzer) findImpossible(group []int) []int {
-	if a.plantCanMeet(group, thePlant) {
+	if a.plantCanMeet(group, thePlant, nil) {
 		return nil
 	}
 	p := thePlant
-	if !a.plantCanMeet(group, bothTogether) {
+	if !a.plantCanMeet(group, bothTogether, nil) {
 		p = bothTogether
 	}
 	for _, u := range group {
-		if fewer := without(group, []int{u}); len(fewer) > 0 && !a.plantCanMeet(fewer, p) {
+		if fewer := without(group, []int{u}); len(fewer) > 0 && !a.plantCanMeet(fewer, p, nil) {
 			group = fewer
 		}
 	}
@@ -85,9 +109,9 @@ func (a *analyzer) findImpossible(group []int) []int {
 	return group
 }
 
-// plantCanMeet holds the PLC to the duties that read no other signals than these assumptions do.
-func (a *analyzer) plantCanMeet(units []int, p player) bool {
-	q := question{duties: a.assumed(units)}
+// plantCanMeet holds the PLC to the duties that read no other signals than these assumptions do. The plant has no say in the ceded inputs.
+func (a *analyzer) plantCanMeet(units []int, p player, ceded []*domain) bool {
+	q := question{duties: a.assumed(units), ceded: ceded}
 	if a.compile(q).isAlwaysPossible() {
 		return true
 	}
@@ -142,15 +166,16 @@ func (s *system) atRest() bdd.Cube {
 	return s.Pick(calm, nil)
 }
 
-// bearingOn returns the assumptions that can limit the inputs of some duties.
-func (a *analyzer) bearingOn(duties []*edtl.Requirement) (all []*edtl.Requirement) {
+// bearingOn returns the assumptions that can limit the inputs of some duties, and all the inputs that they limit.
+func (a *analyzer) bearingOn(duties []*edtl.Requirement) (assumed []*edtl.Requirement, limited []*domain) {
 	read := a.domains.mentioned(duties)
-	for _, group := range a.plant.groups {
-		if slices.ContainsFunc(a.domains.mentioned(a.assumed(group)), func(d *domain) bool { return d.input && slices.Contains(read, d) }) {
-			all = append(all, a.assumed(group)...)
+	for _, group := range a.plant.groups { // those that can limit a condition of another come last
+		if slices.ContainsFunc(group.limited, func(d *domain) bool { return slices.Contains(read, d) }) {
+			assumed, limited = append(assumed, group.assumed...), append(limited, group.limited...)
+			read = append(read, a.domains.mentioned(group.assumed)...)
 		}
 	}
-	return all
+	return assumed, limited
 }
 
 // excuse says that some units are free of conflict only thanks to the given assumptions.

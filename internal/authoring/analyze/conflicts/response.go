@@ -41,6 +41,14 @@ func (all domains) response(r *edtl.Requirement) []*domain {
 	return kept
 }
 
+// about is as response, but narrower for the sentences that have a subject.
+func (all domains) about(r *edtl.Requirement) []*domain {
+	if n := subject(r); n != nil {
+		return all.in(n)
+	}
+	return all.response(r)
+}
+
 // subject returns what two forms of sentence are about, whose invariants hold their conditions too:
 // R of "every P, while W, … shall R", and B of "A precedes each B". For any other requirement it returns nil.
 func subject(r *edtl.Requirement) *formula.Node {
@@ -80,12 +88,10 @@ func (a *analyzer) divide(u *unit) {
 		awaited = append(awaited, a.domains.in(part.Reaction.Node)...)
 	}
 	for k, part := range u.parts {
-		response := a.domains.response(part)
+		response := a.domains.about(part)
 		// In "press only if guard", the output comes after the input that it must suit. So it is the PLC that can fail.
-		isInterlock := !includes(awaited, response) && slices.ContainsFunc(s.Support(s.rules[k].opening.fails), func(v bdd.Var) bool { return v >= outputVars })
-		if about := subject(part); about != nil {
-			response, isInterlock = a.domains.in(about), false
-		}
+		isInterlock := subject(part) == nil && !includes(awaited, response) &&
+			slices.ContainsFunc(s.Support(s.rules[k].opening.fails), func(v bdd.Var) bool { return v >= outputVars })
 		switch {
 		case areInputs(response) && !isInterlock:
 			u.assumed = append(u.assumed, part)
