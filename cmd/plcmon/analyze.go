@@ -25,6 +25,8 @@ func newAnalyzeCommand() *cobra.Command {
 		Long: `Analyze explores the requirements alone, with inputs free and outputs chosen to meet them.
 It reports each smallest set of requirements in conflict, requirements that can never trigger
 or never fail, and cycles of responses that need no time. Several SPECs are one set.
+Conflicts that no PLC can avoid come first. A requirement whose response is on inputs is
+taken as an assumption about the plant.
 Of a .mostml model it visits every state, and decides ranges, reachability and properties.
 Of clock constraints it shows a schedule, or a smallest set of them that leaves none.
 It exits with 1 on a finding, and with 3 if there is none but something is undecided.`,

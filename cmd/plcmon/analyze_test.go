@@ -2,6 +2,7 @@ package main
 
 import (
 	"encoding/json"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,10 +12,11 @@ import (
 
 type analyzeReport struct {
 	Findings []struct {
-		Kind, Witness string
-		Requirements  []string
-		Scans         int64
+		Kind, Class, Witness string
+		Requirements         []string
+		Scans                int64
 	}
+	Notes     []struct{ Kind string }
 	Undecided []struct{ Requirements []string }
 }
 
@@ -74,6 +76,31 @@ func TestAnalyzeExamples(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestAnalyzeClassesAndNotes(t *testing.T) {
+	const text = `INTERVAL := T#10ms; VAR_INPUT start, stop : BOOL; END_VAR VAR_OUTPUT running, fault : BOOL; END_VAR
+"start is pressed" means RE start.
+M1: when start is pressed, while not fault, the cell shall running within 100 ms.
+M2: while stop, the cell shall not running.
+`
+	for text, want := range map[string]string{
+		text: "0 [] [{escape}]",
+		strings.Replace(text, "while not fault, ", "", 1): "1 [unavoidable] []",
+	} {
+		path := filepath.Join(t.TempDir(), "cell.ears")
+		if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+			t.Fatal(err)
+		}
+		report, _, status := analyzeAsJSON(t, path)
+		classes := []string{}
+		for _, f := range report.Findings {
+			classes = append(classes, f.Class)
+		}
+		if got := fmt.Sprint(status, classes, report.Notes); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
 	}
 }
 

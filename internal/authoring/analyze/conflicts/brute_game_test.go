@@ -47,12 +47,12 @@ func (g bruteGraph) has(test func(bruteScan) bool) bool {
 }
 
 // hasConflict looks for a run that breaks no given requirement, and ends with inputs that fail a duty whatever the outputs are.
-func (g bruteGraph) hasConflict(once bool) bool {
+func (g bruteGraph) hasConflict(once, strictly bool) bool {
 	allowed := func(s bruteScan) bool { return !s.broke && (!once || !s.again) }
 	seen := map[int]bool{0: true}
 	for queue := []int{0}; len(queue) > 0; queue = queue[1:] {
 		for _, scans := range g[queue[0]] {
-			if every(scans, func(s bruteScan) bool { return s.failed }) && slices.ContainsFunc(scans, allowed) {
+			if every(scans, func(s bruteScan) bool { return s.failed && (!strictly || !s.again) }) && slices.ContainsFunc(scans, allowed) {
 				return true
 			}
 			for _, s := range scans {

@@ -55,6 +55,7 @@ func TestClassesAndAssumptions(t *testing.T) {
 		{"forced by a state that lasts", "unavoidable A B", "", []string{"while a, the cell shall x within 1 hour", off}},
 		{"a window", "second-trigger A", "A needs x = TRUE; the lower bound of A needs x = FALSE", []string{"when a rises, the cell shall x within [1, 2] seconds"}},
 		{"a window hides no graver conflict", "unavoidable A B; second-trigger A", "", []string{"when a rises, the cell shall x within [1, 2] seconds", off}},
+		{"a period that brings the second trigger", "second-trigger B", "", []string{"every 5 s, the cell shall x", "if a rises upon A, the cell shall y within [2, 4] seconds"}},
 		{"a plant alone", "", "the plant meets B, whose response is on inputs: no two of a and b hold at once",
 			[]string{"when x rises, the plant shall a within 1 s", "no two of a and b hold at once"}},
 		{"a plant with a window", "", "the plant meets A", []string{"when x rises, the plant shall a within [1, 2] seconds"}},

@@ -44,7 +44,8 @@ func (a *analyzer) findConflicts(g *group, progress func(part float64)) bool {
 
 // decide reports a suspect if it is in conflict. A part that needs a second trigger does not hide a conflict that needs none.
 func (a *analyzer) decide(g *group, s *suspect) {
-	q := &question{duties: a.parts(s.units), obligations: s.obligations, once: includesAny(s.units, g.needTwo)}
+	hasSuchPart := includesAny(s.units, g.needTwo)
+	q := &question{duties: a.parts(s.units), obligations: s.obligations, once: hasSuchPart, strictly: hasSuchPart}
 	w, needsTwo := a.plainest(q)
 	if w == nil {
 		if q.given != nil {

@@ -77,7 +77,7 @@ func (g *game) enter(at *location, c cell) *position {
 	g.byCell[at][c.key()], g.positions = p, append(g.positions, p)
 
 	sc := g.newScan(at, c)
-	moves := append(sc.moves, &move{guard: sc.crowded})
+	moves := slices.Concat(sc.moves, []*move{{guard: sc.crowded}})
 	var used []int
 	for _, choice := range g.choicesAt(sc, moves) {
 		for k, m := range choice {
@@ -120,7 +120,7 @@ func (g *game) choicesAt(sc *scan, moves []*move) (choices [][]int) {
 			switch with := g.And(c.inputs, open); with {
 			case bdd.False:
 			case c.inputs:
-				classes[n].moves = append(c.moves, k)
+				classes[n].moves = append(classes[n].moves, k)
 			default:
 				g.spend()
 				classes[n].inputs = g.And(c.inputs, g.Not(open))

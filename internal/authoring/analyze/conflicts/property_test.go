@@ -177,7 +177,7 @@ func (j *judge) checkEscapes(result *finding.Result) string {
 		}
 		_, exit, _ := strings.Cut(f.Message, "raising ")
 		off, set := *staysOff(&domain{Signal: edtl.Signal{Name: exit[:1]}}), j.named(f.Requirements)
-		if j.graph(set, j.assumed).hasConflict(false) || !j.graph(append(set, off), append(slices.Clone(j.assumed), off)).hasConflict(false) {
+		if j.graph(set, j.assumed).hasConflict(false, false) || !j.graph(append(set, off), append(slices.Clone(j.assumed), off)).hasConflict(false, false) {
 			return "wrong: " + f.Message
 		}
 	}
@@ -198,11 +198,12 @@ func (j *judge) findings() (findings []string) {
 				ids = append(ids, r.ID)
 			}
 		}
+		hasSuchPart := slices.ContainsFunc(needTwo, isPart)
 		g, class := j.graph(j.named(ids), j.assumed), finding.Unavoidable
 		switch {
-		case !g.hasConflict(slices.ContainsFunc(needTwo, isPart)):
+		case !g.hasConflict(hasSuchPart, hasSuchPart):
 			continue
-		case !g.hasConflict(true):
+		case !g.hasConflict(true, false):
 			needTwo, findings = append(needTwo, set), append(findings, "second-trigger "+strings.Join(ids, " "))
 			continue
 		case g.canMeet(thePLC):

@@ -19,6 +19,8 @@ type question struct {
 	given []*edtl.Requirement
 	// once leaves out runs in which the trigger of a duty begins again while an obligation of that duty is open.
 	once bool
+	// strictly also leaves out a last scan at which some outputs would make it begin again.
+	strictly bool
 	// obligations, if set, has the most of each duty that take part in one clash.
 	obligations map[*edtl.Requirement]int
 	// ceded are signals that count as outputs, even if they are inputs.
@@ -51,7 +53,7 @@ func (a *analyzer) answer(q *question, premises []*edtl.Requirement) *witness {
 	for q.from = looseForPlant; ; {
 		var w *witness
 		s := a.compile(*q)
-		switch reason := attempt(func() { w = a.findWitness(s, q.obligations) }); {
+		switch reason := attempt(func() { w = a.findWitness(s, q) }); {
 		case reason != "" && s.loose == nil:
 			panic(gaveUp(reason))
 		case reason != "": // loose timers can open more obligations than true ones
@@ -71,9 +73,13 @@ func (a *analyzer) answer(q *question, premises []*edtl.Requirement) *witness {
 	}
 }
 
-func (a *analyzer) findWitness(s *system, obligations map[*edtl.Requirement]int) *witness {
+func (a *analyzer) findWitness(s *system, q *question) *witness {
+	goal := (*scan).stuck
+	if q.strictly {
+		goal = (*scan).stuckWithoutSecond
+	}
 	for most := 1; ; most *= 2 {
-		exact := a.newSearch(s, most, (*scan).stuck)
+		exact := a.newSearch(s, most, goal)
 		if found := exact.find(); found != nil {
 			w := a.confirm(s, found)
 			if w == nil {
@@ -86,8 +92,8 @@ func (a *analyzer) findWitness(s *system, obligations map[*edtl.Requirement]int)
 			return nil
 		case most == maxOverlap:
 			panic(tooCrowded(exact.crowded))
-		case most == 1 && obligations != nil:
-			if w, decided := a.sample(s, obligations); decided {
+		case most == 1 && q.obligations != nil:
+			if w, decided := a.sample(s, q.obligations); decided {
 				return w
 			}
 		}

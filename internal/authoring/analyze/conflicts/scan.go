@@ -16,7 +16,8 @@ type scan struct {
 	outcomes []obligationStep
 	fails    []bdd.Node // by rule
 	broken   bdd.Node   // where a duty fails
-	allowed  bdd.Node   // where no given rule fails, and no trigger comes that the search leaves out
+	again    bdd.Node   // where a trigger comes that the search leaves out
+	allowed  bdd.Node   // where no given rule fails, and no such trigger comes
 	goal     bdd.Node
 	moves    []*move  // the ways on that are allowed and fail no duty
 	crowded  bdd.Node // where such a way has more obligations than are followed
@@ -51,8 +52,9 @@ func (s *search) newScan(from *location, c cell) *scan {
 	}
 	sc.broken, sc.allowed = s.Or(sc.fails[:s.duties]...), s.Not(s.Or(sc.fails[s.duties:]...))
 	for _, o := range from.open {
-		sc.allowed = s.And(sc.allowed, s.Not(sc.now(s.rules[o.rule].again)))
+		sc.again = s.Or(sc.again, sc.now(s.rules[o.rule].again))
 	}
+	sc.allowed = s.And(sc.allowed, s.Not(sc.again))
 	if sc.goal = s.goal(sc); sc.goal == bdd.False {
 		sc.splitByMemory(s.And(sc.allowed, s.Not(sc.broken)), state{})
 	}
@@ -62,6 +64,11 @@ func (s *search) newScan(from *location, c cell) *scan {
 // stuck returns the allowed values whose inputs fail a duty with any outputs.
 func (sc *scan) stuck() bdd.Node {
 	return sc.search.And(sc.search.Where(sc.broken, outputVars, bdd.True), sc.allowed)
+}
+
+// stuckWithoutSecond is as stuck, where no outputs would make a second trigger either.
+func (sc *scan) stuckWithoutSecond() bdd.Node {
+	return sc.search.And(sc.stuck(), sc.search.Not(sc.search.forSomeOutputs(sc.again)))
 }
 
 // now returns f, which has no ages, with the timers and memories of this scan.
