@@ -101,8 +101,7 @@ func (c *compiler) compile(r *edtl.Requirement, interval, tolerance time.Duratio
 	if !c.canFault {
 		p.faults = nil
 	}
-	slices.Sort(p.signals)
-	p.signals = slices.Compact(p.signals)
+	p.signals, p.faults = union(p.signals, nil), union(slices.DeleteFunc(p.faults, c.isConstant), nil)
 	p.observed = c.observed(p)
 	p.isPlain = !p.looksBack && !slices.ContainsFunc(p.timers, func(t timer) bool { return t.lag > 0 })
 	p.fitsTable = p.isPlain && len(p.signals) <= maxSignals && !slices.ContainsFunc(r.Formulas(), needsNumbers) &&

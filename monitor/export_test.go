@@ -4,9 +4,9 @@ import "testing"
 
 // PackEarly makes queues pack their obligations in short traces too, until the test ends. The test must not be parallel.
 func PackEarly(t testing.TB) {
-	from, size := packFrom, packSize
-	packFrom, packSize = 3, 3
-	t.Cleanup(func() { packFrom, packSize = from, size })
+	size := packSize
+	packSize = 3
+	t.Cleanup(func() { packSize = size })
 }
 
 // Packs returns how many packs hold obligations.

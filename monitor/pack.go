@@ -8,8 +8,8 @@ import (
 	"weak"
 )
 
-// Once a queue has packFrom batches, each packSize more become one pack. Tests make these small.
-var packFrom, packSize = 256, 128
+// Each packSize batches that gather at the end of a queue become one pack. Tests make it small.
+var packSize = 512
 
 // maxSpread is the most scans or members for each batch at which a pack still saves memory.
 const maxSpread = 64
@@ -89,6 +89,9 @@ func packOf(batches []batch, times *pages) batch {
 	}
 	if p.totals.set(packed.members, total); total == packed.members {
 		p.totals = nil
+	}
+	for c := range p.tracks {
+		p.tracks[c].scans = slices.Clone(p.tracks[c].scans) // without its spare room
 	}
 	return packed
 }

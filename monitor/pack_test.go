@@ -41,7 +41,7 @@ func TestEnginesAgreeWhenObligationsArePacked(t *testing.T) {
 	}
 }
 
-// At 136 bytes each, these obligations would take 8 MB or more.
+// At 136 bytes each, these obligations would take 4 MB or more.
 func TestUnevenObligationsTakeAFewBitsEach(t *testing.T) {
 	const requirements, scans, length = 4, 30_000, 5 * time.Minute
 	for _, attributes := range []string{

@@ -105,7 +105,7 @@ func (q *queue) push(b *batch, times *pages) {
 		clear(q.store[n:])
 	}
 	q.batches = append(q.batches, *b)
-	if q.loose++; q.loose >= packSize && len(q.batches) >= packFrom && !q.shuffled {
+	if q.loose++; q.loose >= packSize && len(q.batches) >= packSize && !q.shuffled {
 		q.packTail(times)
 	}
 }
