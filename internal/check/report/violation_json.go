@@ -114,7 +114,8 @@ var isPlain = func() (plain [256]bool) {
 
 // appendString leaves the rare escapes to encoding/json.
 func appendString(b []byte, text string) []byte {
-	out, done := append(b, '"'), 0
+	out, done := b, 0
+	out = append(out, '"')
 	for at := 0; at < len(text); at++ {
 		if isPlain[text[at]] {
 			continue

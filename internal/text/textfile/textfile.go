@@ -67,7 +67,7 @@ func Decode(r io.Reader, codePage string) (Text, error) {
 
 func decode(buffered *bufio.Reader, codePage string) (Text, error) {
 	sample, err := buffered.Peek(sampleSize)
-	if err != nil && err != io.EOF { //nolint:errorlint // a wrapped io.EOF is a failure, not the end
+	if err != nil && err != io.EOF { // a wrapped io.EOF is a failure, not the end
 		return Text{}, err
 	}
 	switch wide := wideEncoding(sample); {
