@@ -59,9 +59,12 @@ func (s *salvage) run() error {
 }
 
 func (s *salvage) outcome() string {
-	text := fmt.Sprintf("Scans saved from it: %d. Violations saved: %d. Any other scans of its recordings read back as blind.", s.scans, s.violations)
+	text := fmt.Sprintf("Scans saved from it: %d. Violations saved: %d.", s.scans, s.violations)
+	if len(s.recordings) > 0 {
+		text += " Scans that are missing from a saved recording read back as blind."
+	}
 	if s.lostRecordings > 0 {
-		text += fmt.Sprintf(" Recordings that are lost whole, since the names of their signals are: %d.", s.lostRecordings)
+		text += fmt.Sprintf(" Recordings lost whole, because the names of their signals cannot be read: %d.", s.lostRecordings)
 	}
 	return text
 }
@@ -115,9 +118,22 @@ func (s *salvage) insert(tx *sql.Tx, table string, row sqlitefile.Row) error {
 	return row.Insert(tx, table)
 }
 
+// recordingRows yields the rows that are whole first, since only the first with each ID is saved.
+func (s *salvage) recordingRows(yield func(sqlitefile.Row) bool) {
+	for _, wantsWhole := range []bool{true, false} {
+		for _, table := range []string{"recordings", "copies"} {
+			for row := range s.old.Rows(table) {
+				if _, isWhole := row["keeps_state"]; isWhole == wantsWhole && !yield(row) {
+					return
+				}
+			}
+		}
+	}
+}
+
 func (s *salvage) saveRecordings() error {
 	ids := map[int64]string{}
-	err := s.each(s.old.Rows("recordings"), func(tx *sql.Tx, row sqlitefile.Row) error {
+	err := s.each(s.recordingRows, func(tx *sql.Tx, row sqlitefile.Row) error {
 		ids[row.Int("number")] = row.Text("id")
 		var hasSignals, hasFleeting bool
 		if err := tx.QueryRow("SELECT json_valid(?), json_valid(?)", row.Text("signals"), row.Text("fleeting")).Scan(&hasSignals, &hasFleeting); err != nil || !hasSignals {

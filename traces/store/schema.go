@@ -137,7 +137,19 @@ END;
 CREATE TRIGGER period_removed AFTER DELETE ON periods BEGIN
 	UPDATE trends SET size = size - 120 - length(old.histogram) - 900 * (length(old.histogram) > 170) WHERE number = old.trend;
 	DELETE FROM trends WHERE number = old.trend AND NOT EXISTS (SELECT 1 FROM periods WHERE trend = old.trend);
-END;` + stamps + ";" + wordingsTable
+END;` + stamps + ";" + wordingsTable + ";" + copiesTable
+
+// copiesTable has each recording's row once more, for a salvage. Without that row, none of its scans can be read.
+const copiesTable = `
+CREATE TABLE copies (
+	number INTEGER PRIMARY KEY REFERENCES recordings ON DELETE CASCADE,
+	id TEXT, plc TEXT, started INTEGER, interval INTEGER, tolerance INTEGER, signals TEXT, requirements TEXT, continues TEXT,
+	mid_run INTEGER, fleeting TEXT, keeps_state INTEGER
+);
+INSERT INTO copies SELECT * FROM recordings;
+CREATE TRIGGER recording_added AFTER INSERT ON recordings BEGIN
+	INSERT INTO copies SELECT * FROM recordings WHERE number = new.number;
+END`
 
 func versionOf(ctx context.Context, db *sql.DB) (version int, err error) {
 	err = db.QueryRowContext(ctx, "PRAGMA user_version").Scan(&version)
