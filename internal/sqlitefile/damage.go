@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path/filepath"
+	"slices"
 	"strings"
 
 	"modernc.org/sqlite"
@@ -41,16 +43,29 @@ func CheckPages(ctx context.Context, db *sql.DB) error {
 	return fmt.Errorf("%w: %s", ErrDamaged, finding[strings.LastIndexByte(finding, '\n')+1:])
 }
 
-// checkSize finds a file that is empty, or gone from beside its log. SQLite would take it for a new one, and delete the log.
+// checkSize finds a file that has lost its header, or is gone from beside its log. SQLite would take it for a new one, and delete the log.
 func checkSize(path string) error {
 	info, err := os.Stat(path)
-	if err == nil && info.Mode().IsRegular() && info.Size() < headerSize {
+	switch {
+	case errors.Is(err, os.ErrNotExist) && hasContent(path+"-wal"):
+		return fmt.Errorf("%w: only its write-ahead log is left", ErrDamaged)
+	case err == nil && info.Mode().IsRegular() && info.Size() < headerSize && isUsed(filepath.Dir(path)):
 		return fmt.Errorf("%w: it has only %d bytes", ErrDamaged, info.Size())
 	}
-	if log, logErr := os.Stat(path + "-wal"); errors.Is(err, os.ErrNotExist) && logErr == nil && log.Size() > 0 {
-		return fmt.Errorf("%w: only its write-ahead log is left", ErrDamaged)
-	}
 	return nil
+}
+
+// isUsed reports whether a database in a folder has content. If none has, an empty one is new, and has lost nothing.
+func isUsed(folder string) bool {
+	entries, _ := os.ReadDir(folder) // Opening the file reports a folder that cannot be read.
+	return slices.ContainsFunc(entries, func(entry os.DirEntry) bool {
+		return filepath.Ext(strings.TrimSuffix(entry.Name(), "-wal")) == ".db" && hasContent(filepath.Join(folder, entry.Name()))
+	})
+}
+
+func hasContent(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && info.Size() > 0
 }
 
 // checkLog finds a log that would have SQLite drop commits. Nobody may be writing the file.

@@ -47,6 +47,11 @@ func (l Loss) String() string { return l.Account + " " + l.Outcome }
 
 // File returns a File that is not open yet.
 func (f Format) File(path string, log *slog.Logger) *File {
+	if info, err := os.Lstat(path); err == nil && info.Mode()&fs.ModeSymlink != 0 { // SQLite keeps the log beside the target.
+		if target, err := filepath.EvalSymlinks(path); err == nil {
+			path = target
+		}
+	}
 	return &File{format: f, path: path, log: log}
 }
 
@@ -78,8 +83,13 @@ func (f *File) open() (err error) {
 	if err := cmp.Or(os.MkdirAll(filepath.Dir(f.path), 0o750), checkSize(f.path)); err != nil {
 		return err
 	}
+	if !exists(f.path) {
+		if err := f.format.begin(f.path); err != nil {
+			return err
+		}
+	}
 	// SQLite would open a file that it may not write, and stay a reader even once it may.
-	if f.main, err = os.OpenFile(f.path, os.O_RDWR|os.O_CREATE, 0o644); err != nil {
+	if f.main, err = os.OpenFile(f.path, os.O_RDWR, 0); err != nil {
 		return err
 	}
 	if err := f.format.checkOwner(f.main); err != nil {
@@ -88,11 +98,7 @@ func (f *File) open() (err error) {
 	if err := f.format.checkLog(f.main); err != nil {
 		return err
 	}
-	wasEmpty := sizeOf(f.main) == 0
 	if f.db, err = f.format.Create(f.path); err != nil {
-		if wasEmpty { // What a full disk leaves of a new file must not pass for damage.
-			_, _, _ = f.Close(), os.Remove(f.path+"-wal"), os.Remove(f.path)
-		}
 		return err
 	}
 	if f.pin, err = open(f.path, "mode=ro"); err != nil {
@@ -112,6 +118,22 @@ func (f *File) open() (err error) {
 	}
 	f.wal, err = os.Open(f.path + "-wal")
 	return err
+}
+
+// begin makes a file without tables. That gets its name once it is whole, so that a kill or a full disk leaves nothing that looks damaged.
+func (f Format) begin(path string) error {
+	draft := path + ".new"
+	if err := os.WriteFile(draft, nil, 0o644); err != nil { //nolint:gosec // Other users may read the store, if the folder lets them.
+		return err
+	}
+	db, err := Format{PageSize: f.PageSize}.Create(draft)
+	if err == nil {
+		err = db.Close()
+	}
+	if err != nil {
+		return err
+	}
+	return os.Rename(draft, path)
 }
 
 func suffixes() []string { return []string{"", "-wal", "-shm"} }

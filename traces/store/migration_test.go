@@ -6,8 +6,6 @@ import (
 	"testing"
 
 	"github.com/gofrs/flock"
-
-	"github.com/plcmon/plcmon/internal/sqlitefile"
 )
 
 // The sample has one sealed chunk and one that a crash left open.
@@ -50,8 +48,6 @@ func TestFormat1ReadsBackBeforeAndAfterItsMigration(t *testing.T) {
 
 func TestAFileWithoutTablesReadsAsEmpty(t *testing.T) {
 	folder := t.TempDir()
-	db, err := sqlitefile.Format{}.Create(filepath.Join(folder, fileName))
-	check(t, err)
-	check(t, db.Close())
+	check(t, os.WriteFile(filepath.Join(folder, fileName), nil, 0o600))
 	wantRecordings(t, folder, Window{}, 0)
 }
