@@ -36,7 +36,7 @@ func openStorage(config *configs.Config, log *slog.Logger) (s *storage, err erro
 	}
 	s.writer, err = store.Create(config.Data, store.Options{
 		MaxAge: config.Retention.Age, MaxSize: config.Retention.Size, MaxReactionAge: config.Retention.ReactionTimes,
-		Forwarded: s.influx != nil, Keeper: &s.listed, Log: log,
+		Forwarded: s.influx != nil, WaitsForFolder: true, Keeper: &s.listed, Log: log,
 	})
 	if err != nil || s.influx == nil {
 		return s, err

@@ -99,6 +99,7 @@ func TestAZeroedPageCostsOnlyItsOwnRows(t *testing.T) {
 	}{
 		{1, "0-2999", 30, 1},
 		{2, "0-2999", 30, 1},
+		{rootOf("recordings"), "0-2999", 30, 1},
 		{rootOf("extents"), "0-2999", 30, 1},
 		{rootOf("chunks"), "0-2999", 30, 1},
 		{rootOf("pieces"), "0-2999", 30, 1},
@@ -127,6 +128,20 @@ func TestAZeroedPageCostsOnlyItsOwnRows(t *testing.T) {
 		if kept := b.wantAside(t, 1); c.page == 1 && !bytes.Equal(contents(t, kept[0]), damaged) {
 			t.Error("the old file was changed")
 		}
+	}
+}
+
+// A disk loses 4 KiB at a time. The first hold both the schema and the row of the recording.
+func TestTheFirstBlockOfTheFileIsLost(t *testing.T) {
+	t.Parallel()
+	scans := evenScans(700)
+	b, _ := filled(t, scans)
+	check(t, b.finish())
+	b = startOn(t, zeroed(contents(t, b.path()), 0, 4096), nil)
+	b.mend(t)
+	wantScans(t, b.folder, Window{}, scans, "0-699")
+	if n := b.count(t, "count(*) FROM violations, recordings WHERE requirements = 'REQ R END_REQ'"); n != 7 {
+		t.Errorf("got %d violations", n)
 	}
 }
 
@@ -163,11 +178,45 @@ func TestAFileThatIsCutShort(t *testing.T) {
 			break
 		}
 	}
-	for _, length := range []int{0, 1, 99, page + 1} {
+	for _, length := range []int{1, 99, page + 1} {
 		b = startOn(t, whole[:length], nil)
 		b.mend(t)
 		b.wantAside(t, 1)
 	}
+}
+
+func TestAnEmptyFileIsDamagedOnlyInAFolderThatWasUsed(t *testing.T) {
+	t.Parallel()
+	for _, c := range []struct {
+		files     map[string]string
+		isDamaged bool
+	}{
+		{map[string]string{fileName: "", "alarms.db": "some"}, true},
+		{map[string]string{fileName: "", "alarms.db": "", reserveName: "some"}, false},
+		{map[string]string{fileName + ".new": "cut by a kill", fileName + ".new-journal": "too", "alarms.db": "some"}, false},
+	} {
+		folder := t.TempDir()
+		for name, text := range c.files {
+			check(t, os.WriteFile(filepath.Join(folder, name), []byte(text), 0o600))
+		}
+		b := newBench(t, folder, Options{})
+		b.mend(t)
+		if found, account := b.Damage(); found.IsZero() == c.isDamaged {
+			t.Errorf("%q: got %q", c.files, account)
+		}
+	}
+}
+
+func TestAFileMayBeALink(t *testing.T) {
+	t.Parallel()
+	if runtime.GOOS == "windows" {
+		t.Skip("a link needs a privilege on Windows")
+	}
+	scans, folder := evenScans(100), t.TempDir()
+	b, _ := filled(t, scans)
+	check(t, errors.Join(b.finish(), os.Symlink(b.path(), filepath.Join(folder, fileName))))
+	newBench(t, folder, Options{}).mend(t)
+	wantScans(t, folder, Window{}, scans, "0-99")
 }
 
 func TestTheLogIsReadPastItsFaults(t *testing.T) {
@@ -237,7 +286,7 @@ func TestReadingADamagedFileChangesNothing(t *testing.T) {
 	t.Parallel()
 	b, _ := filled(t, evenScans(100))
 	check(t, b.finish())
-	for _, length := range []int{5 * page, 0} {
+	for _, length := range []int{5 * page, 1} {
 		check(t, os.Truncate(b.path(), int64(length)))
 		if _, err := Open(b.folder); !strings.Contains(fmt.Sprint(err), `"plcmon run" sets it aside`) || len(contents(t, b.path())) != length {
 			t.Errorf("%d bytes: got %v", length, err)
@@ -328,7 +377,10 @@ func TestRecordingBeginsOnceTheFolderCanBeMade(t *testing.T) {
 	t.Parallel()
 	obstacle, scans := filepath.Join(t.TempDir(), "file"), evenScans(100)
 	check(t, os.WriteFile(obstacle, nil, 0o600))
-	b := newBench(t, filepath.Join(obstacle, "data"), Options{})
+	if _, err := Create(filepath.Join(obstacle, "data"), Options{}); !strings.Contains(fmt.Sprint(err), "cannot make the data folder") {
+		t.Errorf("without WaitsForFolder: got %v", err)
+	}
+	b := newBench(t, filepath.Join(obstacle, "data"), Options{WaitsForFolder: true})
 	r := b.Record("press", header, "")
 	for _, scan := range scans {
 		r.Scan(scan)

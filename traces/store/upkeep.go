@@ -65,10 +65,12 @@ func (w *Writer) check(ctx context.Context) {
 	if err != nil {
 		return
 	}
-	if err := checkFile(ctx, filepath.Join(w.folder, fileName)); isDamage(err) {
+	path := filepath.Join(w.folder, fileName)
+	// It looks twice, since SQLite may report a read that fails once as damage.
+	if err := checkFile(ctx, path); isDamage(err) && isDamage(checkFile(ctx, path)) {
 		w.flushing.Lock()
 		defer w.flushing.Unlock()
-		if w.db == db && !w.leaveIfGone() {
+		if w.db == db {
 			w.setAside(err)
 		}
 		_ = w.openDatabase() // If this fails, the next flush says so.

@@ -34,6 +34,8 @@ type Options struct {
 	MaxReactionAge time.Duration
 	// Forwarded says that someone takes the Unsent data, so that removing any of that is a loss to report.
 	Forwarded bool
+	// WaitsForFolder makes a folder that cannot be made or written a Problem, and not an error of Create.
+	WaitsForFolder bool
 	// Keeper, if set, names violations and scans that outlast MaxAge and MaxSize.
 	Keeper Keeper
 	// Log is told of trouble and losses. If it is nil, the default logger is.
@@ -74,7 +76,7 @@ type Writer struct {
 }
 
 // Create opens a data folder for recording, and makes it if need be. Only one Writer can have a folder.
-// A disk that is full or failing, a folder that cannot be written and a damaged store are no errors here: see Problem.
+// A disk that is full or failing and a damaged store are no errors here: see Problem and Damage.
 func Create(folder string, options Options) (*Writer, error) {
 	w, err := newWriter(folder, options)
 	if err == nil {
@@ -96,13 +98,23 @@ func newWriter(folder string, options Options) (*Writer, error) {
 		folder: folder, options: options, packer: packer, backlogSize: backlogSize, freeSpace: sqlitefile.FreeSpace,
 		file: format().File(filepath.Join(folder, fileName), options.Log), newest: map[string]Recording{}, carries: map[*Recorder]*carry{},
 	}
-	if err := w.open(); errors.Is(err, sqlitefile.ErrInUse) || errors.Is(err, sqlitefile.ErrRefused) {
-		return nil, errors.Join(err, w.lock.Close())
-	} else if err != nil {
+	switch err := w.open(); {
+	case isAnothers(err):
+		return nil, errors.Join(err, w.release())
+	case err != nil && !sqlitefile.IsDiskTrouble(err) && !options.WaitsForFolder:
+		return nil, errors.Join(fmt.Errorf("%w; %s", err, folderAdvice), w.release())
+	case err != nil:
 		w.fail(err)
 	}
 	return w, nil
 }
+
+// isAnothers reports whether err says that the folder or the file belongs to another process or program.
+func isAnothers(err error) bool {
+	return errors.Is(err, sqlitefile.ErrInUse) || errors.Is(err, sqlitefile.ErrRefused)
+}
+
+func (w *Writer) release() error { return errors.Join(w.file.Release(), w.lock.Close()) }
 
 // open makes ready for a write: the folder is locked, the database open, and the reserve in place.
 func (w *Writer) open() error {
@@ -113,7 +125,9 @@ func (w *Writer) open() error {
 }
 
 func (w *Writer) openDatabase() error {
-	w.leaveIfGone()
+	if w.file.CloseIfGone() {
+		w.use(nil)
+	}
 	if err := w.lock.Hold(w.folder); err != nil || w.db != nil {
 		return err
 	}
@@ -137,17 +151,11 @@ func (w *Writer) use(db *sql.DB) {
 	w.db = db
 }
 
-func (w *Writer) leaveIfGone() bool {
-	isGone := w.file.CloseIfGone()
-	if isGone {
-		w.use(nil)
-	}
-	return isGone
-}
-
 func (w *Writer) setAside(damage error) {
 	w.use(nil)
-	w.file.SetAside(damage)
+	if !w.file.CloseIfGone() {
+		w.file.SetAside(damage)
+	}
 }
 
 func (w *Writer) run(ctx context.Context) {
@@ -208,10 +216,12 @@ func (w *Writer) flush(isLast bool) error {
 	if err == nil {
 		err = w.write(recorders, backlogs)
 	}
-	if sqlitefile.IsDamage(err) && w.db != nil && !w.leaveIfGone() {
-		w.setAside(err)
-	}
 	if err != nil {
+		err = w.retry(recorders, backlogs, isLast)
+	}
+	// Only now, since SQLite may report a read that fails once as damage.
+	if sqlitefile.IsDamage(err) && w.db != nil {
+		w.setAside(err)
 		err = w.retry(recorders, backlogs, isLast)
 	}
 	if err != nil {
@@ -271,12 +281,14 @@ func (w *Writer) write(recorders []*Recorder, backlogs []backlog) error {
 	return err
 }
 
+const folderAdvice = `check that this user may write there and that the disk is not read-only, or name another folder under "data"`
+
 func (w *Writer) fail(cause error) {
-	advice := `check that this user may write there and that the disk is not read-only, or name another folder under "data"`
+	advice := folderAdvice
 	if sqlitefile.IsDiskTrouble(cause) || w.db != nil {
 		advice = "free some disk space, or check the disk"
 	}
-	if errors.Is(cause, sqlitefile.ErrInUse) || errors.Is(cause, sqlitefile.ErrRefused) {
+	if isAnothers(cause) {
 		advice = "until then nothing is recorded"
 	} else {
 		freeReserve(w.folder)
@@ -324,5 +336,5 @@ func (w *Writer) finish() error {
 		defer cancel()
 		_ = w.salvageAll(ctx) // It is logged.
 	}
-	return errors.Join(err, w.file.Release(), w.lock.Close())
+	return errors.Join(err, w.release())
 }

@@ -153,7 +153,9 @@ func (b *Board) upkeep(ctx context.Context) {
 				nextSalvage = time.Now().Add(checkPeriod)
 			}
 			if err == nil && began.After(nextCheck) {
-				err = b.file.check(ctx)
+				if err = b.file.check(ctx); err != nil { // SQLite may report a read that fails once as damage.
+					err = b.file.check(ctx)
+				}
 				nextCheck = time.Now().Add(max(checkPeriod, checkShare*time.Since(began)))
 			}
 			b.file.suspect(db, err)
