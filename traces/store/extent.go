@@ -19,7 +19,15 @@ const hasScans = `(SELECT coalesce(max(latest >= ?2 AND earliest <= ?3), 0) OR e
 	FROM chunks WHERE recording = r.number AND first_scan < e.removed)`
 
 func (s index) Removed(ctx context.Context, recording string) (scans int64, err error) {
-	err = s.db.QueryRowContext(ctx, "SELECT coalesce(max(removed), 0) FROM extents JOIN recordings ON number = recording WHERE id = ?", recording).Scan(&scans)
+	version, err := versionOf(ctx, s.db)
+	if err != nil {
+		return 0, err
+	}
+	reached := "max(removed, thinned)"
+	if version < 3 {
+		reached = "removed"
+	}
+	err = s.db.QueryRowContext(ctx, "SELECT coalesce(max("+reached+"), 0) FROM extents JOIN recordings ON number = recording WHERE id = ?", recording).Scan(&scans)
 	return scans, err
 }
 

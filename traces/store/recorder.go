@@ -36,6 +36,7 @@ type Recorder struct {
 	codec      *codec
 	violations int64
 	periods    int64
+	repeats    repeatCounter
 	sizeLimit  int // of the backlog
 
 	mu       sync.Mutex
@@ -190,6 +191,7 @@ func (r *Recorder) Violation(v Violation) Violation {
 	v.Recording, v.PLC = r.recording.ID, r.recording.PLC
 	r.mu.Lock()
 	b, row := &r.backlog, rowOf(v, &r.wordings)
+	row.repeated = isNew && r.repeats.add(&v)
 	if at, waits := r.begun[v.ID]; waits {
 		b.violations[at].update(row)
 		delete(r.begun, v.ID)

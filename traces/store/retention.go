@@ -13,15 +13,18 @@ import (
 
 const unsentRemoved = "retention has removed data that never reached InfluxDB; mend the link to it, or raise the limits under \"retention\""
 
-// stamps is the part of version 3 that tells the age of rows. The scans of an older store are as old as they were at its last scan.
+// stamps is the part of version 3 that tells the age of rows.
 const stamps = sqlitefile.ClockTable + `;
 ALTER TABLE chunks ADD COLUMN ` + sqlitefile.StampColumn + `;
 ALTER TABLE extents ADD COLUMN ` + sqlitefile.StampColumn + `;
 ALTER TABLE periods ADD COLUMN ` + sqlitefile.StampColumn + `;
-UPDATE chunks SET stamp = min(0, latest - (SELECT min(max(latest), unixepoch() * 1000000000) FROM chunks)) WHERE sealed;
+` + stampOldChunks + `;
 DROP INDEX chunks_by_time;
 CREATE INDEX chunks_by_stamp ON chunks (stamp) WHERE sealed;
-CREATE INDEX periods_by_stamp ON periods (sent, stamp, start)`
+CREATE INDEX periods_by_stamp ON periods (sent, stamp, start);` + repeatsColumns
+
+// stampOldChunks makes the scans of an older store as old as they were at its last scan.
+const stampOldChunks = "UPDATE chunks SET stamp = min(0, latest - (SELECT min(max(latest), unixepoch() * 1000000000) FROM chunks)) WHERE sealed"
 
 const usedSize = "(SELECT (page_count - freelist_count) * page_size FROM pragma_page_count, pragma_freelist_count, pragma_page_size)"
 
@@ -32,9 +35,12 @@ type retention struct {
 
 // A removal is one round of pruning.
 type removal struct {
-	tx      *sql.Tx
-	maxSize int64
-	kept    kept
+	tx          *sql.Tx
+	maxSize     int64
+	isForwarded bool
+	kept        kept
+
+	areRepeatsGone bool // all that may go
 
 	reached    storedChunk   // the last that was looked at
 	passed     []storedChunk // those that are evidence
@@ -70,10 +76,13 @@ func (w *Writer) prune(now time.Time) (finished bool) {
 	if w.db == nil {
 		return true
 	}
-	gone := removal{maxSize: w.options.MaxSize, kept: keptOf(evidence), reached: storedChunk{stamp: math.MinInt64}, recordings: map[int64]bool{}}
+	gone := removal{
+		maxSize: w.options.MaxSize, isForwarded: w.options.Forwarded, kept: keptOf(evidence),
+		reached: storedChunk{stamp: math.MinInt64}, recordings: map[int64]bool{},
+	}
 	removed := false
 	err := sqlitefile.Update(context.Background(), w.db, func(tx *sql.Tx) error {
-		shown, err := w.retention.clock.Advance(tx, now)
+		shown, err := w.advanceClock(tx, now)
 		if err != nil {
 			return err
 		}
@@ -122,6 +131,16 @@ func (w *Writer) prune(now time.Time) (finished bool) {
 	return finished
 }
 
+// advanceClock has a store that was saved from a damaged one go on from its newest chunk, so that all keep their age.
+func (w *Writer) advanceClock(tx *sql.Tx, now time.Time) (time.Duration, error) {
+	_, err := tx.Exec(`INSERT INTO clock SELECT 1, max(0, stamp) FROM chunks WHERE sealed AND stamp < ` + sqlitefile.Unstamped + `
+		ORDER BY stamp DESC LIMIT 1 ON CONFLICT DO UPDATE SET now = max(now, excluded.now)`)
+	if err != nil {
+		return 0, err
+	}
+	return w.retention.clock.Advance(tx, now)
+}
+
 // stampNewRows returns how many chunks were among them.
 func stampNewRows(tx *sql.Tx, now time.Duration) (chunks int64, _ error) {
 	result, err := tx.Exec(`UPDATE extents SET stamp = ?1 WHERE stamp > ?1; UPDATE periods SET stamp = ?1 WHERE sent IN (0, 1) AND stamp > ?1;
@@ -141,11 +160,16 @@ func oldestKept(now, maxAge time.Duration) int64 {
 }
 
 // removeOldest removes the oldest chunk that is not evidence, if it is too old or the store is too large.
-// Violations go with the chunk in which they begin, or when that is passed over.
+// Violations go with the chunk in which they begin, or when that is passed over. Only repeats go sooner.
 func (gone *removal) removeOldest(oldest int64) (bool, error) {
 	var isCrowded bool
 	if err := gone.tx.QueryRow("SELECT ?1 > 0 AND ?1 < "+usedSize, gone.maxSize).Scan(&isCrowded); err != nil {
 		return false, err
+	}
+	if isCrowded && !gone.areRepeatsGone {
+		if some, err := gone.removeOldestRepeats(); some || err != nil {
+			return some, err
+		}
 	}
 	for !isCrowded || gone.passedSize <= gone.maxSize/evidenceShare {
 		c, err := gone.nextChunk()

@@ -61,6 +61,22 @@ func TestAgeIsTheTimeThatTheWriterHasRun(t *testing.T) {
 	}
 }
 
+func TestRowsKeepTheirAgeWithoutAClock(t *testing.T) {
+	for name, lose := range map[string]string{
+		"salvaged": fmt.Sprintf("UPDATE chunks SET stamp = latest - %d", dawn.UnixNano()),
+		"upgraded": stampOldChunks,
+	} {
+		t.Run(name, func(t *testing.T) {
+			b, keeper, _ := flapping(t, Options{MaxAge: 330 * time.Second}, 0)
+			keeper.listed = nil
+			b.exec(t, lose)
+			for !b.prune(dawn) { //nolint:revive // Each call does a part.
+			}
+			b.wantRows(t, "6 chunks, 360 violations, 0 periods")
+		})
+	}
+}
+
 func TestAStoreOfTheReleaseAgesFromItsLastScan(t *testing.T) {
 	folder := t.TempDir()
 	check(t, os.CopyFS(folder, os.DirFS("testdata/format1")))

@@ -74,7 +74,7 @@ type violationRow struct {
 	id, requirement, kind, blame       string
 	message                            string // only its numbers, if it has a wording
 	wording                            int32
-	ended                              bool
+	ended, repeated                    bool
 	first, last, trigger, final, delay storedMoment
 }
 
@@ -105,9 +105,9 @@ func insertViolations(tx *sql.Tx, recording int64, rows []violationRow) error {
 			return err
 		}
 	}
-	add, err := tx.Prepare(`INSERT INTO violations (id, recording, requirement, kind, wording, message, blame, ended, first_scan, first_time,
+	add, err := tx.Prepare(`INSERT INTO violations (id, recording, requirement, kind, wording, message, blame, ended, repeated, first_scan, first_time,
 			last_scan, last_time, trigger_scan, trigger_time, final_scan, final_time, delay_scan, delay_time)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
 		ON CONFLICT DO UPDATE SET ended = excluded.ended, last_scan = excluded.last_scan, last_time = excluded.last_time, sent = 0,
 			wording = iif(excluded.message = '', wording, excluded.wording), message = iif(excluded.message = '', message, excluded.message)`)
 	if err != nil {
@@ -120,7 +120,7 @@ func insertViolations(tx *sql.Tx, recording int64, rows []violationRow) error {
 		if v.wording > 0 {
 			message = []byte(v.message)
 		}
-		_, err = add.Exec(v.id, recording, v.requirement, v.kind, int64(v.wording), message, v.blame, v.ended, v.first.scan, v.first.time,
+		_, err = add.Exec(v.id, recording, v.requirement, v.kind, int64(v.wording), message, v.blame, v.ended, v.repeated, v.first.scan, v.first.time,
 			v.last.scan, v.last.time, v.trigger.scan, v.trigger.time, v.final.scan, v.final.time, v.delay.scan, v.delay.time)
 	}
 	return err

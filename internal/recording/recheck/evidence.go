@@ -8,7 +8,7 @@ import (
 )
 
 // firstWhole returns the number of a recording's first scan that still has its violations.
-// Retention leaves earlier scans only as the evidence of alarms.
+// Earlier scans are the evidence of alarms, or have lost the repeats of a requirement that flapped.
 func (h History) firstWhole(ctx context.Context, recording store.Recording) (int64, error) {
 	if local, ok := h.Source.(storeindex.Store); ok {
 		return storeindex.Of(local).Removed(ctx, recording.ID)

@@ -13,8 +13,8 @@ import (
 type Index interface {
 	// Extents lists those of all the recordings that have scans. The oldest is first.
 	Extents(ctx context.Context) ([]Extent, error)
-	// Removed returns the number of the scan up to which retention has come in a recording. What is left before that
-	// is the evidence of alarms, without any other violation.
+	// Removed returns the number of the scan up to which retention has come in a recording.
+	// Scans may be left before that, but not all of their violations.
 	Removed(ctx context.Context, recording string) (int64, error)
 	// Summaries hands visit those of a recording, in the order of their scans. A damaged chunk is left out.
 	Summaries(ctx context.Context, q SummaryQuery, visit func(*Summary)) error
