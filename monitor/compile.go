@@ -84,6 +84,9 @@ func (c *compiler) compile(r *edtl.Requirement, interval, tolerance time.Duratio
 	waiting, reacting, release := view{clock: sinceTrigger}, view{clock: sinceFinal}, view{inRelease: true}
 	p.trigger = c.read(r.Trigger, view{inTrigger: true}, 0)
 	p.released = c.either(c.read(r.Release, release, 0), c.read(r.Release, release, tolerance))
+	if answer := formula.TimelyAnswer(r.Release.Node); answer != nil {
+		p.released = c.either(p.released, c.read(edtl.Attribute{Node: answer}, release, -tolerance))
+	}
 	p.final = c.read(r.Final, waiting, 0)
 	p.mayWait, p.mayGoOn = c.invariant(r, waiting), c.invariant(r, reacting)
 	met, metAhead := c.met(r, reacting)
