@@ -25,7 +25,15 @@ func wordsOf(r *edtl.Requirement) *sentenceWords {
 		return nil
 	}
 	text := func(a edtl.Attribute) string { return width.Clip(names.Printable(a.Text), maxSourceWidth) }
-	return &sentenceWords{text(r.Trigger), text(r.Final), text(r.Delay), text(r.Invariant), text(r.Reaction)}
+	return &sentenceWords{text(r.Trigger), text(r.Final), text(r.Delay), text(r.Invariant), response(text(r.Reaction))}
+}
+
+// response starts a sentence about a reaction, if there is one.
+func response(reaction string) string {
+	if forbidden, found := strings.CutPrefix(reaction, "not "); found {
+		return "The end of " + forbidden
+	}
+	return Either(reaction == "", "", "The response "+reaction)
 }
 
 // describeSentence says which demand of a sentence was not met, and since when it applied.
@@ -33,14 +41,16 @@ func (d *Describer) describeSentence(v monitor.Violation, clock Clock) string {
 	w := d.sentence
 	if evidence.IsLate(d.requirement, v) {
 		if due, isEarlier := d.dueEarlier(v, clock); isEarlier {
-			return " The response " + w.reaction + " was due at " + clock.At(due.First) + w.since(due, clock) + d.overdue(v, due, clock) + "."
+			return " " + w.reaction + " was due at " + clock.At(due.First) + w.since(due, clock) + d.overdue(v, due, clock) + "."
 		}
-		return " The response " + w.reaction + " was due by this scan" + w.since(v, clock) + d.toleranceWords() + "."
+		return " " + w.reaction + " was due by this scan" + w.since(v, clock) + d.toleranceWords() + "."
 	}
 	text := " Not met: " + Either(v.Kind == monitor.Reaction, w.delay, w.invariant)
 	// A response that must be kept up fails for its state as a whole, and not for one scan of it.
 	if since := w.since(v, clock); since != "" && d.startMatters && w.reaction == "" {
 		text += ". This was" + strings.TrimPrefix(since, ",")
+	} else if w.trigger != "" && w.reaction == "" && v.Trigger.Scan == v.First.Scan {
+		text += ". This was at a scan with " + w.trigger
 	}
 	return text + d.longerTimer() + "."
 }

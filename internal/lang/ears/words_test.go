@@ -96,7 +96,11 @@ func TestExplanations(t *testing.T) {
 	for sentences, want := range map[string][2]string{
 		"S: when start is pressed, the cell shall not run.": {
 			`At each scan with "start is pressed", not "run" is due in the next scan, unless "run" ends in that same scan.`,
-			`The response not "run" was due by this scan, after "start is pressed" at `,
+			`The end of "run" was due by this scan, after "start is pressed" at `,
+		},
+		"S: running only if the guard is closed.": {
+			`At each scan with "running", "the guard is closed" must hold.`,
+			`Not met: "the guard is closed" must hold. This was at a scan with "running".`,
 		},
 		"S: when start is pressed, the cell shall run for 50 ms.": {
 			`At each scan with "start is pressed", a wait begins for "run"; counting from the end of that wait, "run" must last for 50ms.`,
