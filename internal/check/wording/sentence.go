@@ -30,8 +30,8 @@ func wordsOf(r *edtl.Requirement) *sentenceWords {
 
 // response starts a sentence about a reaction, if there is one.
 func response(reaction string) string {
-	if forbidden, found := strings.CutPrefix(reaction, "not "); found {
-		return "The end of " + forbidden
+	if rest, found := strings.CutPrefix(reaction, "the "); found {
+		return "The " + rest
 	}
 	return Either(reaction == "", "", "The response "+reaction)
 }

@@ -141,7 +141,7 @@ func (d *part) repeat() rule {
 // keep wants the response soon after a state begins, and from then on for as long as that lasts.
 func (d *part) keep(state term, stateWords string) rule {
 	r := rule{trigger: state, release: not(d.while), delay: always(), reaction: d.wanted()}
-	r.words = words{trigger: stateWords, release: d.endWords(), reaction: d.wantedWords(), delay: atOnce}
+	r.words = words{trigger: stateWords, release: d.endWords(), reaction: dueWords(d.wantedWords()), delay: atOnce}
 	settled, lost, change, age := state.prefixed("HIGH"), d.prefixed("FE"), " must not end", "a scan"
 	if d.Negated {
 		lost, change = begins(d.term), " must not begin"
@@ -210,7 +210,7 @@ func (d *part) periodEnds(chain []*sentence) (term, string) {
 
 func (d *part) due(suffix string, delay term, delayWords string) rule {
 	r := rule{suffix: suffix, release: not(d.while), delay: delay, reaction: d.term}
-	r.words = words{release: d.endWords(), delay: delayWords, reaction: d.words()}
+	r.words = words{release: d.endWords(), delay: delayWords, reaction: dueWords(d.words())}
 	switch {
 	case d.timeout.Given():
 		return d.dueAfterTimeout(r)

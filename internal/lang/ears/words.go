@@ -75,6 +75,14 @@ func startWords(t term, text string) string {
 	return "the start of " + text
 }
 
+// dueWords says a response as something that can be due.
+func dueWords(response string) string {
+	if forbidden, found := strings.CutPrefix(response, "not "); found {
+		return "the end of " + forbidden
+	}
+	return response
+}
+
 func withinWords(limit span) string { return "within " + limit.Text + " plus one scan" }
 
 func forbiddenWords(forbidden string, least, most span, event string) string {
@@ -101,7 +109,12 @@ func (d *duty) stateWords() string {
 	return grouped(states...)
 }
 
-func (d *duty) endWords() string { return ifGiven(d.while, "a scan without "+d.stateWords()) }
+func (d *duty) endWords() string {
+	if opposite, found := strings.CutPrefix(d.stateWords(), "not "); found {
+		return "a scan with " + opposite
+	}
+	return ifGiven(d.while, "a scan without "+d.stateWords())
+}
 
 // whenWords says the conditions of the trigger, without its "upon".
 func (d *duty) whenWords() string {

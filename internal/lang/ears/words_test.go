@@ -95,8 +95,13 @@ func checked(t *testing.T, spec *edtl.Spec, tolerance time.Duration) string {
 func TestExplanations(t *testing.T) {
 	for sentences, want := range map[string][2]string{
 		"S: when start is pressed, the cell shall not run.": {
-			`At each scan with "start is pressed", not "run" is due in the next scan, unless "run" ends in that same scan.`,
+			`At each scan with "start is pressed", the end of "run" is due in the next scan, unless "run" ends in that same scan.`,
 			`The end of "run" was due by this scan, after "start is pressed" at `,
+		},
+		"S: while not the guard is closed, the cell shall not run.": {
+			`At each scan with not "the guard is closed", the end of "run" is due in that scan or the next; "run" must not begin once not "the guard is closed" ` +
+				`has lasted for a scan; nothing more is demanded after a scan with "the guard is closed".`,
+			`"run"`,
 		},
 		"S: running only if the guard is closed.": {
 			`At each scan with "running", "the guard is closed" must hold.`,
