@@ -139,6 +139,8 @@ func (q Requirement) whyNotExercised() string {
 		return "no obligation came to be checked"
 	case invariant.Args[1].Find(formula.Count) != nil && q.Definition.Source == "": // it can stay open for ever
 		return "its premise never held while its COUNT was known"
+	case invariant.Args[1].Find(formula.Count) != nil && !wording.IsSentence(q.Definition):
+		return "its condition never held while the past that it needs was known"
 	case q.Definition.Source != "": // its author never saw the formulas
 		return "its condition never held"
 	default:

@@ -74,6 +74,9 @@ func (p *plcView) wholeRequirement(i int) wholeRequirementJSON {
 		Tolerance: seconds(wording.Tolerance(d, p.Header.Tolerance)), Attributes: attributes(d), Signals: each(e.signals, p.signalRow),
 		Written: each(append([]edtl.Position{d.Pos}, d.Uses()...), p.writtenAt),
 	}
+	if words, found := meaning.OfClocks(p.Spec, d); found {
+		whole.Sentence = words
+	}
 	if d.Source != "" && whole.Written[0].Text == "" {
 		whole.Written[0].Text = d.Source
 	}
