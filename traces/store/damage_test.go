@@ -145,6 +145,19 @@ func TestTheFirstBlockOfTheFileIsLost(t *testing.T) {
 	}
 }
 
+func TestAWriteThatMeetsDamageGoesToANewFile(t *testing.T) {
+	t.Parallel()
+	scans := evenScans(100)
+	b, _ := filled(t, scans)
+	at := b.count(t, "rootpage FROM sqlite_schema WHERE name = 'extents'")
+	check(t, b.finish())
+	b = startOn(t, zeroed(contents(t, b.path()), (at-1)*page, page), nil)
+	record(t, b, b.Record("other", header, ""), scans)
+	check(t, b.Flush())
+	b.wantAside(t, 1)
+	wantScans(t, b.folder, Window{}, scans, "0-99")
+}
+
 func TestAFileThatIsCutShort(t *testing.T) {
 	t.Parallel()
 	scans := evenScans(6000)
