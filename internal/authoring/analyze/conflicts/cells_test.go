@@ -26,7 +26,8 @@ func TestPressCell(t *testing.T) {
 		result := analyzeSpec(t, cellSpec(t, name), Options{MaxStates: 20_000})
 		expect(t, result, want)
 		for _, f := range result.Findings {
-			if f.Class == finding.Unknown || len(f.Quotes) != len(f.Requirements) || strings.Contains(f.Message, "passed") {
+			if f.Class != finding.Avoidable || strings.Contains(f.Message, "other outputs") ||
+				len(f.Quotes) != len(f.Requirements) || strings.Contains(f.Message, "passed") {
 				t.Errorf("%s: %v has the class %q, the quotes %q and the message %q", name, f.Requirements, f.Class, f.Quotes, f.Message)
 			}
 		}

@@ -1,6 +1,7 @@
 package conflicts
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/plcmon/plcmon/edtl"
@@ -9,10 +10,8 @@ import (
 
 // classify completes the class of a conflict, and says it in its message.
 func (a *analyzer) classify(f *finding.Finding, units []int) {
-	avoidable, unknown := false, "no run was found that shows it"
-	if f.Witness != nil {
-		unknown = attempt(func() { avoidable = a.isAvoidable(units) })
-	}
+	var avoidable bool
+	unknown := attempt(func() { avoidable = a.isAvoidable(units) })
 
 	var words string
 	switch {
@@ -23,15 +22,14 @@ func (a *analyzer) classify(f *finding.Finding, units []int) {
 	case unknown != "":
 		f.Class, words = finding.Unknown, "it is not known whether a PLC can avoid it ("+unknown+")"
 	case avoidable:
-		f.Class, words = finding.Avoidable, "a careless PLC can run into it, though one that plans ahead can avoid it"
+		f.Class, words = finding.Avoidable, "a careless PLC can run into it"
+		way := "to set other outputs earlier in the run"
+		attempt(func() { way = cmp.Or(a.wayOut(f.Witness, a.parts(units)), way) })
+		f.Message += "; one way past that scan is " + way + "; if the PLC should not have to do that, change a requirement"
 	default:
 		f.Class, words = finding.Unavoidable, "no PLC can avoid it"
 	}
-	if slices.ContainsFunc(a.Known, func(known finding.Finding) bool { return known.Message == f.Message }) {
-		f.Message += "; " + words // the notation's own reason comes first
-	} else {
-		f.Message = words + ": " + f.Message
-	}
+	f.Message = words + ": " + f.Message
 }
 
 // isAvoidable reports whether some PLC meets these units for as long as the plant meets the assumptions.

@@ -50,6 +50,8 @@ func TestClassesAndAssumptions(t *testing.T) {
 	}{
 		{"the gravest first", "unavoidable C D; avoidable A B", "no PLC can avoid it: at scan 1 (10ms) of this run, no output is right: C needs x = TRUE; D needs x = FALSE",
 			[]string{"when a rises, the cell shall y within 1 s", "when b rises, the cell shall not y", on, off}},
+		{"reset against a standing fault", "avoidable A B", "one way past that scan is fault = TRUE at scan 1, FALSE at scan 2 and TRUE at scan 3; if the PLC should not",
+			[]string{"if b, then the cell shall fault", "when a rises, the cell shall not fault"}},
 		{"forced after an hour", "unavoidable A B", "", []string{"when a rises, the cell shall x within 1 hour", off}},
 		{"forced between two long timers", "unavoidable A B", "", []string{"when a rises, the cell shall x within 1 hour", "when b rises, the cell shall not x for 2 hours"}},
 		{"forced by a state that lasts", "unavoidable A B", "", []string{"while a, the cell shall x within 1 hour", off}},
@@ -63,6 +65,7 @@ func TestClassesAndAssumptions(t *testing.T) {
 		{"a plant that excuses", "", "the plant never breaks C. If it does, a PLC may be unable to meet A and B", []string{on, off, "no two of a and b hold at once"}},
 		{"a plant that helps", "avoidable A B", "", []string{"when a rises, the cell shall x within 1 s", off, "no b after a during 500 ms", "no two of a and b hold at once"}},
 		{"an interlock is a duty", "unavoidable A B", "", []string{on, "x only if b"}},
+		{"an interlock that is the wrong way round", "", "(if it is an interlock, make the output its response): while x", []string{on, "while x, the cell shall b"}},
 		{"a plant that contradicts itself", "unavoidable A B; unavoidable C D", "no plant can meet this", []string{on, off, "the plant shall c", "the plant shall not c"}},
 		{"a plant that is asked too much", "unavoidable A B; impossible-assumption C D E", "not used as an assumption",
 			[]string{on, off, "while y, the plant shall a within 1 s", "while fault, the plant shall b within 2 s", "no two of a and b hold at once"}},
@@ -102,6 +105,14 @@ func TestWhichSentencesAreAssumptions(t *testing.T) {
 		if details(result) != "" || (len(result.Assumptions) == 1) != want {
 			t.Errorf("%s: got %q and the assumptions %q", sentence, details(result), result.Assumptions)
 		}
+	}
+}
+
+func TestAnOverrunIsUnavoidable(t *testing.T) {
+	spec := sentences(t, "every 5 s, the cell shall x", "if a rises upon A, the cell shall y within [10, 60] seconds")
+	result := analyzeSpec(t, spec, Options{Known: []finding.Finding{{Kind: finding.Conflict, Requirements: []string{"A", "B"}, Pos: spec.Requirements[1].Pos}}})
+	if details(result) != "unavoidable A B" {
+		t.Errorf("got %q", details(result))
 	}
 }
 

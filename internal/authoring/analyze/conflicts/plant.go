@@ -73,6 +73,9 @@ func (a *analyzer) adoptAssumptions(usable []int) {
 		if a.units[u].duties != nil {
 			what = "what " + a.units[u].id + " asks of inputs"
 		}
+		if slices.ContainsFunc(a.units[u].assumed, a.domains.mayBeInterlock) {
+			what += " (if it is an interlock, make the output its response)"
+		}
 		if words := a.units[u].words(); words != "" {
 			what += ": " + words
 		}

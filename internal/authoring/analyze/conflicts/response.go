@@ -69,6 +69,11 @@ func subject(r *edtl.Requirement) *formula.Node {
 	return nil
 }
 
+// mayBeInterlock reports whether an assumption asks an input to follow an output at once, as "while press, … shall guard" does.
+func (all domains) mayBeInterlock(r *edtl.Requirement) bool {
+	return r.AsksForReaction() && r.Delay.Is(true) && r.Final.Is(true) && slices.ContainsFunc(all.in(r.Trigger.Node), isOutput)
+}
+
 func without[T comparable](set, part []T) []T {
 	return slices.DeleteFunc(slices.Clone(set), func(item T) bool { return slices.Contains(part, item) })
 }

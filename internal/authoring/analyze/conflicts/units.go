@@ -96,6 +96,10 @@ func (a *analyzer) mergeKnown(usable []int) {
 		})
 		units := a.named(known.Requirements, usable)
 		known.Quotes = a.quotes(units)
+		if known.Kind == finding.Conflict {
+			// It is a response that can never fit in its period. A PLC that dodges the trigger does not meet what the author meant.
+			known.Class, known.Message = finding.Unavoidable, known.Message+"; once it is triggered, no PLC can avoid it"
+		}
 		if known.Kind == finding.Conflict && len(units) == len(known.Requirements) {
 			// The finding stands without a witness.
 			attempt(func() {
