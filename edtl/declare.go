@@ -112,6 +112,9 @@ func (f *file) defineFormula(d *definition, name, body syntax.Formula, in *frame
 		d.body, d.in = f.substitute(body, inside), in
 		f.define(d)
 	}
+	if !in.expands {
+		f.noteRespeltParameters(d.parameters, body)
+	}
 }
 
 // declaredName puts in the parameters of a name, and works out its indices.
@@ -198,6 +201,7 @@ func (f *file) declare(signal Signal, d *definition) {
 	known := &f.signals[earlier.signal]
 	switch {
 	case agree(*known, signal):
+		f.remarkOnSpellings(earlier, d)
 	case known.Pos.File == signal.Pos.File && !earlier.spare && !d.spare:
 		f.alreadyDeclared(d.name, earlier.name)
 		return

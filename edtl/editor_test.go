@@ -1,11 +1,13 @@
 package edtl_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/authoring/format"
+	"github.com/plcmon/plcmon/internal/lang/notation"
 )
 
 // Each text of the EDTL authors' editor means the same as ours, also once it is laid out or exported.
@@ -62,6 +64,28 @@ func TestALostQuoteOrCommentEndHidesNothing(t *testing.T) {
 	} {
 		if _, err := edtl.Parse("r.edtl", text); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%s: want %s, got %v", text, want, err)
+		}
+	}
+}
+
+func TestNamesThatDifferOnlyInLetterCaseGetARemark(t *testing.T) {
+	for text, want := range map[string]string{
+		"VAR_INPUT h : BOOL; H : BOOL; END_VAR":                         `"H" is the same signal as "h" on line 1`,
+		"VAR h, b : BOOL; END_VAR MACROS m(H) H && h && h END_MACROS":   `"h" is read as the parameter "H"`,
+		"VAR h : BOOL; h : BOOL; END_VAR MACROS m(x) x && H END_MACROS": "",
+	} {
+		spec, err := edtl.Parse("r.edtl", text+" REQ R INVARIANT := H; END_REQ")
+		if err != nil {
+			t.Fatal(err)
+		}
+		file := notation.Files(spec)[0]
+		var got []string
+		for _, remark := range slices.Concat(file.Ignored, file.Notes) {
+			start, _, _ := strings.Cut(remark.Message, ",")
+			got = append(got, start)
+		}
+		if strings.Join(got, "; ") != want {
+			t.Errorf("%s: got %q, want %q", text, got, want)
 		}
 	}
 }
