@@ -87,7 +87,7 @@ func (f *follower) step(o *obligation, i int) outcome {
 	if f.sight[i] != sighted {
 		return dropped
 	}
-	if f.nowOrAhead(f.Release, i, o.trigger) != no {
+	if f.nowOrAhead(f.Release, i, o.trigger) != no || f.answeredLate(i, o.trigger) {
 		return released
 	}
 	if o.final != never {
@@ -142,6 +142,12 @@ func (f *follower) nowOrAhead(a edtl.Attribute, i, start int) truth {
 		return now
 	}
 	return max(now, f.at(a, i, start, f.tolerance))
+}
+
+// answeredLate reports whether the answer to a time-out comes at scan i, if the tolerance is added to its time.
+func (f *follower) answeredLate(i, trigger int) bool {
+	answer := formula.TimelyAnswer(f.Release.Node)
+	return answer != nil && f.truthOf(answer, i, clock{start: trigger, shift: -f.tolerance}) != no
 }
 
 func (f *follower) invariant(i, start int) truth {

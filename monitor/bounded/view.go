@@ -89,6 +89,9 @@ func usesOf(r *edtl.Requirement, tolerance time.Duration) []use {
 	if tolerance > 0 {
 		add(tolerance, r.Release, r.Final, r.Invariant, r.Reaction)
 		add(-tolerance, r.Invariant)
+		if answer := formula.TimelyAnswer(r.Release.Node); answer != nil {
+			add(-tolerance, edtl.Attribute{Node: answer})
+		}
 	}
 	return uses
 }

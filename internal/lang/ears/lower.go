@@ -9,15 +9,11 @@ import (
 type part struct {
 	*duty
 	response
-	file      *File
-	tolerance time.Duration // the sentence's own
+	file *File
 }
 
 func (f *File) dutyRules(s *sentence) (rules []rule) {
 	d := &part{duty: s.duty, file: f}
-	if s.tolerance != nil {
-		d.tolerance = *s.tolerance
-	}
 	chain := s.period()
 	for _, d.response = range d.responses {
 		own := d.rules(chain)

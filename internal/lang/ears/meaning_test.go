@@ -213,6 +213,9 @@ func TestToleranceWidensEachBound(t *testing.T) {
 		{"Q: when a, x shall ask. S: if no c within 40 ms upon Q, x shall run.", "b=0100000000 c=0000000010", "b=01000000000 c=00000000001"},
 		{"Q: when a, x shall ask. S: if no c within 40 ms upon Q, x shall run.", "b=0100000000 r=0001000000", "b=0100000000 r=0010000000"},
 		{"Q: when a, x shall ask. S: if no c within 10 ms upon Q, x shall run within 50 ms, with a tolerance of 20 ms.", "b=0100000000000 c=0000010", "b=0100000000000 c=0000001"},
+		{"Q: when a, x shall ask. S: if no c within 10 ms upon Q, x shall run within 50 ms.", "b=0100000000000 c=0000010", "b=0100000000000 c=0000001"},
+		{"Q: when a, x shall ask. S: if no c or m within 10 ms upon Q, while w, x shall not run for 90 ms.", "b=01 w=1 m=0000010 r=00000001", "b=01 w=1 m=0000001 r=00000001"},
+		{"Q: when a, x shall ask. S: if no c within 10 ms upon Q, x shall run after 80 ms.", "b=01 c=0000010 r=00000001", "b=01 c=0000001 r=00000001"},
 		{"S: every 30 ms, the cell shall run.", "r=10000010", "r=10000001"},
 	} {
 		if pass, fail := violations(t, c[0], c[1], 20*time.Millisecond), violations(t, c[0], c[2], 20*time.Millisecond); pass != "" || fail == "" {

@@ -2,7 +2,6 @@ package ears
 
 import (
 	"strings"
-	"time"
 
 	"github.com/plcmon/plcmon/internal/text/names"
 )
@@ -44,14 +43,14 @@ func (p *parser) settleTimeout(d *duty) {
 }
 
 // timedOut holds from so many scans after the time-out. It counts from the response that is followed.
-func (d *part) timedOut(scans int64, extra time.Duration) term {
+func (d *part) timedOut(scans int64) term {
 	switch {
 	case d.timeout.inScans:
 		return passed(d.timeout.plus(d.file.scans(scans)))
 	case d.file.interval > 0:
-		return passed(d.timeout.plus(fixed(time.Duration(scans)*d.file.interval + extra)))
+		return passed(d.timeout.plus(fixed(d.file.scans(scans).Length)))
 	}
-	t := passed(d.timeout.plus(fixed(extra)))
+	t := passed(d.timeout)
 	for range scans {
 		t = t.prefixed("PREV")
 	}
@@ -59,7 +58,8 @@ func (d *part) timedOut(scans int64, extra time.Duration) term {
 }
 
 // answered holds if what is awaited comes in time: at the latest in the scan after the time-out, as for any deadline.
-func (d *part) answered() term { return and(d.awaited, not(d.timedOut(2, d.tolerance))) }
+// It must come first in a release; see formula.TimelyAnswer.
+func (d *part) answered() term { return not(infix(d.awaited, "->", d.timedOut(2))) }
 
 // afterTimeout starts a rule whose reacting phase begins at the time-out. Each response that is followed has its own.
 func (d *part) afterTimeout(r rule) rule {
@@ -73,8 +73,7 @@ func (d *part) afterTimeout(r rule) rule {
 	return r
 }
 
-// dueAfterTimeout is afterTimeout for a deadline. If that is the next scan, what is awaited may come until
-// the rule would fail, so that the tolerance of the trace stretches its time too.
+// dueAfterTimeout is afterTimeout for a deadline. If that is the next scan, what is awaited may come until the rule would fail.
 func (d *part) dueAfterTimeout(r rule) rule {
 	if r = d.afterTimeout(r); r.delay == always() {
 		r.release = or(d.awaited, and(passed(d.timeout), not(d.while)).onlyIf(d.while.given()))
@@ -85,7 +84,7 @@ func (d *part) dueAfterTimeout(r rule) rule {
 // forbidAfterTimeout stays in the waiting phase, since an invariant holds in both.
 func (d *part) forbidAfterTimeout() rule {
 	r := d.afterTimeout(rule{})
-	from := d.timedOut(1, 0)
+	from := d.timedOut(1)
 	if !d.least.isZero() {
 		from = passed(d.timeout.plus(d.least))
 	}
@@ -98,7 +97,7 @@ func (d *part) earlyAfterTimeout() rule {
 	r, starts, expired := d.afterTimeout(rule{suffix: "early"}), begins(d.term), passed(d.timeout)
 	r.final, r.release, r.invariant = term{}, or(d.answered(), passed(d.timeout.plus(d.least))), not(and(starts, expired))
 	if d.while.given() {
-		r.release = or(r.release, and(expired, not(d.while), not(and(starts, d.timedOut(1, 0)))))
+		r.release = or(r.release, and(expired, not(d.while), not(and(starts, d.timedOut(1)))))
 	}
 	r.words.final, r.words.invariant = "", d.words()+" must not begin in the first "+d.least.Text+" after "+d.timeoutWords()
 	return r
@@ -107,7 +106,7 @@ func (d *part) earlyAfterTimeout() rule {
 func (d *part) comeBackAfterTimeout(r rule) rule {
 	r = d.afterTimeout(r)
 	if d.while.given() { // after the time-out's own scan, the final sees to the state
-		r.release = or(d.answered(), and(passed(d.timeout), not(d.timedOut(1, 0)), not(d.while)))
+		r.release = or(d.answered(), and(passed(d.timeout), not(d.timedOut(1)), not(d.while)))
 	}
 	return r
 }
