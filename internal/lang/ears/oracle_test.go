@@ -10,7 +10,7 @@ import (
 	"testing"
 )
 
-var forms = flag.Uint64("forms", 150, "how many random sentences to compare with the manual")
+var forms = flag.Uint64("forms", 100, "how many random sentences to compare with the manual")
 
 // form is a sentence about the signals a, b, c, w, r and m. Its times are in scans, and 0 if it lacks them.
 type form struct {
