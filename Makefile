@@ -12,9 +12,10 @@ cross:
 test:
 	go test ./...
 
-# The figures of docs/performance.md. It takes about three minutes, and wants a quiet computer.
+# The figures of docs/performance.md. It takes about ten minutes, and wants a quiet computer.
+# PLCMON_RELEASE names a plcmon of the last release, for the rows that compare with it.
 bench:
-	go test ./benchmarks -run '^$$' -bench 'Engine|Check|Compile|StepTimes|Analogue' -benchtime 7x -cpu 1
-	go test ./benchmarks -run '^$$' -bench 'Live|Capture' -benchtime 1x
+	go test ./benchmarks -run '^$$' -bench 'Engine|Check|Compile|StepTimes|Analogue|LargeModel' -benchtime 7x -cpu 1
+	go test ./benchmarks -run '^$$' -bench 'Live|Capture|UnevenPolls|Flood|Large(Report|List|Refusal)' -benchtime 1x
 	go test ./monitor -run '^$$' -bench LevelTrigger -cpu 1
 	go test ./traces/store -run '^$$' -bench Record -benchtime 60000x
