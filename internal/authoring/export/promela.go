@@ -203,7 +203,7 @@ func branches(p *process.Process) string { return fmt.Sprint("branches", p.Rest.
 
 func initially(set bool) string { return map[bool]string{true: " = 1"}[set] }
 
-var promelaText = strings.NewReplacer("≤", "<=", "∧", "and", "¬", "not ", "▷", "> ", `"`, "'", `\`, "/", "%", " percent", "*", "x")
+var promelaText = strings.NewReplacer("≤", "<=", "∧", "and", "¬", "not ", "▷", "> ", `"`, "'", `\`, "/", "%", " percent", "*", "x", "??", "? ? ")
 
 // harmless keeps text from ending a comment or a string, in Promela and in the C that Spin makes of it.
 func harmless(text string) string {
