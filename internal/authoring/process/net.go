@@ -196,6 +196,22 @@ func (g *Group) Cyclic(sentences []*ears.Sentence) []*ears.Sentence {
 	return Endless(Endless(sentences, func(s *ears.Sentence) []*ears.Sentence { return next[s] }), func(s *ears.Sentence) []*ears.Sentence { return before[s] })
 }
 
+// Rings returns the rings of "upon" links. Each starts with its first sentence, and goes on in the order of the responses.
+func (g *Group) Rings() (rings [][]*ears.Sentence) {
+	for _, first := range g.Sentences {
+		if g.links.ring[first] != first {
+			continue
+		}
+		ring := []*ears.Sentence{first}
+		for s := first.Upon; s != first; s = s.Upon {
+			ring = append(ring, s)
+		}
+		slices.Reverse(ring[1:])
+		rings = append(rings, ring)
+	}
+	return rings
+}
+
 // Endless returns the nodes of a graph from which a walk among these nodes can go on for ever.
 func Endless[N comparable](nodes []N, next func(N) []N) []N {
 	exits, before := map[N]int{}, map[N][]N{}

@@ -274,19 +274,27 @@ func (t *transformer) respond(r response, f frame) *Term {
 	if s.Responses[r.index].Enters && !phrase.Negated {
 		step.Action = "enter " + phrase.Text
 	}
-	branches := t.follow(r, step, f)
+	returns := s.ReturnIn.Text != "" && r.index == len(s.Responses)-1
+	last := step
+	if returns && step.Enters != nil {
+		last = &Step{Sentences: tag}
+	}
+	announces := step
+	if t.ring[s] != nil {
+		announces = last // a process that is still busy would miss its own output
+	}
+	branches := t.follow(r, announces, f)
 	if s.For.Given() {
 		over := &Step{Sentences: tag, Action: "end of " + phraseText(phrase), Window: &Window{t.newClock(), s.For.Length, s.For.Length}}
 		step.Resets = append(step.Resets, over.Window.Clock)
 		branches = append(branches, timed(over, s.For.Length, f, t.end(f)))
 	}
 	next := t.all(branches, f)
-	if s.ReturnIn.Text != "" && r.index == len(s.Responses)-1 {
-		if back := t.enter(s, s.ReturnIn); step.Enters == nil {
-			step.Enters = back
-		} else {
-			next = prefix(&Step{Sentences: tag, Enters: back}, next)
-		}
+	if returns {
+		last.Enters = t.enter(s, s.ReturnIn)
+	}
+	if last != step {
+		next = prefix(last, next)
 	}
 	if !s.Most.Given() {
 		return prefix(step, next)

@@ -313,7 +313,7 @@ func checkRuns(t *testing.T, g *process.Group, text string, deadlocks int) {
 		all = append(all, p.Places...)
 	}
 	s := newSearch(g, all)
-	if err := s.run(t.Context(), defaultMaxStates, false); err != nil || len(s.deadlocks) != deadlocks {
+	if err := s.run(t.Context(), defaultMaxStates); err != nil || len(s.deadlocks) != deadlocks {
 		t.Fatalf("a full search finds %d deadlocks (%v), want %d, in\n%s", len(s.deadlocks), err, deadlocks, text)
 	}
 	for _, d := range s.deadlocks {

@@ -53,19 +53,24 @@ func explore(ctx context.Context, g *process.Group, maxStates int) ([]finding.Fi
 	for _, p := range g.Processes {
 		suspects = append(suspects, riskyPlaces(p)...)
 	}
-	cyclic := g.Cyclic(slices.DeleteFunc(slices.Clone(g.Sentences), takesTime))
-
 	s := newSearch(g, suspects)
-	err := s.run(ctx, maxStates, len(cyclic) > 0)
+	err := s.run(ctx, maxStates)
+	s.findLoops()
 	var findings []finding.Finding
 	for _, d := range s.deadlocks {
 		findings = append(findings, s.reportDeadlock(d))
 	}
-	for _, l := range s.loops() {
+	for _, l := range s.loops {
 		findings = append(findings, s.reportLoop(l))
-		cyclic = g.Cyclic(slices.DeleteFunc(cyclic, func(c *ears.Sentence) bool { return slices.Contains(l.sentences, c) }))
 	}
-	if len(s.suspects) == 0 && len(cyclic) == 0 {
+	// A ring tests no mode and starts by itself, so it is a loop even if the search did not get around it.
+	for _, ring := range g.Rings() {
+		if !slices.ContainsFunc(ring, func(m *ears.Sentence) bool { return takesTime(m) || m.For.Length > 0 || s.looping[m] }) {
+			findings = append(findings, s.reportRing(ring))
+			s.account(ring)
+		}
+	}
+	if s.isOver() {
 		return findings, nil
 	}
 	return findings, err

@@ -59,6 +59,8 @@ func TestFindings(t *testing.T) {
 		{"A: upon B, x shall r0. B: upon A, y shall r1 within [1, 2] s.", "", ""},
 		{"A: upon B, x shall r0. B: every 1 s upon A, y shall r1.", "", ""},
 		{"A: when c0 upon A, x shall r0. B: when c1 upon A, x shall r1.", "zero-time-cycle[A]", "A triggers itself"},
+		{"A: upon A, x shall enter m0, and return in m1.", "zero-time-cycle[A]", ""},
+		{"A: upon A, x shall r0 for 1 s.", "", ""},
 		{"A: upon A, x shall r0. B: upon B, x shall r1. C: upon A, y shall r2. D: upon B, y shall r3.", "zero-time-cycle[A] zero-time-cycle[B]", ""},
 		{"A: when entering m0, x shall enter m1. B: when entering m1, x shall enter m0.", "zero-time-cycle[A B]", ""},
 		{"A: while m0 and c0, x shall enter m1. B: while m1 and not c0, x shall enter m0.", "", ""},
@@ -88,6 +90,31 @@ func TestLargeFilesNeedFewStates(t *testing.T) {
 		if got, messages := summary(t.Context(), t, sentences, 1000); got != "" {
 			t.Errorf("%.200s: got %.200s: %s", sentences, got, messages)
 		}
+	}
+}
+
+func TestRingsNeedNoSearch(t *testing.T) {
+	const rings = "A: upon C, x shall r0. B: upon A, x shall r1. C: upon B, y shall r2. D: upon D, y shall r3."
+	if got, why := summary(t.Context(), t, rings, 1); got != "zero-time-cycle[A B C] zero-time-cycle[D]" {
+		t.Errorf("got %s: %s", got, why)
+	}
+}
+
+func TestSearchEndsWhenEachLoopIsFound(t *testing.T) {
+	sentences := "A: upon B, x shall r0. B: upon A, x shall r1. "
+	for i := range 20 {
+		sentences += fmt.Sprintf("F%d: upon A, y%[1]d shall r2.\n", i)
+	}
+	s := newSearch(processtest.Model(t, processtest.Declarations+sentences).Groups[0], nil)
+	if err := s.run(t.Context(), 10*nearStates); err != nil || len(s.loops) != 1 {
+		t.Errorf("got %d loops, and %v", len(s.loops), err)
+	}
+}
+
+func TestRingEndsWithItsOutput(t *testing.T) {
+	text := processtest.Model(t, processtest.Declarations+"A: upon A, x shall enter m0, and return in m1.").Text()
+	if want := "(enter_m0, ▷m0).(!m0, ▷m1).X"; !strings.Contains(text, want) {
+		t.Errorf("got %s, want %s in it", text, want)
 	}
 }
 

@@ -16,9 +16,17 @@ type loop struct {
 	sentences []*ears.Sentence
 }
 
-// loops finds one loop after another, each without the sentences of those before.
-func (s *search) loops() (all []loop) {
-	for {
+// findLoops adds one loop after another, each without the sentences of those before.
+func (s *search) findLoops() {
+	var last loop
+	reported := func(a arc) bool {
+		return slices.ContainsFunc(a.edges[0].Sentences, func(tag *ears.Sentence) bool { return s.looping[tag] }) ||
+			slices.ContainsFunc(last.moves, func(m move) bool { return &m.edges[0] == &a.edges[0] })
+	}
+	for len(s.cyclic) > 0 {
+		for _, at := range s.locations {
+			at.instant = slices.DeleteFunc(at.instant, reported)
+		}
 		endless := process.Endless(s.locations, func(l *location) (next []*location) {
 			for _, a := range l.instant {
 				next = append(next, a.target)
@@ -26,7 +34,7 @@ func (s *search) loops() (all []loop) {
 			return next
 		})
 		if len(endless) == 0 {
-			return all
+			return
 		}
 		l := loop{from: onCycle(endless)}
 		l.moves = shortestCycle(l.from)
@@ -36,15 +44,17 @@ func (s *search) loops() (all []loop) {
 			}
 		}
 		l.sentences = s.Cyclic(slices.DeleteFunc(l.sentences, takesTime))
-		all = append(all, l)
-		reported := func(a arc) bool {
-			return slices.ContainsFunc(a.edges[0].Sentences, func(tag *ears.Sentence) bool { return slices.Contains(l.sentences, tag) }) ||
-				slices.ContainsFunc(l.moves, func(m move) bool { return &m.edges[0] == &a.edges[0] })
-		}
-		for _, at := range s.locations {
-			at.instant = slices.DeleteFunc(at.instant, reported)
-		}
+		s.loops, last = append(s.loops, l), l
+		s.account(l.sentences)
 	}
+}
+
+// account notes that some sentences are in a loop.
+func (s *search) account(sentences []*ears.Sentence) {
+	for _, member := range sentences {
+		s.looping[member] = true
+	}
+	s.cyclic = s.Cyclic(slices.DeleteFunc(s.cyclic, func(c *ears.Sentence) bool { return s.looping[c] }))
 }
 
 // onCycle walks among the locations that have a way on, until it comes to one again.

@@ -56,13 +56,27 @@ func (s *search) reportLoop(l loop) finding.Finding {
 	for _, m := range l.moves {
 		run.Steps = append(run.Steps, describe(m, r.times[len(r.path)])...)
 	}
-	ids := process.IDs(l.sentences)
+	return zenoFinding(l.sentences, run)
+}
+
+// reportRing shows one round of a ring, with each response as early as it may come.
+func (s *search) reportRing(ring []*ears.Sentence) finding.Finding {
+	run := &finding.Run{LoopStep: new(0)}
+	for i, member := range ring {
+		response := member.Responses[ring[(i+1)%len(ring)].UponResponse]
+		run.Steps = append(run.Steps, finding.Step{Process: names.Printable(member.System), Requirements: []string{member.ID}, Action: names.Printable(response.Text)})
+	}
+	return zenoFinding(s.Sorted(ring), run)
+}
+
+func zenoFinding(sentences []*ears.Sentence, run *finding.Run) finding.Finding {
+	ids := process.IDs(sentences)
 	subject := names.Join(ids) + " trigger each other"
 	if len(ids) == 1 {
 		subject = ids[0] + " triggers itself"
 	}
 	return finding.Finding{
-		Kind: finding.ZeroTimeCycle, Requirements: ids, Pos: l.sentences[0].Pos, Run: run,
+		Kind: finding.ZeroTimeCycle, Requirements: ids, Pos: sentences[0].Pos, Run: run,
 		Message: names.Printable(subject + ` in a cycle of responses that needs no time (a Zeno loop); give one response a lower bound, as in "within [1 s, 2 s]"`),
 	}
 }

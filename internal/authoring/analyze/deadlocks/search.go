@@ -7,6 +7,7 @@ import (
 
 	"github.com/plcmon/plcmon/internal/authoring/analyze/internal/zone"
 	"github.com/plcmon/plcmon/internal/authoring/process"
+	"github.com/plcmon/plcmon/internal/lang/ears"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
@@ -23,6 +24,10 @@ type search struct {
 	// suspects are the places at which no deadlock has been found yet.
 	suspects  map[*process.Place]bool
 	deadlocks []deadlock
+	// cyclic are the sentences that could still make a new loop, and looping those that are in one.
+	cyclic  []*ears.Sentence
+	looping map[*ears.Sentence]bool
+	loops   []loop
 
 	byKey     map[string]*location
 	locations []*location
@@ -68,20 +73,24 @@ type deadlock struct {
 }
 
 func newSearch(g *process.Group, suspects []*process.Place) *search {
-	s := &search{rules: rules{g}, suspects: map[*process.Place]bool{}, byKey: map[string]*location{}}
+	s := &search{rules: rules{g}, suspects: map[*process.Place]bool{}, looping: map[*ears.Sentence]bool{}, byKey: map[string]*location{}}
+	s.cyclic = g.Cyclic(slices.DeleteFunc(slices.Clone(g.Sentences), takesTime))
 	for _, place := range suspects {
 		s.suspects[place] = true
 	}
 	return s
 }
 
-// run searches until each suspect is confirmed, or through all states if loops are wanted.
-func (s *search) run(ctx context.Context, maxStates int, forLoops bool) error {
-	if !forLoops && len(s.suspects) == 0 {
+// isOver reports whether nothing is left to find.
+func (s *search) isOver() bool { return len(s.suspects) == 0 && len(s.cyclic) == 0 }
+
+// run searches until it is over or has seen all states. It looks for loops each time that it has doubled in size.
+func (s *search) run(ctx context.Context, maxStates int) error {
+	if s.isOver() {
 		return nil
 	}
 	s.add(&node{location: s.locate(s.start())}, zone.Origin())
-	for len(s.queue) > 0 && (forLoops || len(s.suspects) > 0) {
+	for lookAt := nearStates; len(s.queue) > 0 && !s.isOver(); {
 		var n *node
 		if last := len(s.queue) - 1; s.size < nearStates {
 			n, s.queue = s.queue[0], s.queue[1:]
@@ -95,7 +104,11 @@ func (s *search) run(ctx context.Context, maxStates int, forLoops bool) error {
 			case s.size > maxStates:
 				return fmt.Errorf("the search needs more than %s; raise --max-states", names.Count(int64(maxStates), "state"))
 			}
-			s.follow(n, e, forLoops)
+			s.follow(n, e)
+		}
+		if s.size >= lookAt {
+			s.findLoops()
+			lookAt = 2 * s.size
 		}
 	}
 	if s.crowded {
@@ -158,7 +171,7 @@ func (n *node) continues(clock process.Clock) bool {
 	return n.parent != nil && n.parent.index(clock) > 0 && !n.move.resets(clock)
 }
 
-func (s *search) follow(n *node, e *process.Edge, forLoops bool) {
+func (s *search) follow(n *node, e *process.Edge) {
 	z := n.zone
 	if w := e.Window; w != nil {
 		z = z.Within(n.index(w.Clock), s.Units(w.Least), s.Units(w.Most))
@@ -172,7 +185,7 @@ func (s *search) follow(n *node, e *process.Edge, forLoops bool) {
 		target := s.locate(m.to)
 		m.to = target.state
 		s.add(&node{location: target, parent: n, move: m}, z)
-		if forLoops && n == n.first && !e.External && (e.Window == nil || e.Window.Least == 0) {
+		if len(s.cyclic) > 0 && n == n.first && !e.External && (e.Window == nil || e.Window.Least == 0) {
 			n.instant = append(n.instant, arc{m, target})
 		}
 	}
