@@ -13,6 +13,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -24,13 +25,13 @@ import (
 
 var floodLength = flag.Duration("flood", 30*time.Second, "how long each run of BenchmarkFlood lasts")
 
-// A blinker is a PLC whose one output is on for the second half of each second.
-type blinker struct{}
+// A blinker is a PLC whose one output is on for the second half of each second, until it is calmed.
+type blinker struct{ isCalm atomic.Bool }
 
-func (blinker) Tags() []simulator.Tag { return nil }
+func (*blinker) Tags() []simulator.Tag { return nil }
 
-func (blinker) Scan(now time.Duration) simulator.Image {
-	return simulator.Image{Outputs: []bool{now%time.Second >= time.Second/2}}
+func (b *blinker) Scan(now time.Duration) simulator.Image {
+	return simulator.Image{Outputs: []bool{now%time.Second >= time.Second/2 && !b.isCalm.Load()}}
 }
 
 // BenchmarkFlood is "plcmon run" with 10,000 requirements that all fail at one scan of each second, polled over Modbus each 20 ms.
@@ -41,32 +42,32 @@ func BenchmarkFlood(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				folder := b.TempDir()
-				server, err := simulator.ServeModbus(simulator.NewPLC(blinker{}))
+				var plc blinker
+				server, err := simulator.ServeModbus(simulator.NewPLC(&plc))
 				check(b, err)
 				config := fmt.Sprintf("listen: 127.0.0.1:0\ndata: data\nplcs:\n- name: line\n  url: %s\n  poll: 20ms\n  requirements: line.edtl\n"+
 					"  signals:\n  - {name: Fault, address: 'coil:0'}\n", server.URL)
-				var forwarded atomic.Int64
+				var forwarded arrivals
 				if name == "influxdb" {
-					config += fmt.Sprintf("influxdb: {url: %q, org: o, bucket: b}\n", countingInfluxDB(b, &forwarded))
+					config += fmt.Sprintf("influxdb: {url: %q, org: o, bucket: b}\n", forwarded.serve(b))
 				}
 				path := filepath.Join(folder, "plcmon.yaml")
 				check(b, os.WriteFile(path, []byte(config), 0o600))
 				spec := fmt.Appendf(nil, "FOR i := 1 TO %d DO REQ R[i] INVARIANT := NOT Fault; END_REQ END_FOR", requirements)
 				check(b, os.WriteFile(filepath.Join(folder, "line.edtl"), spec, 0o600))
 				e, found := runFlood(b, binary, path)
-				check(b, server.Close())
-
-				stored, sent, size := storedViolations(b, filepath.Join(folder, "data"))
+				stored, size := storedViolations(b, filepath.Join(folder, "data"))
 				if e.blindScans > 0 || stored != found || stored < requirements*(int(floodLength.Seconds())-5) {
 					b.Errorf("%d scans were blind, and %d of %d violations are stored; is the computer busy?", e.blindScans, stored, found)
 				}
-				// What a stop has no time to send waits for the next start.
-				if name == "influxdb" && (forwarded.Load() < sent || sent < int64(stored)/2) {
-					b.Errorf("InfluxDB got %d violations, and %d of %d count as sent", forwarded.Load(), sent, stored)
+				if name == "influxdb" {
+					b.ReportMetric(float64(forwarded.count()), "forwarded-by-the-stop")
+					plc.isCalm.Store(true)
+					forwardRest(b, binary, path, &forwarded, found)
 				}
+				check(b, server.Close())
 				reportRun(b, e, *floodLength)
 				b.ReportMetric(float64(stored), "violations")
-				b.ReportMetric(float64(sent), "forwarded")
 				b.ReportMetric(float64(size)/float64(stored), "B/violation")
 			}
 		})
@@ -100,22 +101,55 @@ func runFlood(t testing.TB, binary, config string) (e execution, violations int)
 	return e, violations
 }
 
-// countingInfluxDB returns the URL of a server that takes every write, and counts the points of violations.
-func countingInfluxDB(t testing.TB, count *atomic.Int64) string {
+// forwardRest starts plcmon again, for what its stop had no time to send.
+func forwardRest(t testing.TB, binary, config string, forwarded *arrivals, want int) {
+	cmd := exec.Command(binary, "run", config)
+	check(t, cmd.Start())
+	for deadline := time.Now().Add(time.Minute + *floodLength); forwarded.count() < want && time.Now().Before(deadline); {
+		time.Sleep(100 * time.Millisecond)
+	}
+	check(t, cmd.Process.Kill())
+	_ = cmd.Wait() // It was killed.
+	if got := forwarded.count(); got != want {
+		t.Errorf("InfluxDB got %d of %d violations", got, want)
+	}
+}
+
+// arrivals stands in for InfluxDB. It takes every write, and notes the ids of the violations that have ended.
+type arrivals struct {
+	mu  sync.Mutex
+	ids map[string]bool
+}
+
+func (a *arrivals) serve(t testing.TB) (url string) {
+	a.ids = map[string]bool{}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		body, _ := io.ReadAll(r.Body) // What is cut short is not counted.
-		count.Add(int64(strings.Count(string(body), "violated at")))
+		body, _ := io.ReadAll(r.Body) // What is cut short comes again.
+		a.mu.Lock()
+		defer a.mu.Unlock()
+		for point := range strings.Lines(string(body)) {
+			if _, rest, found := strings.Cut(point, `,id="`); found && strings.Contains(rest, ",ended=t") {
+				id, _, _ := strings.Cut(rest, `"`)
+				a.ids[strings.Clone(id)] = true
+			}
+		}
 		w.WriteHeader(http.StatusNoContent)
 	}))
 	t.Cleanup(server.Close)
 	return server.URL
 }
 
-func storedViolations(t testing.TB, folder string) (count int, sent, size int64) {
+func (a *arrivals) count() int {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	return len(a.ids)
+}
+
+func storedViolations(t testing.TB, folder string) (count int, size int64) {
 	db, err := sql.Open("sqlite", filepath.Join(folder, "recordings.db"))
 	check(t, err)
 	defer db.Close()
-	check(t, db.QueryRow("SELECT count(*), count(*) FILTER (WHERE sent), (SELECT page_count * page_size FROM pragma_page_count, pragma_page_size) FROM violations WHERE ended").
-		Scan(&count, &sent, &size))
-	return count, sent, size
+	check(t, db.QueryRow("SELECT count(*), (SELECT page_count * page_size FROM pragma_page_count, pragma_page_size) FROM violations WHERE ended").
+		Scan(&count, &size))
+	return count, size
 }
