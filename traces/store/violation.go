@@ -4,6 +4,8 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/plcmon/plcmon/internal/sqlitefile"
@@ -105,25 +107,46 @@ func insertViolations(tx *sql.Tx, recording int64, rows []violationRow) error {
 			return err
 		}
 	}
+	// One statement for many rows opens the table and its indexes only once.
+	const atOnce = 100
+	whole := len(rows) - len(rows)%atOnce
+	if err := insertInGroups(tx, recording, rows[:whole], atOnce); err != nil {
+		return err
+	}
+	return insertInGroups(tx, recording, rows[whole:], len(rows)-whole)
+}
+
+// insertInGroups is given a multiple of size.
+func insertInGroups(tx *sql.Tx, recording int64, rows []violationRow, size int) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	const places = "(?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)"
 	add, err := tx.Prepare(`INSERT INTO violations (id, recording, requirement, kind, wording, message, blame, ended, repeated, first_scan, first_time,
 			last_scan, last_time, trigger_scan, trigger_time, final_scan, final_time, delay_scan, delay_time)
-		VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+		VALUES ` + strings.Repeat(places+", ", size-1) + places + `
 		ON CONFLICT DO UPDATE SET ended = excluded.ended, last_scan = excluded.last_scan, last_time = excluded.last_time, sent = 0,
 			wording = iif(excluded.message = '', wording, excluded.wording), message = iif(excluded.message = '', message, excluded.message)`)
 	if err != nil {
 		return err
 	}
 	defer add.Close()
-	for i := 0; i < len(rows) && err == nil; i++ {
-		v := &rows[i]
-		var message driver.Value = v.message
-		if v.wording > 0 {
-			message = []byte(v.message)
+	var values []any
+	for group := range slices.Chunk(rows, size) {
+		values = values[:0]
+		for _, v := range group {
+			var message driver.Value = v.message
+			if v.wording > 0 {
+				message = []byte(v.message)
+			}
+			values = append(values, v.id, recording, v.requirement, v.kind, int64(v.wording), message, v.blame, v.ended, v.repeated, v.first.scan, v.first.time,
+				v.last.scan, v.last.time, v.trigger.scan, v.trigger.time, v.final.scan, v.final.time, v.delay.scan, v.delay.time)
 		}
-		_, err = add.Exec(v.id, recording, v.requirement, v.kind, int64(v.wording), message, v.blame, v.ended, v.repeated, v.first.scan, v.first.time,
-			v.last.scan, v.last.time, v.trigger.scan, v.trigger.time, v.final.scan, v.final.time, v.delay.scan, v.delay.time)
+		if _, err := add.Exec(values...); err != nil {
+			return err
+		}
 	}
-	return err
+	return nil
 }
 
 // Violation returns the violation or doubtful failure with an ID. If there is none, the error wraps fs.ErrNotExist.
