@@ -21,7 +21,15 @@ type Clock struct {
 
 // Advance adds the time since its last call, and returns what the Clock shows then.
 // It is given time.Now, of which it uses only the monotonic reading.
-func (c *Clock) Advance(tx *sql.Tx, now time.Time) (shown time.Duration, err error) {
+//
+// The Clock catches up with the stamps that a query selects, so that rows saved from a damaged file keep their age.
+// It leaves out the highest few, since one that is garbled would make all other rows old.
+func (c *Clock) Advance(tx *sql.Tx, now time.Time, stamps string) (shown time.Duration, err error) {
+	_, err = tx.Exec("INSERT INTO clock SELECT 1, stamp FROM (" + stamps + ") WHERE stamp > 0 AND stamp < " + Unstamped +
+		" ORDER BY stamp DESC LIMIT 1 OFFSET 3 ON CONFLICT DO UPDATE SET now = max(now, excluded.now)")
+	if err != nil {
+		return 0, err
+	}
 	var elapsed time.Duration
 	if !c.last.IsZero() {
 		elapsed = now.Sub(c.last)

@@ -82,7 +82,7 @@ func (w *Writer) prune(now time.Time) (finished bool) {
 	}
 	removed := false
 	err := sqlitefile.Update(context.Background(), w.db, func(tx *sql.Tx) error {
-		shown, err := w.advanceClock(tx, now)
+		shown, err := w.retention.clock.Advance(tx, now, "SELECT stamp FROM chunks WHERE sealed")
 		if err != nil {
 			return err
 		}
@@ -129,16 +129,6 @@ func (w *Writer) prune(now time.Time) (finished bool) {
 		w.lastUnsent = time.Now()
 	}
 	return finished
-}
-
-// advanceClock has a store that was saved from a damaged one go on from its newest chunk, so that all keep their age.
-func (w *Writer) advanceClock(tx *sql.Tx, now time.Time) (time.Duration, error) {
-	_, err := tx.Exec(`INSERT INTO clock SELECT 1, max(0, stamp) FROM chunks WHERE sealed AND stamp < ` + sqlitefile.Unstamped + `
-		ORDER BY stamp DESC LIMIT 1 ON CONFLICT DO UPDATE SET now = max(now, excluded.now)`)
-	if err != nil {
-		return 0, err
-	}
-	return w.retention.clock.Advance(tx, now)
 }
 
 // stampNewRows returns how many chunks were among them.

@@ -62,17 +62,17 @@ func TestAgeIsTheTimeThatTheWriterHasRun(t *testing.T) {
 }
 
 func TestRowsKeepTheirAgeWithoutAClock(t *testing.T) {
-	for name, lose := range map[string]string{
-		"salvaged": fmt.Sprintf("UPDATE chunks SET stamp = latest - %d", dawn.UnixNano()),
-		"upgraded": stampOldChunks,
+	for name, c := range map[string]struct{ stamps, want string }{
+		"salvaged, with a garbled stamp": {fmt.Sprintf("UPDATE chunks SET stamp = iif(number = 20, 1 << 60, latest - %d)", dawn.UnixNano()), "9 chunks, 540"},
+		"upgraded":                       {stampOldChunks, "6 chunks, 360"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			b, keeper, _ := flapping(t, Options{MaxAge: 330 * time.Second}, 0)
 			keeper.listed = nil
-			b.exec(t, lose)
+			b.exec(t, c.stamps)
 			for !b.prune(dawn) { //nolint:revive // Each call does a part.
 			}
-			b.wantRows(t, "6 chunks, 360 violations, 0 periods")
+			b.wantRows(t, c.want+" violations, 0 periods")
 		})
 	}
 }

@@ -23,7 +23,7 @@ func (f *file) removeOld(clock *sqlitefile.Clock, maxAge time.Duration, current 
 		keys = append(keys, r.Key)
 	}
 	return sqlitefile.Update(context.Background(), f.db.Load(), func(tx *sql.Tx) error {
-		now, err := clock.Advance(tx, time.Now())
+		now, err := clock.Advance(tx, time.Now(), "SELECT stamp FROM events")
 		w := writer{tx: tx, err: err}
 		w.exec("UPDATE events SET stamp = ?1 WHERE stamp > ?1", now)
 		w.exec("UPDATE runs SET stamp = ?1 WHERE stamp > ?1", now)
