@@ -109,10 +109,10 @@ func (m *plcMonitor) follow(ctx context.Context, reloaded <-chan *Station) (_ *S
 }
 
 // step records and checks a scan.
-func (m *plcMonitor) step(scan *traces.Scan) error {
+func (m *plcMonitor) step(scan *traces.Scan, came time.Time) error {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	m.latest = latestScan{scan.Time, scan.Origin, time.Now()}
+	m.latest = latestScan{scan.Time, scan.Origin, came}
 	select {
 	case m.stepped <- struct{}{}:
 	default:
@@ -132,7 +132,7 @@ func (m *plcMonitor) markHole() error {
 	if m.latest.origin.IsZero() {
 		return nil
 	}
-	return m.step(m.hole())
+	return m.step(m.hole(), time.Now())
 }
 
 func (m *plcMonitor) addToReport(latest *report.Report) {

@@ -3,6 +3,7 @@ package supervisor
 import (
 	"context"
 	"log/slog"
+	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -22,10 +23,14 @@ func TestPollsDoNotWaitForAViolationToBeTold(t *testing.T) {
 				return len(p), nil
 			})
 			d := dryers{}
+			var log strings.Builder
 			reports, err := run(ctx, []*Station{d.station(t, "late", simulator.LateStart, nil)},
-				Options{Violations: slow, Log: slog.New(slog.DiscardHandler), device: d.device})
+				Options{Violations: slow, Log: slog.New(slog.NewTextHandler(&log, nil)), device: d.device})
 			if err != nil {
 				t.Fatal(err)
+			}
+			if warnings := strings.Count(log.String(), "the checks are behind"); warnings != 1 {
+				t.Errorf("got %d warnings of the lag", warnings)
 			}
 			r := reports[0]
 			defer r.Close()

@@ -102,10 +102,10 @@ func (w *workshop) work(length time.Duration, took func() time.Duration) {
 		scan.SetBool(1, isOut)
 		scan.SetBool(2, false)
 		scan.Time, scan.Held = w.now.Sub(w.origin), 0
-		w.check(w.step(scan))
+		w.check(w.step(scan, time.Now()))
 		w.now = w.now.Add(d)
 		scan.Time, scan.Held = w.now.Sub(w.origin)-cylinderScan, int64(d/cylinderScan)-2
-		w.check(w.step(scan))
+		w.check(w.step(scan, time.Now()))
 	}
 	for i := range length / time.Minute {
 		stroke := time.Duration(float64(took()) * (1 + 0.01*w.random.NormFloat64())).Round(cylinderScan)
