@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/plcmon/plcmon/configs"
+	"github.com/plcmon/plcmon/internal/recording/storeindex"
 	"github.com/plcmon/plcmon/traces/influx"
 	"github.com/plcmon/plcmon/traces/store"
 )
@@ -34,10 +35,12 @@ func openStorage(config *configs.Config, log *slog.Logger) (s *storage, err erro
 			return nil, err
 		}
 	}
-	s.writer, err = store.Create(config.Data, store.Options{
+	limits := store.Options{
 		MaxAge: config.Retention.Age, MaxSize: config.Retention.Size, MaxReactionAge: config.Retention.ReactionTimes,
-		Forwarded: s.influx != nil, WaitsForFolder: true, Keeper: &s.listed, Log: log,
-	})
+		Forwarded: s.influx != nil, WaitsForFolder: true, Log: log,
+	}
+	storeindex.Keep(&limits, s.listed.Evidence)
+	s.writer, err = store.Create(config.Data, limits)
 	if err != nil || s.influx == nil {
 		return s, err
 	}

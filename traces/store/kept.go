@@ -4,36 +4,27 @@ import (
 	"cmp"
 	"slices"
 	"strings"
+
+	"github.com/plcmon/plcmon/internal/recording/storeindex"
 )
 
 // evidenceShare divides Options.MaxSize, to give what the evidence may take of a full store.
 const evidenceShare = 2
 
-// Evidence is a violation that somebody has yet to look at, and the scans of its PLC that show it.
-type Evidence struct {
-	// Violation is an ID.
-	Violation, PLC string
-	Window         Window
-}
+type keeperHolder = storeindex.KeeperHolder
 
-// A Keeper says what retention must pass over. Those scans may take up to half of Options.MaxSize.
-type Keeper interface {
-	// Evidence is called from the background before anything is removed. Nothing is, until it says that it knows.
-	Evidence() (all []Evidence, isKnown bool)
-}
-
-// kept is Evidence, arranged for look-up.
+// kept is the evidence, arranged for look-up.
 type kept struct {
 	violations map[string][]string // by the ID of their recording
 	spans      map[string][]span   // by PLC, in order and apart
 }
 
-func keptOf(all []Evidence) kept {
+func keptOf(all []storeindex.Evidence) kept {
 	k := kept{map[string][]string{}, map[string][]span{}}
-	for _, e := range slices.SortedFunc(slices.Values(all), func(a, b Evidence) int { return a.Window.From.Compare(b.Window.From) }) {
+	for _, e := range slices.SortedFunc(slices.Values(all), func(a, b storeindex.Evidence) int { return a.Window.From.Compare(b.Window.From) }) {
 		recording, _, _ := strings.Cut(e.Violation, "-")
 		k.violations[recording] = append(k.violations[recording], e.Violation)
-		from, to := e.Window.bounds()
+		from, to := Window(e.Window).bounds()
 		if spans := k.spans[e.PLC]; len(spans) > 0 && from <= spans[len(spans)-1].latest {
 			spans[len(spans)-1].add(to, false)
 		} else {
@@ -43,7 +34,7 @@ func keptOf(all []Evidence) kept {
 	return k
 }
 
-// needs reports whether some of a PLC's scans in s are Evidence.
+// needs reports whether some of a PLC's scans in s are evidence.
 func (k kept) needs(plc string, s span) bool {
 	spans := k.spans[plc]
 	i, _ := slices.BinarySearchFunc(spans, s.earliest, func(s span, at int64) int { return cmp.Compare(s.latest, at) })

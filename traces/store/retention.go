@@ -8,6 +8,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/plcmon/plcmon/internal/recording/storeindex"
 	"github.com/plcmon/plcmon/internal/sqlitefile"
 )
 
@@ -64,12 +65,9 @@ type storedChunk struct {
 
 // prune removes what is beyond the limits, and reports whether it has finished. It stops early to let the next flush come.
 func (w *Writer) prune(now time.Time) (finished bool) {
-	var evidence []Evidence
-	if keeper := w.options.Keeper; keeper != nil {
-		var isKnown bool
-		if evidence, isKnown = keeper.Evidence(); !isKnown {
-			return false
-		}
+	evidence, isKnown := storeindex.Kept(&w.options)
+	if !isKnown {
+		return false
 	}
 	w.flushing.Lock()
 	defer w.flushing.Unlock()

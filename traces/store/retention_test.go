@@ -8,6 +8,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/plcmon/plcmon/internal/recording/storeindex"
 	"github.com/plcmon/plcmon/traces"
 )
 
@@ -88,18 +89,17 @@ func TestAStoreOfTheReleaseAgesFromItsLastScan(t *testing.T) {
 	b.wantRows(t, "0 chunks, 0 violations, 0 periods")
 }
 
-// alarms is a Keeper.
 type alarms struct {
-	listed  []Evidence
+	listed  []storeindex.Evidence
 	unknown bool
 }
 
-func (a *alarms) Evidence() ([]Evidence, bool) { return a.listed, !a.unknown }
+func (a *alarms) Evidence() ([]storeindex.Evidence, bool) { return a.listed, !a.unknown }
 
 // flapping records 20 minutes with a violation each second, and lists that of scan 2000 with some time on each side.
 func flapping(t *testing.T, options Options, margin time.Duration) (b *bench, keeper *alarms, scans []*traces.Scan) {
 	keeper, scans = &alarms{}, randomScans(8, 12_000)
-	options.Keeper = keeper
+	storeindex.Keep(&options, keeper.Evidence)
 	b = newBench(t, t.TempDir(), options)
 	r := b.Record("press", header, "")
 	for i, scan := range scans {
@@ -108,7 +108,7 @@ func flapping(t *testing.T, options Options, margin time.Duration) (b *bench, ke
 			continue
 		}
 		if v := r.Violation(violationAt(scans, int64(i))); i == 2000 {
-			keeper.listed = []Evidence{{v.ID, v.PLC, Window{From: v.First.Time.Add(-margin), To: v.First.Time.Add(margin)}}}
+			keeper.listed = []storeindex.Evidence{{Violation: v.ID, PLC: v.PLC, Window: Window{From: v.First.Time.Add(-margin), To: v.First.Time.Add(margin)}}}
 		}
 	}
 	r.Close()

@@ -27,6 +27,7 @@ const (
 
 // Options says how long a store keeps what it has.
 type Options struct {
+	keeperHolder
 	// MaxAge and MaxSize, in bytes, each remove the oldest data beyond them. 0 sets no limit.
 	MaxAge  time.Duration
 	MaxSize int64
@@ -36,8 +37,6 @@ type Options struct {
 	Forwarded bool
 	// WaitsForFolder makes a folder that cannot be made or written a Problem, and not an error of Create.
 	WaitsForFolder bool
-	// Keeper, if set, names violations and scans that outlast MaxAge and MaxSize.
-	Keeper Keeper
 	// Log is told of trouble and losses. If it is nil, the default logger is.
 	Log *slog.Logger
 }

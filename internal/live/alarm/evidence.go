@@ -6,6 +6,7 @@ import (
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/check/wording"
 	"github.com/plcmon/plcmon/internal/lang/formula"
+	"github.com/plcmon/plcmon/internal/recording/storeindex"
 	"github.com/plcmon/plcmon/traces/store"
 )
 
@@ -51,7 +52,7 @@ func (b *Board) endEvidence(r *record, v store.Violation) {
 }
 
 // Evidence returns the latest violation of each alarm that List has, with the time around it.
-func (b *Board) Evidence() (all []store.Evidence) {
+func (b *Board) Evidence() (all []storeindex.Evidence) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for _, r := range b.records {
@@ -62,7 +63,7 @@ func (b *Board) Evidence() (all []store.Evidence) {
 		if from.IsZero() { // as in version 1
 			from, to = r.Latest.Add(-maxEvidence), r.Latest
 		}
-		all = append(all, store.Evidence{Violation: r.ViolationID, PLC: r.PLC, Window: store.Window{From: from.Add(-evidenceMargin), To: to.Add(evidenceMargin)}})
+		all = append(all, storeindex.Evidence{Violation: r.ViolationID, PLC: r.PLC, Window: store.Window{From: from.Add(-evidenceMargin), To: to.Add(evidenceMargin)}})
 	}
 	return all
 }

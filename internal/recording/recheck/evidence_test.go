@@ -6,19 +6,20 @@ import (
 	"testing/synctest"
 	"time"
 
+	"github.com/plcmon/plcmon/internal/recording/storeindex"
 	"github.com/plcmon/plcmon/traces"
 	"github.com/plcmon/plcmon/traces/store"
 )
-
-type listed []store.Evidence
-
-func (l listed) Evidence() ([]store.Evidence, bool) { return l, true }
 
 func TestEvidenceDoesNotPassForATimeWithoutViolations(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		start := time.Now()
 		window := store.Window{From: start, To: start.Add(5 * time.Second)}
-		w, err := store.Create(t.TempDir(), store.Options{MaxAge: time.Second, Keeper: listed{{PLC: "press", Window: window}}})
+		options := store.Options{MaxAge: time.Second}
+		storeindex.Keep(&options, func() ([]storeindex.Evidence, bool) {
+			return []storeindex.Evidence{{PLC: "press", Window: window}}, true
+		})
+		w, err := store.Create(t.TempDir(), options)
 		if err != nil {
 			t.Fatal(err)
 		}
