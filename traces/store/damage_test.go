@@ -358,6 +358,7 @@ func TestARecordingGoesOnWhateverHappensToItsFile(t *testing.T) {
 			b.exec(t, "VACUUM INTO '"+b.path()+".backup'")
 			r.Fleeting("on")
 			record(t, b, r, scans[700:1500])
+			b.exec(t, "UPDATE extents SET thinned = 5")
 			check(t, harm(b))
 			b.mend(t)
 			if _, err := Create(b.folder, Options{}); !errors.Is(err, sqlitefile.ErrInUse) {
@@ -365,7 +366,7 @@ func TestARecordingGoesOnWhateverHappensToItsFile(t *testing.T) {
 			}
 			record(t, b, r, scans[1500:])
 			wantScans(t, b.folder, Window{}, scans, "0-1999")
-			if found, _ := b.Damage(); found.IsZero() != (name == "lock") || b.count(t, "count(*) FROM violations") != 7 || b.count(t, "count(*) FROM learnt") != 1 {
+			if found, _ := b.Damage(); found.IsZero() != (name == "lock") || b.count(t, "count(*) FROM violations") != 7 || b.count(t, "count(*) FROM learnt, extents WHERE thinned = 5") != 1 {
 				t.Errorf("the log is:\n%s", &b.log)
 			}
 		})

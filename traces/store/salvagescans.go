@@ -146,7 +146,8 @@ func (s *salvage) saveExtents() error {
 			return err
 		}
 		// A recording that goes on does not know what retention had removed.
-		_, err := tx.Exec("UPDATE extents SET removed = ?2, earliest = ?3 WHERE recording = ?1 AND removed < ?2", row["recording"], row["removed"], row["earliest"])
+		_, err := tx.Exec(`UPDATE extents SET removed = ?2, earliest = ?3 WHERE recording = ?1 AND removed < ?2;
+			UPDATE extents SET thinned = max(thinned, ?4) WHERE recording = ?1`, row["recording"], row["removed"], row["earliest"], row.Int("thinned"))
 		return err
 	})
 	if err != nil {
