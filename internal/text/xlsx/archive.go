@@ -55,7 +55,7 @@ func (a *archive) read(name string, visit func()) {
 		return
 	}
 	defer content.Close()
-	a.start(content)
+	a.start(asUTF8(content))
 	for range a.children {
 		for range a.children {
 			visit()

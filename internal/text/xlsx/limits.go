@@ -1,6 +1,10 @@
 package xlsx
 
-import "fmt"
+import (
+	"fmt"
+
+	"github.com/plcmon/plcmon/internal/text/delimited"
+)
 
 // A workbook is read in memory, so its size is limited.
 const (
@@ -19,7 +23,9 @@ const (
 	maxListed    = 100_000 // sheets, relations, styles or number formats
 	maxFormats   = 1000    // number formats in use
 	maxFormat    = 1000    // bytes in one
-	maxTags      = 25_000_000
+	maxTags      = 16_000_000
+	tagsPerValue = 4 // do not count
+	maxRowSize   = delimited.MaxRow
 	maxDepth     = 100
 	maxName      = 1000    // bytes in the name of an element
 	maxToken     = 4 << 20 // bytes in a tag with the text before it

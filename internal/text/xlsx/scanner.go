@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"html"
 	"io"
 	"strconv"
 )
@@ -78,9 +77,13 @@ func (s *scanner) step(text *[]byte) bool {
 		return s.err == nil
 	}
 	for s.err == nil {
-		if start := bytes.IndexByte(s.unread, '<'); start >= 0 {
+		start := 0
+		if len(s.unread) == 0 || s.unread[0] != '<' { // Most tags follow another at once.
+			start = bytes.IndexByte(s.unread, '<')
+		}
+		if start >= 0 {
 			if length := tagLength(s.unread[start:]); length > 0 {
-				if text != nil {
+				if text != nil && start > 0 {
 					*text = appendUnescaped(*text, s.unread[:start])
 				}
 				s.take(s.unread[start+1:start+length-1], text)
@@ -128,6 +131,9 @@ func tagLength(text []byte) int {
 		return 0
 	}
 	switch {
+	case len(text) < 2 || text[1] != '!' && text[1] != '?':
+	case text[1] == '?':
+		return upTo("?>")
 	case bytes.HasPrefix(text, []byte("<!--")):
 		return upTo("-->")
 	case bytes.HasPrefix(text, []byte("<"+cdata)):
@@ -152,7 +158,7 @@ func tagLength(text []byte) int {
 func (s *scanner) take(tag []byte, text *[]byte) {
 	switch s.tags++; {
 	case s.tags > maxTags:
-		s.fail(beyond("the workbook has more than %d million XML tags", maxTags/1_000_000))
+		s.fail(beyond("the workbook has more than %d million XML tags besides its values", maxTags/1_000_000))
 	case len(tag) == 0:
 		s.fail(errDamaged)
 	case tag[0] == '!' || tag[0] == '?':
@@ -167,12 +173,16 @@ func (s *scanner) take(tag []byte, text *[]byte) {
 	case s.depth == maxDepth:
 		s.fail(beyond("the XML nests more than %d levels deep", maxDepth))
 	default:
-		tag, s.isEmpty = bytes.CutSuffix(tag, []byte("/"))
+		if s.isEmpty = tag[len(tag)-1] == '/'; s.isEmpty {
+			tag = tag[:len(tag)-1]
+		}
 		if s.name, s.attributes = cutName(tag); len(s.name) > maxName {
 			s.fail(errDamaged)
 			return
 		}
-		s.open[s.depth] = append(s.open[s.depth][:0], s.name...)
+		if !s.isEmpty {
+			s.open[s.depth] = append(s.open[s.depth][:0], s.name...)
+		}
 		s.depth++
 	}
 }
@@ -190,9 +200,13 @@ func cutName(text []byte) (name, rest []byte) {
 
 // nextAttribute takes one off the start tag. The value is still escaped. The name is empty after the last.
 func (s *scanner) nextAttribute() (name, value []byte) {
-	name, rest := cutName(bytes.TrimSpace(s.attributes))
+	all := bytes.TrimSpace(s.attributes)
+	name, rest := cutName(all)
 	if len(name) == 0 {
 		return nil, nil
+	}
+	if bytes.HasPrefix(all, []byte("xmlns:")) { // xmlns:r is not r.
+		name = all[:len(all)-len(rest)]
 	}
 	for at, c := range rest {
 		if c == '"' || c == '\'' {
@@ -215,7 +229,7 @@ func (s *scanner) attribute(wanted string) string {
 	return ""
 }
 
-// number reads an index or an id. It is 0 if there is none.
+// number reads an index. It is 0 if there is none.
 func (s *scanner) number(text []byte) int {
 	if len(text) == 0 {
 		return 0
@@ -226,15 +240,4 @@ func (s *scanner) number(text []byte) int {
 		return 0
 	}
 	return n
-}
-
-// appendUnescaped makes line ends and references what XML says they are.
-func appendUnescaped(out, text []byte) []byte {
-	if bytes.IndexByte(text, '\r') >= 0 {
-		text = bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n"))
-	}
-	if bytes.IndexByte(text, '&') >= 0 {
-		return append(out, html.UnescapeString(string(text))...)
-	}
-	return append(out, text...)
 }

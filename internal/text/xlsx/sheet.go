@@ -2,21 +2,29 @@ package xlsx
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
+	"strconv"
 
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
-// A sheetReader writes the cells of a sheet as they come.
+// A sheetReader writes the rows of a sheet as they come.
 type sheetReader struct {
 	*workbook
 	text []byte
-	// rows counts the lines of text, and columns the cells in its last line. width is the most that a line has had.
-	rows, columns, width int
-	// value and cell are kept for their room.
-	value, cell []byte
+	// row is the number of the row being read, and width the most columns that a row has had.
+	row, width int
+	// cells are those of that row which are not empty. Their texts end text, in the order of the file.
+	cells []cell
+	// These are kept for their room.
+	value, shown, line []byte
 }
+
+// A cell has its text at start:end, counted from the start of its row.
+type cell struct{ column, start, end int }
 
 func (w *workbook) sheetText(sheet Sheet) []byte {
 	if w.parts[partKey(sheet.part)] == nil {
@@ -30,25 +38,56 @@ func (w *workbook) sheetText(sheet Sheet) []byte {
 			}
 		}
 	})
+	if r.row > 0 {
+		r.endRow()
+	}
 	return r.text
 }
 
 func (r *sheetReader) readRow() {
-	number := max(r.number([]byte(r.attribute("r"))), r.rows+1)
-	if number > maxRows {
-		r.fail(beyond("the sheet has more than %d rows", maxRows))
-		return
+	if number := r.number([]byte(r.attribute("r"))); number == 0 || number != r.row { // A row may come in pieces.
+		if number = max(number, r.row+1); number > maxRows {
+			r.fail(beyond("the sheet has more than %d rows", maxRows))
+			return
+		}
+		if r.row > 0 {
+			r.endRow()
+		}
+		r.repeat('\n', number-1-r.row)
+		r.row = number
 	}
-	r.repeat('\n', number-1-r.rows)
-	r.rows, r.columns = number, 0
 	column := 0
 	for range r.each("c") {
 		column = r.readCell(column + 1)
 	}
-	if r.width = max(r.width, r.columns); r.columns > 0 {
-		r.skipCells(r.width - r.columns)
+}
+
+// rowSize is the length of the texts that the row has so far.
+func (r *sheetReader) rowSize() int {
+	if len(r.cells) == 0 {
+		return 0
+	}
+	return r.cells[len(r.cells)-1].end
+}
+
+// endRow puts the row's cells in their columns.
+func (r *sheetReader) endRow() {
+	start := len(r.text) - r.rowSize()
+	r.line, r.text = append(r.line[:0], r.text[start:]...), r.text[:start]
+	slices.SortFunc(r.cells, func(a, b cell) int { return cmp.Compare(a.column, b.column) })
+	last := 0
+	for _, c := range r.cells {
+		if c.column == last {
+			r.fail(fmt.Errorf("row %d has two cells in column %d", r.row, last))
+		}
+		r.skipCells(c.column - max(1, last))
+		r.text, last = append(grown(r.text, c.end-c.start), r.line[c.start:c.end]...), c.column
+	}
+	if r.width = max(r.width, last); last > 0 {
+		r.skipCells(r.width - last)
 	}
 	r.repeat('\n', 1)
+	r.cells = r.cells[:0]
 }
 
 // readCell is given the column of a cell that names none, and returns the cell's own.
@@ -60,7 +99,7 @@ func (r *sheetReader) readCell(column int) int {
 		case "r":
 			column = r.columnOf(value)
 		case "s":
-			style = r.number(value)
+			style, _ = strconv.Atoi(string(value))
 		case "t":
 			kind = string(value)
 		}
@@ -77,20 +116,20 @@ func (r *sheetReader) readCell(column int) int {
 			hasFormula = true
 		}
 	}
-	switch cell := r.cellText(kind, style); {
-	case column > maxColumns:
+	switch text := r.cellText(kind, style); {
+	case column > maxColumns || len(r.cells) == maxColumns:
 		r.fail(beyond("a row has more than %d columns", maxColumns))
-	case len(cell) == 0 && !hasFormula:
+	case len(text) == 0 && !hasFormula:
 		if r.emptyCells++; r.emptyCells > maxEmptyCells {
 			r.fail(errEmptyCells)
 		}
-	case column <= r.columns:
-		r.fail(fmt.Errorf("the cells of row %d are out of order", r.rows))
+	case r.rowSize()+len(text) > maxRowSize:
+		r.fail(beyond("a row is longer than the limit of %d MiB", maxRowSize>>20))
 	default:
-		r.gaps -= gapsPerValue
-		r.skipCells(column - max(1, r.columns))
-		r.columns = column
-		r.write(cell)
+		r.gaps, r.tags = r.gaps-gapsPerValue, r.tags-tagsPerValue
+		start, before := r.rowSize(), len(r.text)
+		r.write(text)
+		r.cells = append(r.cells, cell{column, start, start + len(r.text) - before})
 	}
 	return column
 }
@@ -122,22 +161,22 @@ func (r *sheetReader) cellText(kind string, style int) []byte {
 	case kind == "b" && string(r.value) == "0":
 		return []byte("FALSE")
 	case kind == "" || kind == "n":
-		r.cell = r.appendNumber(r.cell[:0], r.value, style)
-		return r.cell
+		r.shown = r.appendNumber(r.shown[:0], r.value, style)
+		return r.shown
 	}
 	return r.value
 }
 
-func (r *sheetReader) write(cell []byte) {
-	if !bytes.ContainsAny(cell, "\"\t\r\n") {
-		if r.reserve(len(cell)) {
-			r.text = append(r.text, cell...)
+func (r *sheetReader) write(text []byte) {
+	if !bytes.ContainsAny(text, "\"\t\r\n") {
+		if r.reserve(len(text)) {
+			r.text = append(r.text, text...)
 		}
 		return
 	}
-	if r.reserve(len(cell) + bytes.Count(cell, []byte(`"`)) + 2) {
+	if r.reserve(len(text) + bytes.Count(text, []byte(`"`)) + 2) {
 		r.text = append(r.text, '"')
-		for _, c := range cell {
+		for _, c := range text {
 			if r.text = append(r.text, c); c == '"' {
 				r.text = append(r.text, c)
 			}

@@ -30,7 +30,10 @@ var samples = [...]float64{-1, 0, 1, 45000.5}
 
 func (t *styles) read(a *archive, part string) {
 	t.codes, t.looks = map[int]string{}, map[int]*[len(samples)]look{}
-	id := func() int { return a.number([]byte(a.attribute("numFmtId"))) }
+	id := func() int {
+		n, _ := strconv.Atoi(strings.TrimSpace(a.attribute("numFmtId"))) // Without one, numbers stay as they are.
+		return n
+	}
 	a.read(part, func() {
 		switch {
 		case a.is("numFmts"):
@@ -54,7 +57,7 @@ func (t *styles) read(a *archive, part string) {
 // appendNumber adds the text of a cell that holds a number.
 func (w *workbook) appendNumber(text, value []byte, style int) []byte {
 	t := &w.styles
-	if style == 0 || style >= len(t.formatOf) || t.formatOf[style] == 0 {
+	if style <= 0 || style >= len(t.formatOf) || t.formatOf[style] <= 0 {
 		return append(text, value...)
 	}
 	id := t.formatOf[style]

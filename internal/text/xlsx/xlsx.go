@@ -84,8 +84,9 @@ func (w *workbook) readCommonParts() {
 			}
 		case w.is("sheets"):
 			for range w.each("sheet") {
-				if state := w.attribute("state"); w.hasRoom(len(w.sheets), "sheets") {
-					w.sheets = append(w.sheets, Sheet{Name: w.attribute("name"), Hidden: state != "" && state != "visible", part: byID[w.attribute("id")]})
+				// A module of macros is listed as a sheet without an id.
+				if state, id := w.attribute("state"), w.attribute("id"); id != "" && w.hasRoom(len(w.sheets), "sheets") {
+					w.sheets = append(w.sheets, Sheet{Name: w.attribute("name"), Hidden: state != "" && state != "visible", part: byID[id]})
 				}
 			}
 		}
