@@ -3,6 +3,7 @@ package tags
 import (
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/plcmon/plcmon/internal/text/names"
 )
@@ -39,10 +40,63 @@ func (l *list) addVariables(all []variable) error {
 
 var (
 	startsGlobals = pattern(`(?im)^[ \t]*(?:\{.*\}[ \t]*|\(\*.*\*\)[ \t]*)?VAR_GLOBAL\b`)
-	// blockMark matches the start of a block with its qualifiers, an end, or the end of a declaration.
-	blockMark   = pattern(`(?i)\bVAR_GLOBAL\b(?:\s+(?:CONSTANT|RETAIN|NON_RETAIN|PERSISTENT|INTERNAL)\b)*|\bEND_VAR\b|;`)
-	declaration = pattern(`(?is)^([\pL_][\pL\pN_]*(?:\s*,\s*[\pL_][\pL\pN_]*)*)(?:\s+AT\s*(%[^\s:]+))?\s*:([^=].*?)(?:(?::=|\bREF=)(.*))?$`)
+	// declaration matches one without its initial value.
+	declaration = pattern(`(?is)^([\pL_][\pL\pN_]*(?:\s*,\s*[\pL_][\pL\pN_]*)*)(?:\s+AT\s*(%[^\s:]+))?\s*:([^=].*?)(?:\bREF=(.*))?$`)
 )
+
+// maxDeclaration bounds the names, the address and the type. An initial value may be longer.
+const maxDeclaration = 64 << 10
+
+// A mark is the start of a block with its qualifiers, the end of a block, or the end of a declaration.
+type mark struct {
+	start, end                int
+	opens, closes, isConstant bool
+}
+
+// nextMark returns the first one at or after from. A regular expression would take seconds for a large file.
+func nextMark(code string, from int) (m mark, found bool) {
+	for at := from; at < len(code); {
+		word := firstWord(code[at:])
+		m = mark{start: at, end: at + max(1, len(word)), opens: strings.EqualFold(word, "VAR_GLOBAL"), closes: strings.EqualFold(word, "END_VAR")}
+		for m.opens {
+			rest := strings.TrimLeftFunc(code[m.end:], unicode.IsSpace)
+			word = firstWord(rest)
+			if !slices.ContainsFunc(qualifiers, func(q string) bool { return strings.EqualFold(q, word) }) {
+				break
+			}
+			m.end, m.isConstant = len(code)-len(rest)+len(word), m.isConstant || strings.EqualFold(word, "CONSTANT")
+		}
+		if m.opens || m.closes || code[at] == ';' {
+			return m, true
+		}
+		at = m.end
+	}
+	return mark{}, false
+}
+
+var qualifiers = []string{"CONSTANT", "RETAIN", "NON_RETAIN", "PERSISTENT", "INTERNAL"}
+
+func firstWord(text string) string {
+	for i, c := range text {
+		if c != '_' && !unicode.IsLetter(c) && !unicode.IsNumber(c) {
+			return text[:i]
+		}
+	}
+	return text
+}
+
+// splitDeclaration returns nil, or the whole, the names, the address, the type and the initial value.
+func splitDeclaration(statement string) []string {
+	head, initial, _ := strings.Cut(statement, ":=")
+	if head = strings.TrimSpace(head); len(head) > maxDeclaration {
+		return nil
+	}
+	parts := declaration().FindStringSubmatch(head)
+	if parts != nil {
+		parts[4] += initial
+	}
+	return parts
+}
 
 // readGlobals reads the VAR_GLOBAL blocks of Structured Text that starts on this line of the file.
 func (l *list) readGlobals(text, scope string, line int) error {
@@ -57,14 +111,14 @@ func (l *list) readGlobals(text, scope string, line int) error {
 		line, counted = line+strings.Count(code[counted:at], "\n"), at
 		return line
 	}
-	for at := blockMark().FindStringIndex(code); at != nil; at = blockMark().FindStringIndex(code[from:]) {
-		before, mark := code[from:from+at[0]], strings.ToUpper(code[from+at[0]:from+at[1]])
+	for m, found := nextMark(code, 0); found; m, found = nextMark(code, from) {
+		before, isBlockMark := code[from:m.start], m.opens || m.closes
 		statement := strings.TrimSpace(before)
-		start, end := lineAt(from+strings.Index(before, statement)), lineAt(from+at[0])
-		from += at[1]
+		start, end := lineAt(from+strings.Index(before, statement)), lineAt(m.start)
+		from = m.end
 		if isOpen && statement != "" {
-			parts := declaration().FindStringSubmatch(statement)
-			if parts == nil || mark != ";" || swallowsNext(parts[3], parts[4]) {
+			parts := splitDeclaration(statement)
+			if parts == nil || isBlockMark || swallowsNext(parts[3], parts[4]) {
 				return l.errorAt(start, "cannot read the declaration %s; write it as Name AT %%QX0.1 : BOOL; with a semicolon at its end", names.Quote(statement))
 			}
 			for name := range strings.SplitSeq(parts[1], ",") {
@@ -77,8 +131,8 @@ func (l *list) readGlobals(text, scope string, line int) error {
 				}
 			}
 		}
-		if mark != ";" {
-			isOpen, isConstant = mark != "END_VAR", slices.Contains(strings.Fields(mark), "CONSTANT")
+		if isBlockMark {
+			isOpen, isConstant = m.opens, m.isConstant
 		}
 	}
 	if isOpen {
@@ -89,7 +143,7 @@ func (l *list) readGlobals(text, scope string, line int) error {
 
 // swallowsNext reports whether a missing semicolon has joined two declarations.
 func swallowsNext(typ, initial string) bool {
-	return strings.Contains(strings.ReplaceAll(typ, ":=", ""), ":") || nextDeclaration().MatchString(initial)
+	return strings.Contains(strings.ReplaceAll(typ, ":=", ""), ":") || strings.Contains(initial, ":") && nextDeclaration().MatchString(initial)
 }
 
 var nextDeclaration = pattern(`\s:[^=]|:\s`)

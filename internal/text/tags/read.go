@@ -68,7 +68,7 @@ func (l *list) readText(text string) error {
 	switch {
 	case startsXML().MatchString(text):
 		return l.readXML(text)
-	case startsGlobals().MatchString(text):
+	case strings.Contains(strings.ToUpper(text), "VAR_GLOBAL") && startsGlobals().MatchString(text):
 		return l.readGlobals(text, l.stem(), 1)
 	}
 	return l.readDelimited(text)
