@@ -5,7 +5,6 @@ import (
 	"bytes"
 	"io"
 	"regexp"
-	"strconv"
 	"strings"
 	"unicode/utf8"
 
@@ -62,7 +61,7 @@ func reference(text []byte) (char rune, length int) {
 	if end == len(text) || text[end] != ';' {
 		return '&', 1
 	}
-	switch name := text[1:end]; string(name) {
+	switch string(text[1:end]) {
 	case "lt":
 		return '<', end + 1
 	case "gt":
@@ -73,17 +72,30 @@ func reference(text []byte) (char rune, length int) {
 		return '"', end + 1
 	case "apos":
 		return '\'', end + 1
-	default:
-		digits, isNumber := bytes.CutPrefix(name, []byte("#"))
-		base := 10
-		if hex, ok := bytes.CutPrefix(digits, []byte("x")); ok {
-			digits, base = hex, 16
-		}
-		if isNumber {
-			if code, err := strconv.ParseInt(string(digits), base, 32); err == nil {
-				return rune(code), end + 1
-			}
-		}
+	}
+	digits, isNumber := bytes.CutPrefix(text[1:end], []byte("#"))
+	base := rune(10)
+	if hex, ok := bytes.CutPrefix(digits, []byte("x")); ok {
+		digits, base = hex, 16
+	}
+	if char, ok := character(digits, base); ok && isNumber {
+		return char, end + 1
 	}
 	return '&', 1
+}
+
+// character reads a code. Unlike strconv, it takes no time over an error.
+func character(digits []byte, base rune) (char rune, ok bool) {
+	for _, c := range digits {
+		digit := base
+		if '0' <= c && c <= '9' {
+			digit = rune(c - '0')
+		} else if c |= 'a' - 'A'; 'a' <= c {
+			digit = rune(c-'a') + 10
+		}
+		if char = char*base + digit; digit >= base || char > utf8.MaxRune {
+			return 0, false
+		}
+	}
+	return char, len(digits) > 0
 }

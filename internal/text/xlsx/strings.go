@@ -2,7 +2,6 @@ package xlsx
 
 import (
 	"bytes"
-	"strconv"
 	"unicode/utf8"
 )
 
@@ -76,8 +75,8 @@ func withCharacters(text []byte) []byte {
 			return append(out, text...)
 		}
 		if text[at+length-1] == '_' {
-			if code, err := strconv.ParseUint(string(text[at+2:at+length-1]), 16, 16); err == nil {
-				out, text = utf8.AppendRune(append(out, text[:at]...), rune(code)), text[at+length:]
+			if char, ok := character(text[at+2:at+length-1], 16); ok {
+				out, text = utf8.AppendRune(append(out, text[:at]...), char), text[at+length:]
 				continue
 			}
 		}

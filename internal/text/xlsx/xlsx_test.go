@@ -65,7 +65,7 @@ func TestCells(t *testing.T) {
 		`<row><c r="C1"><v>3</v></c><c r="A1"><v>1</v></c><c><v>22</v></c></row><row><c><v>4</v></c></row>`: "1\t22\t3\n4\t\t\n",
 		`<row r="1"><c r="B1"><v>2</v></c></row><row r="1"><c r="A1"><v>1</v></c></row>`:                    "1\t2\n",
 		`<row xmlns:r="urn:a"><?a it's ?><s:c xmlns:s="urn:b" s="-1"><v>1</v></s:c></row>`:                  "1\n",
-		`<row><c t="str"><v>&#x80;&apos;&gt;&not;&#;&</v></c></row>`:                                        "\u0080'>&not;&#;&\n",
+		`<row><c t="str"><v>&#x80;&apos;&gt;&not;&#;&#a;&#xe4;&</v></c></row>`:                              "\u0080'>&not;&#;&#a;ä&\n",
 	} {
 		sheets, err := Read(pack(t, sheetPart, sheet(rows), stringsPart, shared, stylesPart, styles), "")
 		if err != nil || string(sheets[0].Text) != want {
