@@ -114,7 +114,7 @@ func (h History) firstGap(ctx context.Context, recording store.Recording) (strin
 		if isFirst {
 			at := scan.Origin.Add(scan.Time)
 			if scans.Number() < whole {
-				return "has only the evidence of alarms at " + stamp(at) + ", as after retention", nil
+				return "has only the evidence of alarms, or the first failures of each minute, at " + stamp(at) + ", as after retention", nil
 			}
 			connecting = scans.Number() == 0 && !recording.KeepsState
 			if scans.Number() > 0 && !scan.Blind && !h.Window.From.IsZero() && at.Sub(h.Window.From) > 2*longestStep(recording.Header) {
