@@ -65,7 +65,7 @@ type storedChunk struct {
 
 // prune removes what is beyond the limits, and reports whether it has finished. It stops early to let the next flush come.
 func (w *Writer) prune(now time.Time) (finished bool) {
-	evidence, isKnown := storeindex.Kept(&w.options)
+	evidence, isKnown := storeindex.Kept(&w.options.keeperHolder)
 	if !isKnown {
 		return false
 	}
