@@ -6,6 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -95,9 +96,9 @@ func TestAViolationIsWrittenAsEncodingJSONDoes(t *testing.T) {
 }
 
 func TestNoFieldOfAViolationIsOverlooked(t *testing.T) {
-	const written, leftOut = " ID Kind First Last Trigger Origin Line Message Blame Evidence ", " Violation Requirement Final Delay From ColdStart Extent Chart "
+	const written, leftOut = "ID Kind First Last Trigger Origin Line Message Blame Evidence", "Violation Requirement Final Delay From ColdStart Extent Chart"
 	for _, field := range reflect.VisibleFields(reflect.TypeFor[Violation]()) {
-		if !strings.Contains(written+leftOut, " "+field.Name+" ") {
+		if !slices.Contains(strings.Fields(written+" "+leftOut), field.Name) {
 			t.Errorf("%s is new: write it in appendJSON and in encoded, or list it as left out", field.Name)
 		}
 	}
