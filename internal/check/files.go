@@ -11,6 +11,7 @@ import (
 	"github.com/plcmon/plcmon/internal/check/lint"
 	"github.com/plcmon/plcmon/internal/check/report"
 	"github.com/plcmon/plcmon/internal/panics"
+	"github.com/plcmon/plcmon/traces"
 )
 
 const (
@@ -95,7 +96,11 @@ func (f Files) check(path string, warn func(lint.Warning), advance func(done flo
 		warn(w)
 	}
 	f.Options.Source = path
-	r, err := Trace(f.Spec, file, f.Options)
+	var trace traces.Reader = file
+	if before == nil || before.Size() <= smallFile {
+		trace = &holdTimer{Reader: file, path: path, warn: warn}
+	}
+	r, err := Trace(f.Spec, trace, f.Options)
 	if err != nil {
 		return nil, err
 	}
