@@ -36,7 +36,7 @@ func (g *generator) timed() string {
 		return "passed(" + pick(g, "10ms", "45ms", "100ms", "230ms", "400ms", "900ms", "1 scan", "12 scans", "31 scans", "t") + ")"
 	}
 	return pick(g, timer(), timer(), timer(), "b", "c", "TRUE", "b AND "+timer(), "c OR "+timer(), "RE "+timer(), "NOT "+timer(),
-		timer()+" AND NOT "+timer(), "NOT RE "+timer(), "TON(b, 300ms)", "PREV(s) = 'run'")
+		timer()+" AND NOT "+timer(), "NOT RE "+timer(), "PREV(PREV(PREV(RE "+timer()+")))", "TON(b, 300ms)", "PREV(s) = 'run'")
 }
 
 // levelTriggers makes up requirements that have many obligations open at once.

@@ -6,8 +6,10 @@
 // both bounded. Tables remember the steps that have been worked out, in about 4 MB and 2 kB for each requirement.
 // Queues hold the obligations that open within a requirement's longest timer: about 140 bytes each,
 // or that much for all of a run that is evenly spaced. In a long queue each takes about a byte,
-// and all queues share 8 bytes for each scan.
+// and all queues share 8 bytes for each scan. Such a queue allocates now and then, even when it no longer grows.
 // The exception is a timer whose length is a signal: it could grow, so each open obligation is remembered.
+//
+// Held scans take a time that does not depend on their number, but for a few formulas, such as COUNT(a) MOD 2 = 0.
 // The package does no I/O, reads no clock and starts no goroutine.
 package monitor
 

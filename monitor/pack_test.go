@@ -15,6 +15,9 @@ func TestEnginesAgreeWhenObligationsArePacked(t *testing.T) {
 	for seed := range seeds {
 		g := newGenerator(seed)
 		text, trace := g.levelTriggers(4, g.timed), pick(g, g.trace, g.withLongHolds)()
+		// Here younger obligations overtake older ones, and are then overdue together.
+		text += `REQ Overtakes FINAL := RE a AND NOT passed(5ms) OR passed(30ms); DELAY := RE b;
+			REACTION := RE c AND NOT a; TOLERANCE := 400ms; END_REQ`
 		added := time.Duration(0)
 		for _, scan := range trace.scans {
 			added += time.Duration(g.IntN(3)) * time.Duration(g.IntN(2_000_000))
