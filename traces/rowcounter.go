@@ -36,8 +36,8 @@ func newRowCounter(roles []role, cell span, mark byte, interval time.Duration) (
 		c.used |= 0xFF << shift
 		switch r := roles[at]; r.use {
 		case inTime: // With 0xF6 added, a sum of ten or more carries into the next byte.
-			digit := interval / r.worth % 10
-			interval -= digit * r.worth
+			digit := int64(interval/r.worth) % 10
+			interval -= time.Duration(digit) * r.worth
 			c.digits, c.zeros, c.addend = c.digits|0x0F<<shift, c.zeros|'0'<<shift, c.addend|(0xF6+uint64(digit))<<shift
 		case inCell: // The mark passes a carry on.
 			c.zeros, c.addend = c.zeros|uint64(mark)<<shift, c.addend|0xFF<<shift

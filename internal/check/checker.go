@@ -41,7 +41,7 @@ type Options struct {
 }
 
 // Checker is a monitor that gathers the evidence to explain its violations.
-// A scan without a violation costs it no allocation.
+// A scan without a violation costs it no allocation, unless a level trigger keeps a long queue of obligations.
 type Checker struct {
 	monitor   *monitor.Monitor
 	explainer *explainer

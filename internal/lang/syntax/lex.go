@@ -50,7 +50,7 @@ func lex(lowered *source.Lowering, asEditor bool) *lexer {
 	for _, piece := range lowered.Pieces {
 		size += len(piece.Text)
 	}
-	if size > maxTokens { // Count first, so that a text that is refused takes no memory.
+	if size > maxTokens/4 { // Count first, so that a text that is refused takes no memory, and any other takes it once.
 		counter := &lexer{File: &File{}, asEditor: asEditor, onlyCounts: true}
 		if counter.scanPieces(lowered.Pieces); counter.rest != "" {
 			tooMany := &lexer{File: &File{Tokens: []Token{{Spaced: true, Pos: counter.pos}}}}
