@@ -51,6 +51,20 @@ func (p *parser) lex(pos formula.Position) {
 	p.tokens = append(p.tokens, token{"", pos, len(p.text), true})
 }
 
+// spell writes tokens again, on the same lines and with single spaces.
+func spell(tokens []token) string {
+	var b strings.Builder
+	for i, t := range tokens {
+		if i > 0 && t.startsLine {
+			b.WriteByte('\n')
+		} else if i > 0 && t.offset > tokens[i-1].offset+len(tokens[i-1].text) {
+			b.WriteByte(' ')
+		}
+		b.WriteString(t.text)
+	}
+	return b.String()
+}
+
 // closing returns what ends the EDTL block or the entry of the glossary that starts here, or "" if none does.
 func (p *parser) closing() string {
 	switch first := p.peek(0).text; {

@@ -41,13 +41,7 @@ type parser struct {
 // Parse reads a pattern file. It passes over EDTL blocks and glossary entries; all else must be a pattern.
 // If the result has Faults, it has no Patterns.
 func Parse(name, text string) *File {
-	p := &parser{text: source.Normalize(text)}
-	start := formula.Position{File: name, Line: 1, Column: 1}
-	if len(p.text) > maxBytes {
-		p.text = ""
-		p.fail(start, "the file has more than %d bytes; split it", maxBytes)
-	}
-	p.lex(start)
+	p := newParser(name, text)
 	var rest strings.Builder
 	copied := 0
 	for first := p.peek(0); first.text != ""; first = p.peek(0) {
@@ -66,10 +60,21 @@ func Parse(name, text string) *File {
 	}
 	for _, pattern := range p.Patterns {
 		if a := pattern.Absence; a != nil {
-			a.Tick = cmp.Or(p.tick, Text{Text: "tick", Pos: pattern.Pos})
+			a.Tick = cmp.Or(p.tick, Text{Text: defaultTick, Pos: pattern.Pos})
 		}
 	}
 	return &p.File
+}
+
+func newParser(name, text string) *parser {
+	p := &parser{text: source.Normalize(text)}
+	start := formula.Position{File: name, Line: 1, Column: 1}
+	if len(p.text) > maxBytes {
+		p.text = ""
+		p.fail(start, "the file has more than %d bytes; split it", maxBytes)
+	}
+	p.lex(start)
+	return p
 }
 
 func blank(r rune) rune {
@@ -81,7 +86,7 @@ func blank(r rune) rune {
 
 func (p *parser) pattern() {
 	pattern := Pattern{Pos: p.peek(0).pos, Label: p.label()}
-	label := cmp.Or(pattern.Label, Text{Text: fmt.Sprint("P", len(p.Patterns)+1), Pos: pattern.Pos})
+	label, first := cmp.Or(pattern.Label, Text{Text: fmt.Sprint("P", len(p.Patterns)+1), Pos: pattern.Pos}), p.at
 	switch {
 	case p.sees("new") || p.sees("event") || p.sees("_ precedes"):
 		pattern.Precedence = p.precedence()
@@ -96,6 +101,7 @@ func (p *parser) pattern() {
 		p.fail(p.peek(0).pos, "expected a pattern, a declaration or an entry of the glossary, found %s; %s", p.found(),
 			names.Hint(p.peek(0).text, []string{"new", "event", "granted", "released"}, `a pattern starts with "new event", "event", "no" or "for"`))
 	}
+	pattern.words = spell(p.tokens[first:p.at])
 	if !p.accept(".") {
 		p.accept(";")
 	}

@@ -22,6 +22,8 @@ type Pattern struct {
 	Precedence *Precedence
 	Absence    *Absence
 	Exclusion  *Exclusion
+	// words is all of it but the label and the comments.
+	words string
 }
 
 // Text is a name or an Event-B formula, as the user wrote it. One that was left out has its default, or else "".
