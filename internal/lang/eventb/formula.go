@@ -19,10 +19,7 @@ type Error struct {
 }
 
 func (e *Error) Error() string {
-	if e.Pos.Line == 0 {
-		return strings.TrimPrefix(e.Pos.File+": "+e.Message, ": ")
-	}
-	return e.Pos.String() + ": " + e.Message
+	return strings.TrimPrefix(e.Pos.String()+": "+e.Message, ": ")
 }
 
 // Errorf returns an [*Error].
@@ -52,6 +49,8 @@ func (f *Formula) Equal(g *Formula) bool {
 	return f == g || f != nil && g != nil && f.Op == g.Op && f.Name == g.Name &&
 		slices.EqualFunc(f.Bound, g.Bound, (*Formula).Equal) && slices.EqualFunc(f.Args, g.Args, (*Formula).Equal)
 }
+
+func (f *Formula) sameName(g *Formula) bool { return f.Name == g.Name }
 
 // Free returns the first use of each name that f does not bind, from left to right.
 func (f *Formula) Free() []*Formula {
@@ -115,7 +114,7 @@ func (f *Formula) rebind(outer map[string]*Formula) (bound []*Formula, inner map
 			continue
 		}
 		fresh := *b
-		for n := 1; taken[fresh.Name] || slices.ContainsFunc(bound, fresh.Equal); n++ {
+		for n := 1; taken[fresh.Name] || slices.ContainsFunc(bound, fresh.sameName); n++ {
 			fresh.Name = fmt.Sprintf("%s_%d", strings.TrimSuffix(b.Name, "'"), n)
 		}
 		bound[i], inner[b.Name] = &fresh, &fresh
