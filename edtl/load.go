@@ -97,7 +97,8 @@ func (f *file) checkSharedSemantics(earlier *Spec) {
 
 // Parse reads requirements from text. The name stands in error messages, and its extension selects
 // the notation: .csv and .tsv are the table form, .ears is sentences, .mostml a model of states and modes,
-// .ccsl clock constraints, and anything else the text form. A final .gz is ignored. An error is an ErrorList.
+// .ccsl clock constraints, .patterns Event-B patterns with a glossary, and anything else the text form.
+// A final .gz is ignored. An error is an ErrorList.
 // INCLUDE and TAGS read files, relative to the folder in the name.
 func Parse(name, text string) (*Spec, error) {
 	if len(text) > textfile.MaxSize {

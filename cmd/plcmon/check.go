@@ -32,7 +32,7 @@ func newCheckCommand() *cobra.Command {
 		Short: "Check recorded traces against requirements",
 		Long: `Check reads the requirements in SPEC and checks each TRACE against them.
 A TRACE is a file (CSV, XLSX, JSON Lines, VCD or a PLC tool's export), or - for standard input.
-Several SPECs are one set. After the first, a SPEC must end in .edtl, .ears, .mostml or .ccsl.
+Several SPECs are one set. After the first, a SPEC must end in .edtl, .ears, .mostml, .ccsl or .patterns.
 For others, such as tables, name each SPEC with --spec.`,
 		Example: `  plcmon check dryer.edtl shift.csv
   plcmon check safety.edtl cycle.ears monday.csv tuesday.csv

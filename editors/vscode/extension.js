@@ -12,7 +12,7 @@ exports.activate = async () => {
     return;
   }
   const command = vscode.workspace.getConfiguration('plcmon').get('path');
-  const documentSelector = ['edtl', 'ears', 'mostml', 'ccsl'].flatMap((language) => [
+  const documentSelector = ['edtl', 'ears', 'mostml', 'ccsl', 'patterns'].flatMap((language) => [
     { language, scheme: 'file' },
     { language, scheme: 'untitled' },
   ]);

@@ -35,7 +35,7 @@ function M.setup(options)
   vim.api.nvim_create_autocmd({ 'BufWritePost', 'FocusGained' }, { group = group, callback = refresh })
   vim.api.nvim_create_autocmd('FileType', {
     group = group,
-    pattern = { 'edtl', 'ears', 'mostml', 'ccsl' },
+    pattern = { 'edtl', 'ears', 'mostml', 'ccsl', 'patterns' },
     callback = function(event) attach(options and options.program or 'plcmon', event.buf) end,
   })
 end

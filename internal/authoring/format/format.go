@@ -54,6 +54,7 @@ func Text(name, text string) (string, error) {
 
 var otherNotations = map[notation.Notation]string{
 	notation.Table: "a table", notation.Sentences: "sentences", notation.Model: "a model", notation.Clocks: "clock constraints",
+	notation.Patterns: "Event-B patterns",
 }
 
 // parse reads each hole as a value of the same length, so that it is no fault and hides none.

@@ -134,7 +134,7 @@ func (w *workspace) includer(d *document) *document {
 		folder = filepath.Dir(folder)
 		entries, _ := os.ReadDir(folder) // A folder that cannot be read has no candidate.
 		for _, entry := range entries {
-			if extension := strings.ToLower(filepath.Ext(entry.Name())); extension == ".edtl" || extension == ".ears" {
+			if extension := strings.ToLower(filepath.Ext(entry.Name())); extension == ".edtl" || extension == ".ears" || extension == ".patterns" {
 				candidates = append(candidates, filepath.Join(folder, entry.Name()))
 			}
 		}

@@ -165,7 +165,7 @@ func (s *server) watchFiles(ctx context.Context, conn *jsonrpc2.Conn) error {
 	_, err := conn.DispatchCall(ctx, protocol.ServerClientRegisterCapability, protocol.RegistrationParams{Registrations: []protocol.Registration{{
 		ID: "files", Method: protocol.MethodWorkspaceDidChangeWatchedFiles,
 		RegisterOptions: protocol.DidChangeWatchedFilesRegistrationOptions{Watchers: []protocol.FileSystemWatcher{
-			{GlobPattern: "**/*.{edtl,ears,csv,tsv,xlsx,xml,txt,st,gvl,TcGVL}"},
+			{GlobPattern: "**/*.{edtl,ears,patterns,csv,tsv,xlsx,xml,txt,st,gvl,TcGVL}"},
 		}},
 	}}})
 	return err

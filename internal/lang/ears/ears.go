@@ -29,11 +29,7 @@ const (
 // Lower returns a file of sentences, and its text form with all the faults in it.
 // Without an Expander, only the names that the file writes out are phrases.
 func Lower(name, text string, expand Expander) (*File, *source.Lowering) {
-	f, sentences := read(name, text, Declarations{})
-	if f.hasForms && expand != nil {
-		f, sentences = read(name, text, expand(f.out))
-	}
-	f.expand = expand
+	f, sentences := readExpanded(name, text, expand, false)
 	f.readSentences(sentences)
 	if f.size > maxLoweredSize {
 		return f, f.out
@@ -55,6 +51,9 @@ type File struct {
 	out      *source.Lowering
 	interval time.Duration
 	glossary glossary
+	agents   []*entry
+	// forPatterns lets an agent hold several resources, and say "as" what.
+	forPatterns bool
 	// sentences are those without a fault. byID has the others too, as nil.
 	sentences []*sentence
 	byID      map[string]*sentence
@@ -69,11 +68,21 @@ type File struct {
 	size      int // of the rules so far, in bytes
 }
 
+// readExpanded reads the file again if its blocks declare more than they write out.
+func readExpanded(name, text string, expand Expander, forPatterns bool) (f *File, sentences [][]token) {
+	f, sentences = read(name, text, Declarations{}, forPatterns)
+	if f.hasForms && expand != nil {
+		f, sentences = read(name, text, expand(f.out), forPatterns)
+	}
+	f.expand = expand
+	return f, sentences
+}
+
 // read lowers the declarations and the glossary. The sentences must wait for the whole glossary.
-func read(name, text string, known Declarations) (f *File, sentences [][]token) {
+func read(name, text string, known Declarations, forPatterns bool) (f *File, sentences [][]token) {
 	f = &File{
 		text: text, out: &source.Lowering{}, glossary: glossary{byKey: map[string]*entry{}, events: map[string]bool{}},
-		byID: map[string]*sentence{}, isID: map[string]bool{},
+		byID: map[string]*sentence{}, isID: map[string]bool{}, forPatterns: forPatterns,
 	}
 	f.interval, f.value = known.Interval, known.Value
 	for _, d := range known.Names {
@@ -95,7 +104,7 @@ func read(name, text string, known Declarations) (f *File, sentences [][]token) 
 			length = f.copyBlock(rest)
 		default:
 			length = untilStatement(rest)
-			f.stray(first)
+			f.stray(rest[:length])
 		}
 		rest = rest[length:]
 	}
@@ -137,9 +146,13 @@ func (f *File) fits(s *sentence, r rule) bool {
 
 func (f *File) full() bool { return len(f.out.Faults) >= maxFaults }
 
-func (f *File) stray(t token) {
+func (f *File) stray(tokens []token) {
+	t := tokens[0]
 	remedy := names.Hint(t.text, []string{"INTERVAL", "VAR", "VAR_INPUT", "VAR_OUTPUT"}, `start a sentence with an id and a colon, as in "S1: when …"`)
 	switch {
+	case !f.forPatterns && isEventB(tokens):
+		f.fault(t, inOtherFile)
+		return
 	case t.is("SEMANTICS"):
 		remedy = "sentences have one meaning, so remove this setting"
 	case t.is("“", "„"):

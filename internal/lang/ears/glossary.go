@@ -14,11 +14,12 @@ import (
 type entry struct {
 	term
 	phrase, formula string
-	// line is 0 for a declared name, which is a phrase unless the glossary has one like it.
-	line int
+	// pos has no line for a declared name, which is a phrase unless the glossary has one like it.
+	pos formula.Position
 	// An agent's term is the resource that it is in.
 	isAgent  bool
 	bookings []term
+	slots    []Slot
 }
 
 type glossary struct {
@@ -77,7 +78,7 @@ func (g *glossary) hint(phrase string) string {
 
 // readEntry reads `"a" or "b" means formula`, or `"agent" holds formula and books formula, formula`.
 func (f *File) readEntry(tokens []token) {
-	e := &entry{phrase: tokens[0].unquoted(), line: tokens[0].pos.Line}
+	e := &entry{phrase: tokens[0].unquoted(), pos: tokens[0].pos}
 	at := 0
 	for f.define(tokens[0], e); at+2 < len(tokens) && tokens[at+1].is("or", ",") && tokens[at+2].kind == quotedToken; at += 2 {
 		f.define(tokens[at+2], e)
@@ -104,39 +105,64 @@ func (f *File) define(phrase token, e *entry) {
 		f.fault(phrase, "this phrase has more than %d words or %d bytes; shorten it", maxPhraseTokens, maxPhraseLength)
 	case len(f.glossary.phrases) >= maxPhrases:
 		f.fault(phrase, "the file has more than %d phrases and names; split it", maxPhrases)
-	case earlier != nil && earlier.line > 0:
-		f.fault(phrase, "the phrase %s is already defined on line %d; remove one", phrase, earlier.line)
+	case earlier != nil && earlier.pos.Line > 0:
+		f.fault(phrase, "the phrase %s is already defined on line %d; remove one", phrase, earlier.pos.Line)
 	default:
 		f.glossary.byKey[key(words)] = e
 		f.glossary.phrases = append(f.glossary.phrases, phrase.unquoted())
 	}
 }
 
+// readAgent reads the clauses that start with "holds" or "books".
 func (f *File) readAgent(e *entry, tokens []token) {
-	e.isAgent = true
-	books := 1
-	for books+1 < len(tokens) && (!tokens[books].is("and") || !tokens[books+1].is("books")) {
-		books++
-	}
-	if books+1 >= len(tokens) {
-		e.term = f.abbreviate(tokens[0], tokens[1:])
-		return
-	}
-	e.term = f.abbreviate(tokens[0], tokens[1:books])
-	before, depth := books+1, 0
-	for at := before + 1; at <= len(tokens); at++ {
-		switch {
-		case len(e.bookings) == maxBookings:
-			f.fault(tokens[before], "an agent has at most %d bookings; remove some", maxBookings)
+	e.isAgent, f.agents = true, append(f.agents, e)
+	for len(tokens) > 0 {
+		end := 1
+		for end < len(tokens) && !f.startsClause(tokens[end:]) {
+			end++
+		}
+		if !f.readSlots(e, tokens[:end]) {
 			return
-		case at == len(tokens) || depth == 0 && tokens[at].is(","):
-			e.bookings, before = append(e.bookings, f.abbreviate(tokens[before], tokens[before+1:at])), at
-		case tokens[at].is("(", "["):
+		}
+		tokens = tokens[min(end+1, len(tokens)):]
+	}
+}
+
+func (f *File) startsClause(tokens []token) bool {
+	return len(tokens) > 1 && tokens[0].is("and") && (tokens[1].is("books") || f.forPatterns && tokens[1].is("holds"))
+}
+
+// readSlots reads `books formula, formula`. It returns false if they are too many.
+func (f *File) readSlots(e *entry, clause []token) bool {
+	slot, kind := Slot{IsBooking: clause[0].is("books")}, "bookings"
+	if last := len(clause) - 1; f.forPatterns && last > 2 && clause[last-1].is("as") {
+		slot.As, clause = clause[last].unquoted(), clause[:last-1]
+	}
+	before, depth := 0, 0
+	for at := 1; at <= len(clause); at++ {
+		count := len(e.bookings)
+		if !slot.IsBooking {
+			count, kind = len(e.slots)-count, "resources that it holds"
+		}
+		switch {
+		case count == maxBookings:
+			f.fault(clause[before], "an agent has at most %d %s; remove some", maxBookings, kind)
+			return false
+		case at == len(clause) || depth == 0 && clause[at].is(",") && (slot.IsBooking || f.forPatterns):
+			t := f.abbreviate(clause[before], clause[before+1:at])
+			slot.Formula, slot.Pos, before = t.text, clause[min(before+1, at-1)].pos, at
+			if e.slots = append(e.slots, slot); slot.IsBooking {
+				e.bookings = append(e.bookings, t)
+			} else {
+				e.term = t
+			}
+		case clause[at].is("(", "["):
 			depth++
-		case tokens[at].is(")", "]"):
+		case clause[at].is(")", "]"):
 			depth--
 		}
 	}
+	return true
 }
 
 // abbreviate gives a formula a name that no signal is likely to have, so that its faults are found once, used or not.

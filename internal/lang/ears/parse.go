@@ -125,7 +125,7 @@ func (p *parser) entry() *entry {
 	case p.failed:
 	case first.kind == quotedToken:
 		p.fail(first, "unknown phrase %s; %s", first, p.glossary.hint(first.unquoted()))
-	case known != nil && (known.line > 0 || length <= knownLength):
+	case known != nil && (known.pos.Line > 0 || length <= knownLength):
 		p.skip(knownLength) // the caller knows what could follow it
 		return known
 	case length == 0:

@@ -40,17 +40,27 @@ func (p *parser) precedence() []rule {
 	effect, writtenEffect := p.condition()
 	a, b := begins(cause), begins(effect)
 	aWords, bWords := startWords(cause, grouped(writtenCause)), startWords(effect, grouped(writtenEffect))
-	// In one scan their order is unknown. Whichever is allowed leaves as many A to spare as before.
-	onlyA, onlyB := and(a, not(b)), and(b, not(a))
-	said := words{trigger: bWords, invariant: aWords + " must come before " + bWords + " comes again"}
-	rules := []rule{{trigger: onlyB, release: onlyA, invariant: not(and(onlyB, later())), words: said}}
+	rules := []rule{precede(a, b, aWords, bWords)}
 	p.allow(",")
 	if p.accept("from the start") {
-		trigger := and(not(later()), not(cause), term{text: "(" + formula.SeenFromStart + ")"})
-		said = words{trigger: "the beginning of a run that is seen from its start", invariant: grouped(writtenCause) + " must come before " + bWords}
-		rules = append(rules, rule{suffix: "first", trigger: trigger, release: onlyA, invariant: not(onlyB), words: said})
+		seen := and(not(cause), term{text: "(" + formula.SeenFromStart + ")"})
+		rules = append(rules, rules[0].fromStart(seen, grouped(writtenCause), bWords))
 	}
 	return rules
+}
+
+// precede wants an a between any two b.
+func precede(a, b term, aWords, bWords string) rule {
+	// In one scan their order is unknown. Whichever is allowed leaves as many a to spare as before.
+	onlyA, onlyB := and(a, not(b)), and(b, not(a))
+	said := words{trigger: bWords, invariant: aWords + " must come before " + bWords + " comes again"}
+	return rule{trigger: onlyB, release: onlyA, invariant: not(and(onlyB, later())), words: said}
+}
+
+// fromStart turns the result of precede into the rule for the first b.
+func (r rule) fromStart(condition term, aWords, bWords string) rule {
+	said := words{trigger: "the beginning of a run that is seen from its start", invariant: aWords + " must come before " + bWords}
+	return rule{suffix: "first", trigger: and(not(later()), condition), release: r.release, invariant: not(r.trigger), words: said}
 }
 
 // absence reads "no B after A during T".
@@ -114,7 +124,9 @@ func (p *parser) exclusion() (rules []rule) {
 		p.skip(1)
 		isExclusive, except := p.exception()
 		demand = " must not hold or book the same " + resource + except
-		clash = func(a, b *entry) term { return shareResource(a, b, isExclusive) }
+		clash = func(a, b *entry) term {
+			return shareResource(append([]term{a.term}, a.bookings...), append([]term{b.term}, b.bookings...), isExclusive)
+		}
 	} else {
 		p.expect("at once")
 	}
@@ -134,10 +146,10 @@ func (p *parser) exclusion() (rules []rule) {
 	return rules
 }
 
-func shareResource(a, b *entry, isExclusive func(term) term) term {
+func shareResource(a, b []term, isExclusive func(term) term) term {
 	var clashes []term
-	for _, ours := range append([]term{a.term}, a.bookings...) {
-		for _, theirs := range append([]term{b.term}, b.bookings...) {
+	for _, ours := range a {
+		for _, theirs := range b {
 			clashes = append(clashes, and(infix(ours, "=", theirs), isExclusive(ours)))
 		}
 	}
@@ -155,14 +167,9 @@ func (p *parser) booking() (rules []rule) {
 		if len(agent.bookings) == 0 {
 			p.fail(first, "%s books nothing; define it as %[1]s holds position and books next", names.Quote(agent.phrase))
 		}
-		// A booking may end, or be made, in the scan of the move.
-		var booked []term
-		for _, booking := range agent.bookings {
-			booked = append(booked, infix(agent.term, "=", booking), infix(agent.term, "=", booking.prefixed("PREV")))
-		}
 		rules = append(rules, rule{
 			suffix:  suffixIf(len(list) > 1, agent),
-			trigger: and(agent.prefixed("changes"), isExclusive(agent.term)), final: always(), invariant: or(booked...),
+			trigger: and(agent.prefixed("changes"), isExclusive(agent.term)), final: always(), invariant: isBooked(agent.term, agent.bookings),
 			words: words{
 				trigger:   "a move of " + quote(agent.phrase),
 				invariant: quote(agent.phrase) + " must move only into what it has booked in that scan or the one before" + except,
@@ -170,6 +177,15 @@ func (p *parser) booking() (rules []rule) {
 		})
 	}
 	return rules
+}
+
+// isBooked lets a booking end, or be made, in the scan of the move.
+func isBooked(resource term, bookings []term) term {
+	var ways []term
+	for _, booking := range bookings {
+		ways = append(ways, infix(resource, "=", booking), infix(resource, "=", booking.prefixed("PREV")))
+	}
+	return or(ways...)
 }
 
 func suffixIf(needed bool, members ...*entry) string {

@@ -66,7 +66,11 @@ func (f *File) readSentence(tokens []token) {
 		s.duty = p.duty()
 		s.duty.ID, s.duty.Text, s.duty.Pos = id.text, s.source, id.pos
 	default:
-		s.rules = p.pattern()
+		before := len(f.out.Faults)
+		if s.rules = p.pattern(); isEventB(body) && (p.failed || p.at("(")) {
+			f.out.Faults, p.failed = f.out.Faults[:before], false
+			p.fail(id, inOtherFile)
+		}
 	}
 	if p.allow(", with a tolerance of") || p.allow("with a tolerance of") {
 		s.tolerance = new(p.tolerance())

@@ -10,6 +10,7 @@ import (
 
 	"github.com/plcmon/plcmon/internal/lang/ccsl"
 	"github.com/plcmon/plcmon/internal/lang/ears"
+	"github.com/plcmon/plcmon/internal/lang/eventb/watch"
 	"github.com/plcmon/plcmon/internal/lang/formula"
 	"github.com/plcmon/plcmon/internal/lang/mostml"
 	"github.com/plcmon/plcmon/internal/lang/source"
@@ -25,6 +26,7 @@ const (
 	Sentences Notation = ".ears"
 	Model     Notation = ".mostml"
 	Clocks    Notation = ".ccsl"
+	Patterns  Notation = ".patterns"
 )
 
 // Of returns the notation of a file. Letter case and a final .gz do not count, and an unknown extension means EDTL.
@@ -32,7 +34,7 @@ func Of(name string) Notation {
 	switch n := Notation(filepath.Ext(strings.TrimSuffix(strings.ToLower(name), ".gz"))); n {
 	case Table, ".tsv":
 		return Table
-	case Sentences, Model, Clocks:
+	case Sentences, Model, Clocks, Patterns:
 		return n
 	}
 	return EDTL
@@ -75,7 +77,7 @@ type Remark struct {
 // Lower parses the text of a file that is not a Table, and returns it in the text form of EDTL.
 func (f *File) Lower(text string) *source.Lowering { return f.LowerWith(text, nil) }
 
-// LowerWith is Lower that lets sentences use the names of included files and tag lists as phrases.
+// LowerWith is Lower that lets a glossary use the names of included files and tag lists as phrases.
 func (f *File) LowerWith(text string, expand ears.Expander) (lowered *source.Lowering) {
 	switch f.Notation {
 	case Sentences:
@@ -87,6 +89,12 @@ func (f *File) LowerWith(text string, expand ears.Expander) (lowered *source.Low
 		f.Model, lowered = mostml.Lower(f.Name, text)
 	case Clocks:
 		f.Clocks, lowered = ccsl.Lower(f.Name, text)
+	case Patterns:
+		var notes []watch.Note
+		notes, lowered = watch.Lower(f.Name, text, expand)
+		for _, n := range notes {
+			f.Notes = append(f.Notes, Remark(n))
+		}
 	default:
 		lowered = &source.Lowering{}
 		lowered.Copy(formula.Position{File: f.Name, Line: 1, Column: 1}, text)

@@ -1,0 +1,2 @@
+" This notation shares its blocks, formulas and comments with EDTL.
+runtime! syntax/edtl.vim
