@@ -19,7 +19,7 @@ type Claim struct {
 // Claims returns what must hold if a machine of a checked project enforces the pattern in its comment.
 // So a refinement that was printed and edited is still held to its pattern.
 func Claims(p *eventb.Project, m *eventb.Machine) ([]Claim, error) {
-	_, text, found := strings.Cut("\n"+m.Comment, "\n"+commentPrefix+"@")
+	_, text, found := strings.Cut("\n"+m.Comment, commentPrefix)
 	if !found {
 		return nil, nil
 	}
@@ -27,7 +27,6 @@ func Claims(p *eventb.Project, m *eventb.Machine) ([]Claim, error) {
 	parser := newParser(m.Pos.File, "@"+text)
 	parser.pattern()
 	s := newStep(p, m, parser.Patterns[0])
-	s.spellTypes = true
 	if len(parser.Faults) > 0 {
 		s.fail(Text{}, "%s", parser.Faults[0].Message)
 	}

@@ -63,7 +63,7 @@ func within(held, mapper *eventb.Formula) *eventb.Formula {
 func (s *step) set(text Text) *eventb.Formula {
 	f := s.constant(text)
 	if f.Type.Op != eventb.Pow {
-		s.fail(text, "%s is not a set; name a carrier set or a constant set", f)
+		s.fail(text, "%s is not a set; name a carrier set or a constant set", f.Text())
 		return s.expression(Text{})
 	}
 	return f
@@ -117,7 +117,7 @@ func (b *booking) initialise() {
 		return
 	}
 	actions, all := b.project.Whole(b.machine, start).Actions, eventb.New(eventb.Inverse, join(eventb.Union, b.held))
-	o := b.outcome(actions, all, func(v string) *eventb.Formula { return eventb.Named(v + "'") })
+	o := outcomeOf(actions, all, func(v string) *eventb.Formula { return eventb.Named(v + "'") })
 	value := all.Substitute(o.values)
 	if v := firstUse(value, b.base.Variables); v != "" {
 		b.fail(b.Mapper, "%s gives %q no value, so %s can have none; give it one", start.Name, v, b.mapper)
@@ -136,8 +136,8 @@ func (b *booking) initialise() {
 			start.Actions = append(start.Actions, a)
 		}
 	}
-	choices := append(o.choices, eventb.New(eventb.Equal, eventb.Named(b.mapper.Name+"'"), value)) //nolint:gocritic // o is not used again
-	b.act(start, b.mapper.Name, eventb.BecomesSuch, append(targets, b.mapper), join(eventb.And, choices))
+	o.choices = append(o.choices, eventb.New(eventb.Equal, eventb.Named(b.mapper.Name+"'"), value))
+	b.act(start, b.mapper.Name, eventb.BecomesSuch, append(targets, b.mapper), join(eventb.And, o.choices))
 }
 
 // grant adds the event that books for another, and lets that other wait for it. It returns what holds for an agent that is ready.
@@ -167,7 +167,7 @@ func (b *booking) grant(g Grant, status, rsc, mappers *eventb.Formula) *eventb.F
 	booked := func(held, mapper *eventb.Formula) *eventb.Formula {
 		f := b.precondition(whole.Actions, within(held, mapper))
 		if kept != nil {
-			f = b.quantify(eventb.ForAll, further, eventb.New(eventb.Implies, join(eventb.And, kept), f))
+			f = quantify(eventb.ForAll, further, eventb.New(eventb.Implies, join(eventb.And, kept), f))
 		}
 		return f.Substitute(rename)
 	}
@@ -175,12 +175,12 @@ func (b *booking) grant(g Grant, status, rsc, mappers *eventb.Formula) *eventb.F
 	isAgent := eventb.New(eventb.In, b.agent, b.agents)
 	enabled := slices.DeleteFunc(moved, isAgent.Equal)
 	if kept != nil {
-		enabled = append(enabled, b.quantify(eventb.Exists, further, join(eventb.And, kept)).Substitute(rename))
+		enabled = append(enabled, quantify(eventb.Exists, further, join(eventb.And, kept)).Substitute(rename))
 	}
 	promised := []*eventb.Formula{eventb.New(eventb.True)}
 	promise := func(label string, f *eventb.Formula) {
 		promised = append(promised, f)
-		b.invariant(label, b.quantify(eventb.ForAll, []*eventb.Formula{b.agent}, eventb.New(eventb.Implies, eventb.New(eventb.In, b.agent, status), f)))
+		b.invariant(label, quantify(eventb.ForAll, []*eventb.Formula{b.agent}, eventb.New(eventb.Implies, eventb.New(eventb.In, b.agent, status), f)))
 	}
 	grant.Parameters = []*eventb.Formula{b.agent, rsc}
 	b.guard(grant, b.label("agent"), isAgent)

@@ -9,8 +9,11 @@ import (
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
-// commentPrefix starts the comment of a refinement, which goes on with its pattern.
-const commentPrefix = "pattern: "
+// The comment of a refinement is these two, and then its pattern.
+const (
+	commentNote   = "Keep this comment: plcmon takes proof obligations from it."
+	commentPrefix = "\npattern: @"
+)
 
 var notInName = regexp.MustCompile(`[^\pL\pN_]+`)
 
@@ -21,9 +24,7 @@ type step struct {
 	base, machine *eventb.Machine
 	// taken says what each name in use stands for. Events have names apart.
 	taken map[string]string
-	// spellTypes writes out the types that a weakest precondition may no longer imply.
-	spellTypes bool
-	err        error
+	err   error
 }
 
 // Refine adds to a checked project one machine for each pattern. The first refines m, and each other the one before it.
@@ -39,11 +40,7 @@ func Refine(p *eventb.Project, m *eventb.Machine, patterns []Pattern) ([]*eventb
 		name := fresh(m.Name+"_"+notInName.ReplaceAllString(pattern.Label.Text, "_"), func(name string) bool {
 			return p.Machine(name) != nil || p.Context(name) != nil
 		})
-		err := newStep(p, base, pattern).add(name, false)
-		if err != nil {
-			err = newStep(p, base, pattern).add(name, true)
-		}
-		if err != nil {
+		if err := newStep(p, base, pattern).add(name); err != nil {
 			return nil, err
 		}
 		base = p.Machine(name)
@@ -75,11 +72,10 @@ func newStep(p *eventb.Project, base *eventb.Machine, pattern Pattern) *step {
 
 const aParameter = "a parameter"
 
-// add builds the machine and puts it in the project.
-func (s *step) add(name string, spellTypes bool) error {
-	s.spellTypes = spellTypes
+// add builds the machine and puts it in the project. After an error the project is of no more use.
+func (s *step) add(name string) error {
 	s.machine = &eventb.Machine{
-		Name: name, Comment: commentPrefix + "@" + s.Label.Text + " " + s.words, Pos: s.Pos,
+		Name: name, Comment: commentNote + commentPrefix + s.Label.Text + " " + s.words, Pos: s.Pos,
 		Refines: s.base.Name, Sees: s.base.Sees, Variables: slices.Clone(s.base.Variables),
 	}
 	if s.base.Event(eventb.Initialisation) == nil {
@@ -103,13 +99,8 @@ func (s *step) add(name string, spellTypes bool) error {
 	if s.err != nil {
 		return s.err
 	}
-	before := s.project.Machines
-	s.project.Machines = append(before, s.machine) //nolint:gocritic // before undoes it
-	err := s.project.Check()
-	if err != nil {
-		s.project.Machines = before
-	}
-	return err
+	s.project.Machines = append(s.project.Machines, s.machine)
+	return s.project.Check()
 }
 
 func (s *step) fail(at Text, format string, args ...any) {
