@@ -3,10 +3,18 @@ package proof
 
 import (
 	"context"
-	"errors"
+
+	"fmt"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"sync"
 	"time"
 
 	"github.com/plcmon/plcmon/internal/lang/eventb"
+	"github.com/plcmon/plcmon/internal/panics"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // Options are those of [Prove].
@@ -15,28 +23,162 @@ type Options struct {
 	Sizes []string      // of carrier sets, each N or SET=N
 	Z3    string        // the program; if empty, the files are only written
 	Limit time.Duration // for each obligation; 0 is the default
+	Only  string        // takes only obligations whose COMPONENT/NAME starts so, and the checks that they rest on
 }
 
 // Verdict is what is known of an obligation.
-type Verdict int
+type Verdict string
 
 // The verdicts.
 const (
-	Written Verdict = iota // z3 has not seen it
-	Proved
-	Refuted
-	Undecided
+	Written   Verdict = "written" // z3 has not seen it
+	Proved    Verdict = "proved"
+	Refuted   Verdict = "refuted"
+	Undecided Verdict = "undecided"
 )
 
-// Report is the outcome of [Prove].
-type Report struct{}
+// Result is an obligation with its verdict.
+type Result struct {
+	Component, Name string
+	Pos             eventb.Position
+	File            string // empty if it could not be translated
+	Verdict         Verdict
+	Reason          string   // why it is undecided, or what is refuted
+	Counterexample  []string // each as "x = 1"
+}
+
+// Report is the outcome of [Prove]. The checks that hypotheses can hold are in it only if they fail.
+type Report struct {
+	Results []Result
+	dir     string
+	sizes   sizes
+}
 
 // Prove writes and decides the obligations of a machine of a checked project, of the machines that it refines, and of their contexts.
+// Without a machine's name it takes all components.
 func Prove(ctx context.Context, p *eventb.Project, machine string, o Options) (*Report, error) {
-	return nil, errors.New("not written yet")
+	machines, contexts := p.Machines, p.Contexts
+	if machine != "" {
+		if machines, contexts = ancestry(p, p.Machine(machine)); machines == nil {
+			return nil, fmt.Errorf("there is no machine %s", names.Quote(machine))
+		}
+	}
+	sizes, err := sizesOf(contexts, o.Sizes)
+	if err != nil {
+		return nil, err
+	}
+	if err := clean(o.Dir); err != nil {
+		return nil, err
+	}
+	all := only(generate(p, machines, contexts), o.Only)
+	if err := decideAll(ctx, all, sizes, o); err != nil {
+		return nil, err
+	}
+	report := &Report{dir: o.Dir, sizes: sizes}
+	for _, ob := range all {
+		// What is proved from hypotheses that may never hold is not proved. The first check that fails says why.
+		for under := ob.restsOn; under != nil; under = under.restsOn {
+			if under.Verdict == Undecided && (ob.Verdict == Proved && ob.goal != nil || ob.Verdict == Undecided && ob.goal == nil) {
+				ob.Verdict, ob.Reason = Undecided, "it rests on "+under.Name+", which is undecided"
+			}
+		}
+		if ob.goal != nil || ob.Verdict == Undecided {
+			report.Results = append(report.Results, ob.Result)
+		}
+	}
+	return report, nil
+}
+
+func only(all []*obligation, prefix string) (taken []*obligation) {
+	wanted := map[*obligation]bool{}
+	for _, o := range all {
+		if strings.HasPrefix(o.Component+"/"+o.Name, prefix) {
+			for ; o != nil; o = o.restsOn {
+				wanted[o] = true
+			}
+		}
+	}
+	return slices.DeleteFunc(all, func(o *obligation) bool { return !wanted[o] })
+}
+
+func decideAll(ctx context.Context, all []*obligation, sizes sizes, o Options) error {
+	ctx, cancel := context.WithCancelCause(ctx)
+	defer cancel(nil)
+	var workers sync.WaitGroup
+	places := make(chan struct{}, min(runtime.GOMAXPROCS(0), maxProcesses))
+	for i, ob := range all {
+		if places <- struct{}{}; ctx.Err() != nil {
+			break
+		}
+		workers.Go(func() {
+			if err := panics.Catch(func() error { return decide(ctx, ob, filepath.Join(o.Dir, fileName(i+1, ob)), sizes, o) }); err != nil {
+				cancel(err)
+			}
+			<-places
+		})
+	}
+	workers.Wait()
+	return context.Cause(ctx)
+}
+
+func decide(ctx context.Context, ob *obligation, file string, sizes sizes, o Options) error {
+	if ob.Verdict == Undecided {
+		return nil
+	}
+	p, why := translate(ob, sizes)
+	if p == nil {
+		ob.Verdict, ob.Reason = Undecided, string(why)
+		return nil
+	}
+	ob.File, ob.Verdict = file, Written
+	if err := write(file, p.file); err != nil || o.Z3 == "" {
+		return err
+	}
+	switch answer, counterexample := solve(ctx, o, p); {
+	case answer == "unsat" && ob.goal == nil:
+		ob.Verdict, ob.Reason = Undecided, eventb.Errorf(ob.Pos, "%s", ob.ifNever).Error()
+	case answer == "unsat" || answer == "sat" && ob.goal == nil:
+		ob.Verdict = Proved
+	case answer == "sat":
+		ob.Verdict, ob.Counterexample = Refuted, counterexample
+		ob.Reason = eventb.Errorf(ob.Pos, "it does not follow that %s", ob.claim()).Error()
+	default:
+		ob.Verdict, ob.Reason = Undecided, answer
+	}
+	return nil
 }
 
 // Count returns the number of obligations with a verdict.
-func (r *Report) Count(v Verdict) int { return 0 }
+func (r *Report) Count(v Verdict) (n int) {
+	for _, result := range r.Results {
+		if result.Verdict == v {
+			n++
+		}
+	}
+	return n
+}
 
-func (r *Report) String() string { return "" }
+func (r *Report) String() string {
+	var b strings.Builder
+	line := func(format string, args ...any) { b.WriteString(names.Printable(fmt.Sprintf(format, args...)) + "\n") }
+	for _, o := range r.Results {
+		if line("%-9s  %s: %s", o.Verdict, o.Component, o.Name); o.Reason == "" {
+			continue
+		}
+		line("    %s", o.Reason)
+		for _, value := range o.Counterexample {
+			line("      %s", value)
+		}
+		if o.File != "" {
+			line("    See %s", o.File)
+		}
+	}
+	line("%s in %s, %s: %d proved, %d refuted, %d undecided.",
+		names.Count(int64(len(r.Results)), "obligation"), r.dir, r.sizes, r.Count(Proved), r.Count(Refuted), r.Count(Undecided))
+	if r.Count(Written) > 0 {
+		line("Nothing is proved, because z3 is not on the path. Install it and run this again, or give the files to another SMT solver.")
+	} else if len(r.sizes) > 0 && r.Count(Proved) > 0 {
+		line("A proof holds at this size, and says nothing of other sizes.")
+	}
+	return b.String()
+}
