@@ -21,6 +21,7 @@ func (s *step) generate(own *eventb.Event) {
 	s.possible("SAT", own.Pos, s.event.Guards, noGuards)
 	s.assume(s.event.Guards[:len(s.event.Guards)-len(own.Guards)]...)
 	s.clauses(own.Guards)
+	s.claimed(own.Name)
 	for _, a := range own.Actions {
 		c := beforeAfter(a)
 		if s.defined(a.Label+"/WD", c); a.Op == eventb.BecomesIn {

@@ -5,11 +5,13 @@ import (
 	"slices"
 
 	"github.com/plcmon/plcmon/internal/lang/eventb"
+	"github.com/plcmon/plcmon/internal/lang/eventb/pattern"
 )
 
 // obligation asks whether a goal follows from hypotheses. Without a goal, it asks whether they can hold together.
 type obligation struct {
 	Result
+	pos         eventb.Position
 	given       []eventb.Clause
 	goal        *eventb.Formula
 	onlyDefined bool        // the goal need only be well defined
@@ -19,9 +21,9 @@ type obligation struct {
 
 func (o *obligation) claim() string {
 	if o.onlyDefined {
-		return o.goal.String() + " is well defined"
+		return o.goal.Text() + " is well defined"
 	}
-	return o.goal.String()
+	return o.goal.Text()
 }
 
 // generator makes obligations. A copy may assume more, and leaves the original as it was.
@@ -30,12 +32,13 @@ type generator struct {
 	component, prefix string
 	given             []eventb.Clause
 	restsOn           *obligation
+	claims            []pattern.Claim
 }
 
 func (g *generator) assume(more ...eventb.Clause) { g.given = slices.Concat(g.given, more) }
 
 func (g *generator) add(name string, pos eventb.Position, goal *eventb.Formula) *obligation {
-	o := &obligation{Result: Result{Component: g.component, Name: g.prefix + name, Pos: pos}, given: g.given, goal: goal, restsOn: g.restsOn}
+	o := &obligation{Result: Result{Component: g.component, Name: g.prefix + name}, pos: pos, given: g.given, goal: goal, restsOn: g.restsOn}
 	*g.all = append(*g.all, o)
 	return o
 }
@@ -71,6 +74,15 @@ func (g *generator) clauses(list []eventb.Clause) {
 	}
 }
 
+// claimed adds what the machine's pattern asks of an event, where no invariant stands for it.
+func (g *generator) claimed(event string) {
+	for _, c := range g.claims {
+		if c.Event == event {
+			g.add(c.Label+"/PAT", c.Pos, c.Formula)
+		}
+	}
+}
+
 const (
 	noAxioms     = "the axioms and theorems cannot all hold at this size; give other sizes with --size SET=N, or correct them"
 	noInvariants = "the invariants and theorems cannot all hold at this size; give other sizes with --size SET=N, or correct them"
@@ -93,7 +105,7 @@ func ancestry(p *eventb.Project, m *eventb.Machine) (machines []*eventb.Machine,
 	return machines, p.Seen(sees...)
 }
 
-func generate(p *eventb.Project, machines []*eventb.Machine, contexts []*eventb.Context) (all []*obligation) {
+func generate(p *eventb.Project, machines []*eventb.Machine, contexts []*eventb.Context) (all []*obligation, err error) {
 	for _, c := range contexts {
 		g := generator{all: &all, component: c.Name}
 		g.possible("axioms/SAT", c.Pos, axiomsOf(p.Seen(c.Name)), noAxioms)
@@ -102,6 +114,9 @@ func generate(p *eventb.Project, machines []*eventb.Machine, contexts []*eventb.
 	}
 	for _, m := range machines {
 		g := generator{all: &all, component: m.Name}
+		if g.claims, err = pattern.Claims(p, m); err != nil {
+			return nil, err
+		}
 		line, seen := ancestry(p, m)
 		g.possible("axioms/SAT", m.Pos, axiomsOf(seen), noAxioms)
 		g.assume(axiomsOf(seen)...)
@@ -113,6 +128,7 @@ func generate(p *eventb.Project, machines []*eventb.Machine, contexts []*eventb.
 		g.possible("invariants/SAT", m.Pos, slices.Concat(inherited, m.Invariants), noInvariants)
 		g.assume(inherited...)
 		g.clauses(m.Invariants)
+		g.claimed("")
 		for _, v := range m.Variants {
 			label := ""
 			if len(m.Variants) > 1 {
@@ -137,7 +153,7 @@ func generate(p *eventb.Project, machines []*eventb.Machine, contexts []*eventb.
 			s.generate(e)
 		}
 	}
-	return all
+	return all, nil
 }
 
 func at(pos eventb.Position, op eventb.Op, args ...*eventb.Formula) *eventb.Formula {

@@ -2,7 +2,9 @@
 package proof
 
 import (
+	"cmp"
 	"context"
+	"errors"
 
 	"fmt"
 	"path/filepath"
@@ -39,19 +41,19 @@ const (
 
 // Result is an obligation with its verdict.
 type Result struct {
-	Component, Name string
-	Pos             eventb.Position
-	File            string // empty if it could not be translated
-	Verdict         Verdict
-	Reason          string   // why it is undecided, or what is refuted
-	Counterexample  []string // each as "x = 1"
+	Component      string   `json:"component"`
+	Name           string   `json:"name"`
+	Verdict        Verdict  `json:"verdict"`
+	File           string   `json:"file,omitempty"`           // empty if it could not be translated
+	Reason         string   `json:"reason,omitempty"`         // why it is undecided, or what is refuted
+	Counterexample []string `json:"counterexample,omitempty"` // each as "x = 1"
 }
 
 // Report is the outcome of [Prove]. The checks that hypotheses can hold are in it only if they fail.
 type Report struct {
-	Results []Result
+	Results []Result `json:"obligations"`
+	Sizes   sizes    `json:"sizes"`
 	dir     string
-	sizes   sizes
 }
 
 // Prove writes and decides the obligations of a machine of a checked project, of the machines that it refines, and of their contexts.
@@ -67,14 +69,18 @@ func Prove(ctx context.Context, p *eventb.Project, machine string, o Options) (*
 	if err != nil {
 		return nil, err
 	}
-	if err := clean(o.Dir); err != nil {
+	all, err := generate(p, machines, contexts)
+	if err != nil {
 		return nil, err
 	}
-	all := only(generate(p, machines, contexts), o.Only)
+	if err := clean(o.Dir); err != nil {
+		return nil, fmt.Errorf("cannot use %s for the obligations: %w; name another folder", o.Dir, cmp.Or(errors.Unwrap(err), err))
+	}
+	all = only(all, o.Only)
 	if err := decideAll(ctx, all, sizes, o); err != nil {
 		return nil, err
 	}
-	report := &Report{dir: o.Dir, sizes: sizes}
+	report := &Report{Results: []Result{}, Sizes: sizes, dir: o.Dir}
 	for _, ob := range all {
 		// What is proved from hypotheses that may never hold is not proved. The first check that fails says why.
 		for under := ob.restsOn; under != nil; under = under.restsOn {
@@ -136,12 +142,12 @@ func decide(ctx context.Context, ob *obligation, file string, sizes sizes, o Opt
 	}
 	switch answer, counterexample := solve(ctx, o, p); {
 	case answer == "unsat" && ob.goal == nil:
-		ob.Verdict, ob.Reason = Undecided, eventb.Errorf(ob.Pos, "%s", ob.ifNever).Error()
+		ob.Verdict, ob.Reason = Undecided, eventb.Errorf(ob.pos, "%s", ob.ifNever).Error()
 	case answer == "unsat" || answer == "sat" && ob.goal == nil:
 		ob.Verdict = Proved
 	case answer == "sat":
 		ob.Verdict, ob.Counterexample = Refuted, counterexample
-		ob.Reason = eventb.Errorf(ob.Pos, "it does not follow that %s", ob.claim()).Error()
+		ob.Reason = eventb.Errorf(ob.pos, "it does not follow that %s", ob.claim()).Error()
 	default:
 		ob.Verdict, ob.Reason = Undecided, answer
 	}
@@ -174,10 +180,10 @@ func (r *Report) String() string {
 		}
 	}
 	line("%s in %s, %s: %d proved, %d refuted, %d undecided.",
-		names.Count(int64(len(r.Results)), "obligation"), r.dir, r.sizes, r.Count(Proved), r.Count(Refuted), r.Count(Undecided))
+		names.Count(int64(len(r.Results)), "obligation"), r.dir, r.Sizes, r.Count(Proved), r.Count(Refuted), r.Count(Undecided))
 	if r.Count(Written) > 0 {
 		line("Nothing is proved, because z3 is not on the path. Install it and run this again, or give the files to another SMT solver.")
-	} else if len(r.sizes) > 0 && r.Count(Proved) > 0 {
+	} else if len(r.Sizes) > 0 && r.Count(Proved) > 0 {
 		line("A proof holds at this size, and says nothing of other sizes.")
 	}
 	return b.String()

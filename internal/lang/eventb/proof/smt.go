@@ -34,7 +34,7 @@ type script struct {
 type refusal string
 
 func (s *script) refuse(why string) {
-	panic(refusal(eventb.Errorf(s.at.Pos, "%s %s", names.Quote(s.at.String()), why).Error()))
+	panic(refusal(eventb.Errorf(s.at.Pos, "%s %s", names.Quote(s.at.Text()), why).Error()))
 }
 
 func (s *script) spend(steps int) {

@@ -58,7 +58,7 @@ func translate(o *obligation, sizes sizes) (p *problem, why refusal) {
 	for _, h := range o.given {
 		t.at = h.Formula
 		t.printf("")
-		t.comment("@%s %s", h.Label, h.Formula)
+		t.comment("@%s %s", h.Label, h.Formula.Text())
 		t.printf("(assert %s)", t.and(t.defined(h.Formula, nil), t.holds(h.Formula, nil)))
 	}
 	if o.goal == nil {
