@@ -59,7 +59,7 @@ Exit status: 0 nothing wrong; 1 a violation or a finding; 2 could not do the job
 	root.SetFlagErrorFunc(usageError)
 	root.AddCommand(
 		newCheckCommand(), newViewCommand(), newInspectCommand(), newLintCommand(), newAnalyzeCommand(), newExplainCommand(), newExportCommand(), newLearnCommand(),
-		newMineCommand(), newFmtCommand(), newLSPCommand(),
+		newMineCommand(), newRefineCommand(), newFmtCommand(), newLSPCommand(),
 		newRunCommand(), newReloadCommand(), newServiceCommand(), newRecheckCommand(), newDumpCommand(), newProbeCommand(), newCaptureCommand(), newAlertCommand(), newDemoCommand(), newSimulateCommand(),
 	)
 	return root

@@ -37,6 +37,9 @@ func Load(source, machine string) (*eventb.Project, error) {
 	if err != nil {
 		return nil, err
 	}
+	if len(p.Contexts)+len(p.Machines) == 0 {
+		return nil, fmt.Errorf("%s holds no context and no machine; is it the right file?", source)
+	}
 	return p, p.Check()
 }
 

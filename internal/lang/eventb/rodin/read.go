@@ -210,8 +210,9 @@ func (n node) clause() eventb.Clause {
 	return eventb.Clause{Label: n.required("label"), Comment: n.get("comment"), Pos: n.pos(), Theorem: n.is("theorem"), Formula: n.formula("predicate")}
 }
 
+// variant gives Rodin's label to one that has none.
 func (n node) variant() eventb.Clause {
-	return eventb.Clause{Label: n.get("label"), Comment: n.get("comment"), Pos: n.pos(), Formula: n.formula("expression")}
+	return eventb.Clause{Label: cmp.Or(n.get("label"), "vrn"), Comment: n.get("comment"), Pos: n.pos(), Formula: n.formula("expression")}
 }
 
 func (n node) action() eventb.Action {
