@@ -81,7 +81,7 @@ func (p *parser) expect(token string) {
 // skip passes n bytes, then spaces and comments, and finds the next token.
 func (p *parser) skip(n int) {
 	p.after = len(p.rest) - n
-	for line := p.pos.Line; ; {
+	for line, started := p.pos.Line, n > 0; ; {
 		n = len(p.rest) - len(strings.TrimLeftFunc(p.rest[n:], source.IsSpace))
 		source.Advance(&p.pos, p.rest[:n])
 		p.rest = p.rest[n:]
@@ -92,7 +92,7 @@ func (p *parser) skip(n int) {
 		} else if n == 0 {
 			break
 		}
-		p.keep(p.rest[:n], p.pos.Line == line)
+		p.keep(p.rest[:n], started && p.pos.Line == line)
 	}
 	p.token, p.op = scan(p.rest)
 	if len(p.token) > maxNameLength {

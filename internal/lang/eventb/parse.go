@@ -100,9 +100,10 @@ func (p *parser) operation(lowest level) (f *Formula, top Op) {
 	return f, top
 }
 
+// rightOf reads a right operand. Rodin lets a closing bracket stand in for the operand's own, as in (P ⇒ ∃x · Q).
 func (p *parser) rightOf(op Op, lowest level) *Formula {
 	f, top := p.operation(lowest)
-	if top.level() < lowest {
+	if top.level() < lowest && !slices.Contains([]string{")", "]", "}"}, p.token) {
 		p.needBrackets(f.Pos, op, top)
 	}
 	return f

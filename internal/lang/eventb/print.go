@@ -113,7 +113,7 @@ func (p *printer) formula(f *Formula) {
 		p.operand(f.Args[0], f.Args[0].Op.level() > postfix || f.Args[0].Op == Inverse)
 		p.WriteString(op.in(p.alphabet))
 	case level == postfix:
-		p.operand(f.Args[0], f.Args[0].Op.level() >= postfix)
+		p.operand(f.Args[0], f.Args[0].Op.level() > postfix || f.Args[0].Op == op || f.Args[0].Op == Inverse)
 		brackets := strings.Split(string(op), "…")
 		p.list(brackets[1], f.Args[1:], brackets[2])
 	case level == call:

@@ -76,7 +76,7 @@ func (c *checker) infer(f, want *Formula) *Formula {
 	if f.Op == Name {
 		g.Type = c.lookUp(f)
 	} else {
-		c.inferParts(&g)
+		c.inferParts(&g, want)
 	}
 	if want == predicate {
 		g.Type = nil
@@ -86,7 +86,7 @@ func (c *checker) infer(f, want *Formula) *Formula {
 	return &g
 }
 
-func (c *checker) inferParts(g *Formula) {
+func (c *checker) inferParts(g, want *Formula) {
 	g.Bound, g.Args = slices.Clone(g.Bound), slices.Clone(g.Args)
 	outer := make([]symbol, len(g.Bound))
 	for i, b := range g.Bound {
@@ -106,11 +106,13 @@ func (c *checker) inferParts(g *Formula) {
 	}
 	var unknowns [4]*Formula
 	parts := strings.Fields(operators[g.Op].signature)
+	if g.Type, _ = instance(parts[len(parts)-1], &unknowns); g.Op == Set || g.Op == Maplet {
+		c.unify(g.Type, want) // early, so that a clash is reported at the member
+	}
 	for i, arg := range g.Args {
 		want, _ := instance(parts[min(i, len(parts)-2)], &unknowns)
 		g.Args[i] = c.infer(arg, want)
 	}
-	g.Type, _ = instance(parts[len(parts)-1], &unknowns)
 	for i, b := range g.Bound {
 		if c.scope[b.Name] = outer[i]; outer[i].kind == "" {
 			delete(c.scope, b.Name)
