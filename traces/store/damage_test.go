@@ -3,14 +3,19 @@ package store
 import (
 	"bytes"
 	"context"
+	"crypto/rand"
+	"database/sql/driver"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
+
+	"modernc.org/sqlite"
 
 	"github.com/plcmon/plcmon/internal/sqlitefile"
 	"github.com/plcmon/plcmon/traces"
@@ -155,6 +160,33 @@ func TestAWriteThatMeetsDamageGoesToANewFile(t *testing.T) {
 	record(t, b, b.Record("other", header, ""), scans)
 	check(t, b.Flush())
 	b.wantAside(t, 1)
+	wantScans(t, b.folder, Window{}, scans, "0-99")
+}
+
+// An SQL function that is TRUE only once stands in for the disk.
+func TestAReadThatFailsOnceIsNotDamage(t *testing.T) {
+	var fails atomic.Bool
+	failsNow := "fails_" + rand.Text()
+	check(t, sqlite.RegisterDeterministicScalarFunction(failsNow, 1, func(*sqlite.FunctionContext, []driver.Value) (driver.Value, error) {
+		return fails.Swap(false), nil
+	}))
+	failOnce := func(b *bench, what string, read func()) {
+		fails.Store(true)
+		read()
+		if found, account := b.Damage(); fails.Load() || !found.IsZero() {
+			t.Fatalf("%s: missed the failure: %v; said %q", what, fails.Load(), account)
+		}
+	}
+	b := newBench(t, t.TempDir(), Options{})
+	b.exec(t, "CREATE TABLE flaky (n, m AS (nullif("+failsNow+"(n), TRUE)) NOT NULL); INSERT INTO flaky VALUES (1)")
+	failOnce(b, "a check", func() { b.check(t.Context()) })
+
+	b.exec(t, "CREATE TABLE bad (n); CREATE TRIGGER flaky AFTER INSERT ON recordings WHEN "+failsNow+"(new.id) BEGIN INSERT INTO bad VALUES (1); END")
+	at := b.count(t, "rootpage FROM sqlite_schema WHERE name = 'bad'")
+	check(t, b.finish())
+	b = startOn(t, zeroed(contents(t, b.path()), (at-1)*page, page), nil)
+	scans := evenScans(100)
+	failOnce(b, "a write", func() { record(t, b, b.Record("press", header, ""), scans) })
 	wantScans(t, b.folder, Window{}, scans, "0-99")
 }
 

@@ -52,6 +52,22 @@ func TestHistoryAgesOnlyWhileTheBoardRuns(t *testing.T) {
 	})
 }
 
+func TestHistoryKeepsItsAgeWhenItsClockIsLost(t *testing.T) {
+	inRig(t, func(r *rig) {
+		r.begin("Old", high)
+		time.Sleep(r.options.MaxAge * 2 / 3)
+		for _, requirement := range []string{"A", "B", "C", "D", "E"} {
+			r.begin(requirement, high)
+		}
+		time.Sleep(2 * prunePeriod)
+		r.check(r.Close())
+		r.check(changeFile(r.file.path, "DELETE FROM clock; UPDATE events SET stamp = 1 << 60 WHERE rowid = (SELECT max(rowid) FROM events)"))
+		r.open()
+		time.Sleep(r.options.MaxAge / 2)
+		r.wantHistory("E raised, D raised, C raised, B raised, A raised")
+	})
+}
+
 func TestEveryRepeatOfAFloodIsSavedByTheStop(t *testing.T) {
 	inRig(t, func(r *rig) {
 		for range 2 {
