@@ -23,7 +23,8 @@ func (s index) Removed(ctx context.Context, recording string) (scans int64, err 
 	if err != nil {
 		return 0, err
 	}
-	reached := "max(removed, thinned)"
+	// In the minute after that, LacksRepeats may miss the first failures that it counts.
+	reached := "iif(removed > 0 AND thinned > removed, min(thinned, removed + 60000000000 / max(interval, 1)), removed)"
 	if version < 3 {
 		reached = "removed"
 	}

@@ -1,11 +1,14 @@
 package store
 
 import (
+	"context"
 	"database/sql"
 	"encoding/json"
 	"maps"
 	"slices"
+	"time"
 
+	"github.com/plcmon/plcmon/internal/recording/storeindex"
 	"github.com/plcmon/plcmon/internal/sqlitefile"
 )
 
@@ -17,6 +20,8 @@ const repeatsColumns = `
 ALTER TABLE violations ADD COLUMN repeated INTEGER NOT NULL DEFAULT 0;
 ALTER TABLE extents ADD COLUMN thinned INTEGER NOT NULL DEFAULT 0;
 CREATE INDEX violations_repeated ON violations (number) WHERE repeated`
+
+const repeatsRemoved = `the store is full, so it keeps only the first 10 old violations of a requirement in each minute; a re-check finds the rest, or raise "retention.size"`
 
 const (
 	violationsInAMinute = 10
@@ -46,7 +51,7 @@ func (c *repeatCounter) add(v *Violation) bool {
 	return c.counts[kind] > violationsInAMinute
 }
 
-// removeOldestRepeats leaves those that are evidence, and those that wait for InfluxDB.
+// removeOldestRepeats leaves those that are evidence, that go on or lasted over a minute, or that wait for InfluxDB.
 func (gone *removal) removeOldestRepeats() (bool, error) {
 	const atOnce = chunkSize / violationSize
 	except, err := json.Marshal(slices.AppendSeq([][]string{}, maps.Values(gone.kept.violations)))
@@ -55,6 +60,7 @@ func (gone *removal) removeOldestRepeats() (bool, error) {
 	}
 	rows, err := gone.tx.Query(`DELETE FROM violations WHERE (sent OR NOT ?1) AND number IN (SELECT number FROM violations WHERE repeated
 			AND number <= (SELECT number FROM violations WHERE repeated ORDER BY number DESC LIMIT 1 OFFSET ?2)
+			AND ended AND last_time - first_time <= 60000000000
 			AND id NOT IN (SELECT id.value FROM json_each(?3) list, json_each(list.value) id) ORDER BY number LIMIT ?4)
 		RETURNING recording, first_scan`, gone.isForwarded, min(maxRepeatsKept, gone.maxSize/sizePerRepeat), string(except), atOnce)
 	type place struct{ recording, scan int64 }
@@ -71,6 +77,30 @@ func (gone *removal) removeOldestRepeats() (bool, error) {
 			return false, err
 		}
 	}
-	gone.areRepeatsGone = len(removed) < atOnce
+	gone.repeats, gone.areRepeatsGone = gone.repeats+len(removed), len(removed) < atOnce
 	return len(removed) > 0, nil
+}
+
+// warnOfRepeats says once an hour that some have been removed.
+func (w *Writer) warnOfRepeats(removed int, now time.Time) {
+	if removed > 0 && now.Sub(w.retention.warned) >= time.Hour {
+		w.retention.warned = now
+		w.options.Log.Warn(repeatsRemoved)
+	}
+}
+
+// LacksRepeats looks for a minute that is thinned, and has as many failures as come before a repeat.
+func (s index) LacksRepeats(ctx context.Context, plc, requirement string, window storeindex.Window) (lacks bool, _ error) {
+	if version, err := versionOf(ctx, s.db); err != nil || version < 3 {
+		return false, err
+	}
+	window.From = window.From.Truncate(time.Minute)
+	from, to := Window(window).bounds()
+	err := s.db.QueryRowContext(ctx, `WITH thin AS MATERIALIZED (SELECT recording, thinned FROM extents e JOIN recordings r ON r.number = recording
+			WHERE thinned > removed AND ?1 IN ('', plc))
+		SELECT iif(EXISTS (SELECT 1 FROM thin), EXISTS (SELECT 1 FROM violations v INDEXED BY violations_by_time CROSS JOIN thin USING (recording)
+			WHERE first_time BETWEEN ?3 AND ?4 AND first_scan < thinned AND ?2 IN ('', requirement)
+			GROUP BY first_time / 60000000000, recording, requirement, blame = '' HAVING count(*) >= ?5), FALSE)`,
+		plc, requirement, from, to, violationsInAMinute).Scan(&lacks)
+	return lacks, err
 }

@@ -1,7 +1,9 @@
 package store
 
 import (
+	"strings"
 	"testing"
+	"time"
 
 	"github.com/plcmon/plcmon/internal/recording/storeindex"
 )
@@ -15,10 +17,37 @@ func TestAFullStoreGivesUpRepeatsBeforeScans(t *testing.T) {
 	// There are the first 10 of each minute, the 92 newest repeats, and the one that is listed.
 	b.wantRows(t, "20 chunks, 293 violations, 0 periods")
 	wantScans(t, b.folder, Window{}, scans, "0-11999")
-	v, err := source.Violation(t.Context(), listed)
+	_, err := source.Violation(t.Context(), listed)
 	check(t, err)
-	if whole, err := storeindex.Of(source).Removed(t.Context(), v.Recording); err != nil || whole != 10_971 {
-		t.Errorf("the violations count as whole from scan %d: %v", whole, err)
+	if n := strings.Count(b.log.String(), "the store is full"); n != 1 {
+		t.Errorf("got %d warnings", n)
+	}
+	for _, c := range []struct {
+		plc, requirement string
+		from, to         time.Duration
+		want             bool
+	}{
+		{"", "", 0, time.Hour, true},
+		{"press", "R'1", 90 * time.Second, 100 * time.Second, true},
+		{"press", "", 61 * time.Second, 65 * time.Second, false},
+		{"press", "", 19 * time.Minute, time.Hour, false},
+		{"press", "quiet", 0, time.Hour, false},
+		{"other", "", 0, time.Hour, false},
+	} {
+		got, err := storeindex.Of(source).LacksRepeats(t.Context(), c.plc, c.requirement, Window{From: dawn.Add(c.from), To: dawn.Add(c.to)})
+		if got != c.want || err != nil {
+			t.Errorf("%+v: got %v, %v", c, got, err)
+		}
+	}
+}
+
+func TestLongViolationsAreNotGivenUpAsRepeats(t *testing.T) {
+	b, _, _ := flapping(t, Options{MaxSize: 180 << 10}, 0)
+	b.exec(t, "UPDATE violations SET ended = FALSE WHERE first_scan = 300; UPDATE violations SET last_time = first_time + 61e9 WHERE first_scan = 400")
+	for !b.prune(dawn) { //nolint:revive // Each call does a part.
+	}
+	if n := b.count(t, "count(*) FROM violations WHERE first_scan BETWEEN 300 AND 400"); n != 2 {
+		t.Errorf("got %d violations", n)
 	}
 }
 

@@ -31,7 +31,8 @@ const usedSize = "(SELECT (page_count - freelist_count) * page_size FROM pragma_
 
 // retention is what lasts from one round of pruning to the next.
 type retention struct {
-	clock sqlitefile.Clock
+	clock  sqlitefile.Clock
+	warned time.Time // of removed repeats
 }
 
 // A removal is one round of pruning.
@@ -41,6 +42,7 @@ type removal struct {
 	isForwarded bool
 	kept        kept
 
+	repeats        int  // that were removed
 	areRepeatsGone bool // all that may go
 
 	reached    storedChunk   // the last that was looked at
@@ -120,6 +122,7 @@ func (w *Writer) prune(now time.Time) (finished bool) {
 		}
 		return true
 	}
+	w.warnOfRepeats(gone.repeats, now)
 	if w.options.Forwarded && gone.scans+gone.violations+gone.periods > 0 {
 		w.options.Log.Error(unsentRemoved, "lost_scans", gone.scans, "lost_violations", gone.violations, "lost_periods", gone.periods)
 		w.mu.Lock()

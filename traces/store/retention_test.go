@@ -107,7 +107,9 @@ func flapping(t *testing.T, options Options, margin time.Duration) (b *bench, ke
 		if r.Scan(scan); i%10 > 0 {
 			continue
 		}
-		if v := r.Violation(violationAt(scans, int64(i))); i == 2000 {
+		v := violationAt(scans, int64(i))
+		v.Ended = true
+		if v = r.Violation(v); i == 2000 {
 			keeper.listed = []storeindex.Evidence{{Violation: v.ID, PLC: v.PLC, Window: Window{From: v.First.Time.Add(-margin), To: v.First.Time.Add(margin)}}}
 		}
 	}

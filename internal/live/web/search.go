@@ -8,6 +8,7 @@ import (
 
 	"github.com/plcmon/plcmon/internal/live/health"
 	"github.com/plcmon/plcmon/internal/recording/recheck"
+	"github.com/plcmon/plcmon/internal/recording/storeindex"
 	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces/store"
 )
@@ -28,6 +29,18 @@ func (s *Server) search(ctx context.Context, source *store.Store, filter store.F
 	}
 	slices.SortStableFunc(all, func(a, b store.Violation) int { return b.First.Time.Compare(a.First.Time) })
 	return all[:min(len(all), filter.Limit)], nil
+}
+
+// lacksRepeats reports whether a full store may have removed some of what a search would have found.
+func (s *Server) lacksRepeats(ctx context.Context, source *store.Store, filter store.Filter, found []store.Violation) (lacks bool, _ error) {
+	if len(found) > 0 {
+		filter.Window = store.Window{From: found[len(found)-1].First.Time, To: found[0].First.Time}
+	}
+	filters, err := s.spell(ctx, source, filter)
+	for i := 0; i < len(filters) && err == nil && !lacks; i++ {
+		lacks, err = storeindex.Of(source).LacksRepeats(ctx, filters[i].PLC, filters[i].Requirement, filter.Window)
+	}
+	return lacks, err
 }
 
 // maxTies bounds the violations of one moment that searchBefore passes over.

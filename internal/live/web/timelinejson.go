@@ -43,6 +43,7 @@ type (
 		Gaps          []gapJSON          `json:"gaps"`
 		Failures      []failureSpanJSON  `json:"failures"`
 		FailureCounts []failureCountJSON `json:"failure_counts"`
+		LacksRepeats  bool               `json:"lacks_repeats,omitempty"`
 	}
 	seriesJSON struct {
 		typedSignalJSON
@@ -137,6 +138,7 @@ func newViewJSON(plc timeline.PLC, v timeline.View) viewJSON {
 			return failureCountJSON{micros(v.From + int64(c.Column)*v.Step), c.Violations, c.Doubtful}
 		}),
 	}
+	answer.LacksRepeats = v.LacksRepeats
 	if v.Scans != nil {
 		answer.Scans = each(v.Scans, func(s timeline.Scan) scanTimeJSON { return scanTimeJSON{micros(s.Time), s.Number} })
 	}

@@ -26,6 +26,10 @@ type (
 		Last        momentJSON `json:"last"`
 		Ended       bool       `json:"ended"`
 	}
+	violationListJSON struct {
+		Violations   []violationJSON `json:"violations"`
+		LacksRepeats bool            `json:"lacks_repeats,omitempty"`
+	}
 	momentJSON struct {
 		Scan int64     `json:"scan"`
 		Time time.Time `json:"time"`
@@ -74,6 +78,7 @@ func (s *Server) listViolations(w http.ResponseWriter, r *http.Request) error {
 		return q.err
 	}
 	var found []store.Violation
+	var lacksRepeats bool
 	err := s.inTurn(r.Context(), func() error {
 		source, err := s.archive.open()
 		if err == nil && q.Has("before") {
@@ -81,12 +86,15 @@ func (s *Server) listViolations(w http.ResponseWriter, r *http.Request) error {
 		} else if err == nil {
 			found, err = s.search(r.Context(), source, filter)
 		}
+		if err == nil {
+			lacksRepeats, err = s.lacksRepeats(r.Context(), source, filter, found)
+		}
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	return sendJSON(w, map[string][]violationJSON{"violations": each(found, newViolationJSON)})
+	return sendJSON(w, violationListJSON{each(found, newViolationJSON), lacksRepeats})
 }
 
 func (s *Server) showViolation(w http.ResponseWriter, r *http.Request) error {

@@ -16,6 +16,8 @@ type Index interface {
 	// Removed returns the number of the scan up to which retention has come in a recording.
 	// Scans may be left before that, but not all of their violations.
 	Removed(ctx context.Context, recording string) (int64, error)
+	// LacksRepeats reports whether a full store may have removed repeats in a window, and left their scans. An empty name stands for all.
+	LacksRepeats(ctx context.Context, plc, requirement string, window Window) (bool, error)
 	// Summaries hands visit those of a recording, in the order of their scans. A damaged chunk is left out.
 	Summaries(ctx context.Context, q SummaryQuery, visit func(*Summary)) error
 	// FailuresDuring lists up to limit of a PLC's violations and doubtful failures that reach into a window, in no order.

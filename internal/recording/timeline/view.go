@@ -26,6 +26,8 @@ type View struct {
 	// Failures are in order of time. If there are too many, there are FailureCounts instead.
 	Failures      []storeindex.Failure
 	FailureCounts []storeindex.FailureCount
+	// LacksRepeats says that there may have been more failures, which a full store has removed.
+	LacksRepeats bool
 }
 
 // Series is what one signal did. Its type is the latest in the View, but a reload may have changed that.
@@ -100,6 +102,11 @@ func (p PLC) addFailures(ctx context.Context, v *View) error {
 			return err
 		}
 		v.Failures = append(v.Failures, found...)
+		if !v.LacksRepeats {
+			if v.LacksRepeats, err = p.reader.index.LacksRepeats(ctx, plc, "", window); err != nil {
+				return err
+			}
+		}
 	}
 	if len(v.Failures) <= maxFailures {
 		slices.SortStableFunc(v.Failures, func(a, b storeindex.Failure) int {

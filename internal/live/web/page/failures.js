@@ -48,15 +48,15 @@ export function failureList(choice, signal) {
     ask();
   });
 
-  function show({ violations }) {
+  function show({ violations, lacks_repeats: lacksRepeats }) {
     const page = violations.slice(0, pageSize);
     if (hasTurned) list.release();
     list.show(page.map((v) => ({ ...v, key: v.id })));
     if (hasTurned) node.scrollIntoView({ block: "start" });
     hasTurned = false;
     lastShown = page.at(-1)?.id;
-    setText(remark, "No violations");
-    remark.hidden = page.length > 0;
+    setText(remark, lacksRepeats ? "The store was full, so it may have only the first 10 of each minute here. A shift report counts all." : "No violations");
+    remark.hidden = page.length > 0 && !lacksRepeats;
     pager.show(`Page ${starts.length + 1}`, starts.length > 0, violations.length > pageSize);
   }
 

@@ -139,6 +139,8 @@ class Timeline {
       const from = state.to < recorded.from ? recorded.from : recorded.to - state.span;
       const span = `Nothing was recorded in this time. The scans go from ${times.brief(recorded.from)} to ${times.brief(recorded.to)}.`;
       parts = [span, button("", "Show the nearest", () => state.show(from, from + state.span))];
+    } else if (data.window?.lacks_repeats) {
+      parts = ["Marks may be missing here: the store was full, and kept only the first 10 failures of a requirement in each minute. A shift report counts all."];
     }
     if (this.#message.textContent !== parts.map((part) => part.textContent ?? part).join("")) this.#message.replaceChildren(...parts);
   }
