@@ -190,7 +190,8 @@ func (c *checker) machine(name string, from Position) {
 	}
 	events := map[string]Position{}
 	for _, e := range m.Events {
-		if c.unique(events, "event", e.Name, e.Pos); c.refinement(m, e) {
+		c.pos = e.Pos
+		if c.unique(events, "event", e.Name, e.Pos); c.err == nil && c.refinement(m, e) {
 			c.event(m, e, gone)
 		}
 	}
@@ -221,9 +222,12 @@ func (c *checker) inherit(m *Machine) (gone []*Formula) {
 
 // refinement checks the head of an event.
 func (c *checker) refinement(m *Machine, e *Event) bool {
-	abstract := c.Machine(m.Refines)
+	abstract, search := c.Machine(m.Refines), 0
+	for a := abstract; a != nil; a = c.Machine(a.Refines) {
+		search += len(c.Machines) + len(a.Events)
+	}
 	for _, name := range e.Refines {
-		switch {
+		switch c.steps += search / 10; { // the work of Whole
 		case !c.step():
 		case abstract == nil:
 			c.fail(e.Pos, "this event refines another, but its machine refines none; add refines to the machine")
@@ -237,6 +241,9 @@ func (c *checker) refinement(m *Machine, e *Event) bool {
 			c.fail(e.Pos, "the machine %s has no event %s; %s", names.Quote(abstract.Name), names.Quote(name), names.Hint(name, all, "name one of its events"))
 		}
 	}
+	if c.err != nil {
+		return false
+	}
 	switch refined := c.Abstract(m, e); {
 	case e.Extended && len(refined) != 1:
 		c.fail(e.Pos, "an event extends exactly one event of the abstract machine; name one, or use refines")
@@ -248,17 +255,9 @@ func (c *checker) refinement(m *Machine, e *Event) bool {
 	return c.err == nil
 }
 
-// whole is [Project.Whole], with its work counted.
-func (c *checker) whole(m *Machine, e *Event) *Event {
-	for a := c.Machine(m.Refines); e.Extended && a != nil; a = c.Machine(a.Refines) {
-		c.steps += len(a.Events) / 100
-	}
-	return c.Whole(m, e)
-}
-
 // event checks what it inherits too, since that may use a variable that is gone.
 func (c *checker) event(m *Machine, e *Event, gone []*Formula) {
-	whole, labels := c.whole(m, e), map[string]Position{}
+	whole, labels := c.Whole(m, e), map[string]Position{}
 	c.declare(parameter, whole.Parameters, false)
 	guards, parameters := c.predicates(whole.Guards, labels), c.declared(whole.Parameters, "a guard")
 	e.Guards, e.Parameters = own(guards, e.Guards), own(parameters, e.Parameters)
@@ -329,7 +328,7 @@ func (c *checker) action(a Action, assigned map[string]bool) Action {
 func (c *checker) witnesses(m *Machine, e *Event, gone []*Formula) {
 	var lost []*Formula
 	for _, abstract := range c.Abstract(m, e) {
-		for _, f := range c.whole(c.Machine(m.Refines), abstract).Parameters {
+		for _, f := range c.Whole(c.Machine(m.Refines), abstract).Parameters {
 			if s := c.scope[f.Name]; s.kind != parameter {
 				lost = append(lost, f)
 				c.declare(parameter, []*Formula{f}, true)

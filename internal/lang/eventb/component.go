@@ -52,13 +52,18 @@ func (p *parser) acceptWord(keywords ...string) bool {
 	return found
 }
 
-// section returns the keyword that comes next, as written and in small letters. It is empty at the end of the part.
+// section returns the keyword that comes next, as written and in small letters.
 func (p *parser) section(keywords []string) (written, keyword string) {
-	if written, p.comment = p.word(), nil; !p.acceptWord(keywords...) {
-		p.expected("one of: " + strings.Join(keywords, ", "))
-		return "", ""
+	written = p.word()
+	keyword = strings.ToLower(written)
+	if !p.isAt("extends", "refines", "sees") { // which are part of the heading
+		p.comment = nil
 	}
-	if keyword = strings.ToLower(written); keyword == "end" {
+	if keyword == "end" {
+		p.above = nil
+	}
+	if !p.acceptWord(keywords...) {
+		p.expected("one of: " + strings.Join(keywords, ", "))
 		return "", ""
 	}
 	return written, keyword

@@ -38,6 +38,7 @@ func TestGroupingAndPrinting(t *testing.T) {
 		{"not a=b & c/=d => true", "((¬(a=b))∧(c≠d))⇒⊤", "¬(a = b) ∧ c ≠ d ⇒ ⊤"},
 		{"!x,y.x:NAT1=>(#z.z<x or z>y)", "∀x,y·((x∈ℕ1)⇒(∃z·((z<x)∨(z>y))))", "∀x, y · x ∈ ℕ1 ⇒ (∃z · z < x ∨ z > y)"},
 		{"r⁻¹[{x'}] <+ f~(y)", "((r∼)[{x'}])\ue103((f∼)(y))", "r∼[{x'}] <+ f∼(y)"},
+		{"(true => not #x.x=1)", "⊤⇒(¬(∃x·(x=1)))", "⊤ ⇒ ¬(∃x · x = 1)"},
 		{"r[S](x)[T]", "((r[S])(x))[T]", "((r[S])(x))[T]"},
 		{"{x|->y|x<y}", "{x,y·(x<y)∣(x↦y)}", "{x ↦ y ∣ x < y}"},
 		{"{x+y|x<y}", "{x,y·(x<y)∣(x+y)}", "{x, y · x < y ∣ x + y}"},

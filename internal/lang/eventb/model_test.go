@@ -20,7 +20,7 @@ axioms
   theorem @t finite(ran(home))
 end
 
-machine Park sees Yard
+machine Park sees Yard // the start
 variables at moves
 invariants
   @at at ∈ CART → BAY
@@ -70,7 +70,7 @@ events
     @f fuel ≔ fuel − 1
   end
 
-  event count refines count
+  event count refines count // as before
   with
     @n n = 1
     @moves' moves' = moves + 2
@@ -226,6 +226,8 @@ func TestReadTakesWhatItNeedsFromFilesBeside(t *testing.T) {
 	}
 	_, err := Read(folder)
 	wantError(t, folder, err, "broken.eventb:1:11")
+	_, err = Read(write("lost", "machine L sees D end"))
+	wantError(t, "lost", err, `"D" was not found, and a file that may have it cannot be read`)
 	write("rival", "context A sets S end")
 	_, err = Read(main)
 	wantError(t, main, err, `"A" differs from the one in`)

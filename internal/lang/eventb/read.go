@@ -2,6 +2,7 @@ package eventb
 
 import (
 	"cmp"
+	"fmt"
 	"os"
 	"path/filepath"
 	"slices"
@@ -46,7 +47,7 @@ func (p *Project) read(file string) error {
 func filesIn(folder string) (files []string, err error) {
 	entries, err := os.ReadDir(folder)
 	for _, entry := range entries {
-		if name := entry.Name(); strings.EqualFold(filepath.Ext(name), extension) && name[0] != '.' && !entry.IsDir() {
+		if name := entry.Name(); strings.EqualFold(filepath.Ext(name), extension) && name[0] != '.' && entry.Type()&^os.ModeSymlink == 0 {
 			files = append(files, filepath.Join(folder, name))
 		}
 	}
@@ -93,7 +94,7 @@ func (p *Project) complete(path string) error {
 			}
 		}
 		found, err := pick(beside, needs[0])
-		if found == nil {
+		if err != nil {
 			return err
 		}
 		p.Contexts, p.Machines = append(found.Contexts, p.Contexts...), append(found.Machines, p.Machines...)
@@ -104,16 +105,17 @@ func (p *Project) complete(path string) error {
 
 // pick returns the component of a name alone. Several files may have it, as when one holds an earlier output, if they agree.
 // If they do not, the file of that name counts.
-func pick(beside []*neighbour, name string) (found *Project, err error) {
+func pick(beside []*neighbour, name string) (found *Project, _ error) {
 	if i := slices.IndexFunc(beside, func(n *neighbour) bool {
 		return filepath.Base(n.file) == name+extension && (n.err != nil || n.has(name))
 	}); i >= 0 {
 		beside = beside[i : i+1]
 	}
 	var first string
+	var unread error
 	for _, n := range beside {
 		one := &Project{}
-		if n.err != nil && (n.has(name) || len(beside) == 1) {
+		if unread = cmp.Or(unread, n.err); n.err != nil && n.has(name) {
 			return nil, n.err
 		} else if c := n.Context(name); c != nil {
 			one.Contexts = []*Context{c}
@@ -128,5 +130,8 @@ func pick(beside []*neighbour, name string) (found *Project, err error) {
 			return nil, Errorf(Position{File: n.file}, "%s differs from the one in %s; remove one, or name the right file after it", names.Quote(name), first)
 		}
 	}
-	return found, nil
+	if found == nil && unread != nil {
+		return nil, fmt.Errorf("%s was not found, and a file that may have it cannot be read: %w", names.Quote(name), unread)
+	}
+	return cmp.Or(found, &Project{}), nil
 }
