@@ -83,8 +83,9 @@ func Prove(ctx context.Context, p *eventb.Project, machine string, o Options) (*
 	report := &Report{Results: []Result{}, Sizes: sizes, dir: o.Dir}
 	for _, ob := range all {
 		// What is proved from hypotheses that may never hold is not proved. The first check that fails says why.
+		verdict := ob.Verdict
 		for under := ob.restsOn; under != nil; under = under.restsOn {
-			if under.Verdict == Undecided && (ob.Verdict == Proved && ob.goal != nil || ob.Verdict == Undecided && ob.goal == nil) {
+			if under.Verdict == Undecided && (verdict == Proved && ob.goal != nil || verdict == Undecided && ob.goal == nil) {
 				ob.Verdict, ob.Reason = Undecided, "it rests on "+under.Name+", which is undecided"
 			}
 		}
@@ -107,19 +108,28 @@ func only(all []*obligation, prefix string) (taken []*obligation) {
 	return slices.DeleteFunc(all, func(o *obligation) bool { return !wanted[o] })
 }
 
+// decideAll gives a solver to each check of hypotheses, with the obligations that follow it. So each run gives the same counterexamples.
 func decideAll(ctx context.Context, all []*obligation, sizes sizes, o Options) error {
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	var workers sync.WaitGroup
 	places := make(chan struct{}, min(runtime.GOMAXPROCS(0), maxProcesses))
-	for i, ob := range all {
-		if places <- struct{}{}; ctx.Err() != nil {
-			break
+	for next := 0; next < len(all) && ctx.Err() == nil; {
+		first := next
+		for next++; next < len(all) && (all[next].goal != nil || all[next-1].goal == nil); {
+			next++
 		}
+		group := all[first:next]
+		places <- struct{}{}
 		workers.Go(func() {
-			if err := panics.Catch(func() error { return decide(ctx, ob, filepath.Join(o.Dir, fileName(i+1, ob)), sizes, o) }); err != nil {
-				cancel(err)
+			z3 := &solver{program: o.Z3, limit: cmp.Or(o.Limit, defaultLimit)}
+			for i := 0; i < len(group) && ctx.Err() == nil; i++ {
+				file := filepath.Join(o.Dir, fileName(first+i+1, group[i]))
+				if err := panics.Catch(func() error { return decide(ctx, group[i], file, sizes, z3) }); err != nil {
+					cancel(err)
+				}
 			}
+			z3.stop()
 			<-places
 		})
 	}
@@ -127,7 +137,7 @@ func decideAll(ctx context.Context, all []*obligation, sizes sizes, o Options) e
 	return context.Cause(ctx)
 }
 
-func decide(ctx context.Context, ob *obligation, file string, sizes sizes, o Options) error {
+func decide(ctx context.Context, ob *obligation, file string, sizes sizes, z3 *solver) error {
 	if ob.Verdict == Undecided {
 		return nil
 	}
@@ -137,10 +147,12 @@ func decide(ctx context.Context, ob *obligation, file string, sizes sizes, o Opt
 		return nil
 	}
 	ob.File, ob.Verdict = file, Written
-	if err := write(file, p.file); err != nil || o.Z3 == "" {
+	if err := write(file, p.file); err != nil || z3.program == "" {
 		return err
 	}
-	switch answer, counterexample := solve(ctx, o, p); {
+	switch answer, counterexample, err := z3.solve(ctx, p); {
+	case err != nil:
+		return err
 	case answer == "unsat" && ob.goal == nil:
 		ob.Verdict, ob.Reason = Undecided, eventb.Errorf(ob.pos, "%s", ob.ifNever).Error()
 	case answer == "unsat" || answer == "sat" && ob.goal == nil:

@@ -1,9 +1,11 @@
 package proof
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/plcmon/plcmon/internal/lang/eventb"
+	"github.com/plcmon/plcmon/internal/text/names"
 )
 
 // translator turns one obligation into SMT-LIB. A set of a finite type becomes a Boolean for each value, and a quantifier
@@ -27,12 +29,19 @@ type translator struct {
 // problem is an obligation in SMT-LIB.
 type problem struct {
 	file    string // to be read and run by a user
-	input   string // the same, which then asks for a counterexample
-	queries []term
+	input   string // for a solver that runs already
+	hasGoal bool
 	*translator
 }
 
-const check = "(check-sat)\n"
+const (
+	header = `; %s, %s.
+; %s
+; Each formula is taken with the condition that it is well defined. A hypothesis x = E puts E in the place of x.
+(set-logic ALL)
+`
+	check = "(check-sat)\n"
+)
 
 // translate returns the problem, or the reason why there is none.
 func translate(o *obligation, sizes sizes) (p *problem, why refusal) {
@@ -46,14 +55,6 @@ func translate(o *obligation, sizes sizes) (p *problem, why refusal) {
 		script: script{named: map[term]term{}}, sizes: sizes, taken: map[string]bool{}, values: map[string]*value{}, types: map[string][]*value{},
 		functions: map[term]term{}, equals: map[string]*eventb.Formula{}, within: map[string][]*eventb.Formula{},
 	}
-	t.comment("%s: %s, %s.", o.Component, o.Name, sizes)
-	if o.goal == nil {
-		t.comment("sat: the hypotheses can hold together. unsat: they cannot, and what is proved from them means nothing.")
-	} else {
-		t.comment("unsat: it is proved at this size. sat: it is refuted.")
-	}
-	t.comment("Each formula is taken with the condition that it is well defined. A hypothesis x = E puts E in the place of x.")
-	t.printf("(set-logic ALL)")
 	t.prepare(o)
 	for _, h := range o.given {
 		t.at = h.Formula
@@ -61,29 +62,21 @@ func translate(o *obligation, sizes sizes) (p *problem, why refusal) {
 		t.comment("@%s %s", h.Label, h.Formula.Text())
 		t.printf("(assert %s)", t.and(t.defined(h.Formula, nil), t.holds(h.Formula, nil)))
 	}
-	if o.goal == nil {
-		return &problem{file: t.text.String() + check, input: t.text.String() + check, translator: t}, ""
-	}
-	t.at = o.goal
-	t.printf("")
-	t.comment("To prove: %s", o.claim())
-	goal := t.defined(o.goal, nil)
-	if !o.onlyDefined {
-		goal = t.and(goal, t.holds(o.goal, nil))
-	}
-	t.printf("(assert %s)", t.not(goal))
-	p = &problem{file: t.text.String() + check, translator: t}
-	p.counterexample(func(q term) term {
-		if !isLiteral(q) {
-			p.queries = append(p.queries, q)
+	meaning := "sat: the hypotheses can hold together. unsat: they cannot, and what is proved from them means nothing."
+	if o.goal != nil {
+		t.at, meaning = o.goal, "unsat: it is proved at this size. sat: it is refuted."
+		t.printf("")
+		t.comment("To prove: %s", o.claim())
+		goal := t.defined(o.goal, nil)
+		if !o.onlyDefined {
+			goal = t.and(goal, t.holds(o.goal, nil))
 		}
-		return no
-	})
-	t.text.WriteString(check)
-	for _, q := range p.queries {
-		t.printf("(echo %q)(eval %s :completion true)", separator, q)
+		t.printf("(assert %s)", t.not(goal))
 	}
-	p.input = t.text.String()
+	p = &problem{translator: t, hasGoal: o.goal != nil}
+	p.file = fmt.Sprintf(header, names.Printable(o.Component+": "+o.Name), sizes, meaning) + t.text.String() + check
+	p.counterexample(func(term) term { return no }) // defines its terms, which cannot be done after the check
+	p.input = t.text.String() + check
 	return p, ""
 }
 
