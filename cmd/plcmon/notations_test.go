@@ -20,7 +20,8 @@ func TestEveryCommandReadsEveryNotationInGzipForm(t *testing.T) {
 		examples + "hand-dryer/dryer.csv":          {"hand-dryer/traces/late-start.csv", "ltl"},
 		examples + "grid/deadlock.ears":            {"grid/traces/hasty-fallback.csv", "edtl"},
 		examples + "filling-machine/filler.mostml": {"filling-machine/traces/skips-filling.csv", "smv"},
-		clocks: {"crossing/traces/opens-early.csv", "ccsl"},
+		examples + "rovers/booking.patterns":       {"rovers/traces/collision.csv", "edtl"},
+		clocks:                                     {"crossing/traces/opens-early.csv", "ccsl"},
 	} {
 		text, err := os.ReadFile(path)
 		if err != nil {

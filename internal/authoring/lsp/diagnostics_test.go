@@ -38,6 +38,7 @@ func TestDiagnostics(t *testing.T) {
 		{"untitled:Untitled-1", sentences, "3:b error"},
 		{"a.mostml", "[1.1] when the pump is in state idle and it receives Go signal, then it will be in state on.\n[1.2] when 😀", "2:when error"},
 		{"a.ccsl", head + "\nc1: a # b", "2:b error"},
+		{"a.patterns", head + "\nevent a precedes each event b", "2:b error"},
 		{"a.csv", "id,invariant\nr1,a\nr2,a AND $", "3:$ error"},
 	} {
 		if got := strings.Join(summary(c.text, e.open(c.name, c.text)), "; "); got != c.want {

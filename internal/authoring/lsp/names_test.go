@@ -209,7 +209,7 @@ func TestFormatting(t *testing.T) {
 func TestEveryPlaceOfBrokenTexts(t *testing.T) {
 	s := &server{open: newWorkspace(), client: &capabilities{}}
 	const text = "\uFEFFINCLUDE '';VAR a[i],\"ü\u0308\":ARRAY[1..]OF ;(*]*)\r\r\nTYPE T:(x,);MACROS m(TEMPLATE T(c)FOR i:=USE p[i]:T(c].x,'{c}'\"\"\" //\nS: \"a\" means b."
-	for _, name := range []string{"a.edtl", "a.ears", "a.mostml", "a.ccsl", "a.csv"} {
+	for _, name := range []string{"a.edtl", "a.ears", "a.mostml", "a.ccsl", "a.patterns", "a.csv"} {
 		for end := 0; end <= len(text); end += 23 {
 			d := newDocument("u", name, 0, strings.ToValidUTF8(text[:end], ""))
 			s.open.set("u", d)

@@ -160,7 +160,7 @@ func draw(t *testing.T, w writer, name string, write func(writer) string) (text 
 
 // An obligation that fails must fail in the whole run too. It may do so sooner there, since a hidden past can put a deadline off.
 func TestHidingScansNeverCreatesAViolation(t *testing.T) {
-	for name, write := range map[string]func(writer) string{"t.ears": writer.sentences, "t.mostml": writer.model, "t.ccsl": writer.clocks} {
+	for name, write := range map[string]func(writer) string{"t.ears": writer.sentences, "t.mostml": writer.model, "t.ccsl": writer.clocks, "t.patterns": writer.patterns} {
 		t.Run(strings.TrimPrefix(name, "t."), func(t *testing.T) {
 			t.Parallel()
 			seeds, passes, stillCaught := *files, uint64(0), uint64(0)

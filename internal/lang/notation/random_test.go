@@ -65,6 +65,18 @@ func (w writer) pattern() string {
 		"each of cart and truck moves only into what it has booked"+w.sometimes(", except the yard"))
 }
 
+func (w writer) patterns() string {
+	text := `INTERVAL := T#10ms; VAR a, b, c : BOOL; p, q, r, s : INT; END_VAR
+		"cart" holds p and books q. "truck" holds r and books s. "no ZONE" means 0.` + "\n"
+	for _, phrase := range []string{"one", "two", "three", "four", "book for cart", "book for truck", "move for cart", "move for truck", "release"} {
+		text += fmt.Sprintf("%q means %s.\n", phrase, w.formula())
+	}
+	return text + w.pick(`"time unit" means T#10ms.`, `"tick" means `+w.formula()+".") + "\n" + w.pick(
+		w.phrase()+" precedes each "+w.phrase(),
+		fmt.Sprintf("no %s after %s during %d time units", w.phrase(), w.phrase(), 1+w.IntN(4)),
+		"for v : CAR exclusion on single ZONE given by f (using new mapper m) granted by new event book for event move released by new event release")
+}
+
 func (w writer) model() string { return mostmltest.Random(w.Rand, w.IntN(4) == 0) }
 
 func (w writer) clock() string { return w.pick("a", "b", "c", "d", "e", "f") }

@@ -40,7 +40,10 @@ func Pair(a, b Value) Value {
 func Set(members ...Value) Value {
 	members = slices.Clone(members)
 	slices.SortFunc(members, compare)
-	members = slices.CompactFunc(members, Value.Equal)
+	return sorted(slices.CompactFunc(members, Value.Equal))
+}
+
+func sorted(members []Value) Value {
 	texts := make([]string, len(members))
 	for i, m := range members {
 		texts[i] = m.Text
@@ -74,7 +77,13 @@ func (v Value) Image(x Value) []Value {
 }
 
 func (v Value) where(keep func(Value) bool) Value {
-	return Set(slices.DeleteFunc(slices.Clone(v.Items), func(m Value) bool { return !keep(m) })...)
+	var members []Value
+	for _, m := range v.Items {
+		if keep(m) {
+			members = append(members, m)
+		}
+	}
+	return sorted(members)
 }
 
 func (v Value) each(change func(Value) Value) Value {

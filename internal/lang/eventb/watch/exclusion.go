@@ -100,14 +100,15 @@ func (l *lowering) agentsOf(x *pattern.Exclusion) (agents []ears.Agent) {
 
 // clause and booksClause propose words for the glossary line of agent n.
 func (l *lowering) clause(r pattern.Resource, n int) string {
+	signal := fmt.Sprint(names.Identifier(r.Label.Text), n)
 	if r.Pool {
-		return fmt.Sprintf("holds first%d, second%[1]d%s", n, l.as(false, r.Label.Text))
+		signal += "_a, " + signal + "_b"
 	}
-	return fmt.Sprintf("holds at%d%s", n, l.as(false, r.Label.Text))
+	return "holds " + signal + l.as(false, r.Label.Text)
 }
 
 func (l *lowering) booksClause(x *pattern.Exclusion, n int) string {
-	return fmt.Sprintf("books next%d%s", n, l.as(true, x.Mapper.Text))
+	return fmt.Sprintf("books booking%d%s", n, l.as(true, x.Mapper.Text))
 }
 
 func (l *lowering) as(isBooking bool, role string) string {
@@ -180,7 +181,7 @@ func (l *lowering) exclusion(whole ears.Statement, x *pattern.Exclusion) {
 // grants wants a grant before each event of an agent, and reports whether the glossary has any grant.
 func (l *lowering) grants(whole ears.Statement, x *pattern.Exclusion, agents []ears.Agent) (tied bool) {
 	of := func(event pattern.Text, a ears.Agent) pattern.Text {
-		return pattern.Text{Text: event.Text + " for " + a.Name, Pos: event.Pos}
+		return pattern.Text{Text: event.Text + " for " + a.Name, Pos: a.Pos}
 	}
 	has := func(phrase pattern.Text) bool { return l.Means(phrase.Text).Formula != "" }
 	for _, g := range x.Grants {

@@ -155,7 +155,7 @@ func (l *lowering) over(s ears.Statement, a *pattern.Absence, trigger ears.Meani
 	} else if units <= 0 {
 		l.fault(a.Duration.Pos, "this time forbids nothing, so there is nothing to monitor; make it longer")
 	}
-	unit, tick := pattern.Text{Text: "time unit", Pos: a.Duration.Pos}, l.Means(a.Tick.Text)
+	unit, tick := pattern.Text{Text: "time unit", Pos: s.Pos}, l.Means(a.Tick.Text)
 	if hasUnit := l.Means(unit.Text).Formula != ""; hasUnit && tick.Pos.Line > 0 {
 		l.fault(tick.Pos, `the glossary has both %s and "time unit", which may disagree; remove one`, tick.Words)
 	} else if !hasUnit && tick.Formula != "" {
