@@ -3,6 +3,7 @@ package ears
 import (
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/plcmon/plcmon/internal/lang/formula"
 	"github.com/plcmon/plcmon/internal/lang/source"
@@ -39,6 +40,9 @@ func (f *File) Means(phrase string) Meaning {
 
 // Phrases returns all phrases and declared names.
 func (f *File) Phrases() []string { return f.glossary.phrases }
+
+// Interval returns that of the file, or 0.
+func (f *File) Interval() time.Duration { return f.interval }
 
 // Agent is an entry with "holds".
 type Agent struct {

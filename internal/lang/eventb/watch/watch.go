@@ -132,19 +132,18 @@ func place(m ears.Meaning, use pattern.Text) formula.Position {
 	return use.Pos
 }
 
-// constant returns the value of a phrase that must be a constant above zero, or else 1.
+// constant returns the value of a phrase that must be a constant above zero, or else 0.
 func (l *lowering) constant(phrase pattern.Text, what string, of formula.Type, example string) int64 {
 	m, isNew := l.need(phrase, what, example, "")
-	if m.Value == nil {
-		return 1 // the fault is reported elsewhere
+	if m.Value != nil {
+		if value := formula.Fold(m.Value); value != nil && value.Type == of && value.Int > 0 {
+			return value.Int
+		}
 	}
-	if value := formula.Fold(m.Value); value != nil && value.Type == of && value.Int > 0 {
-		return value.Int
-	}
-	if isNew {
+	if m.Formula != "" && isNew {
 		l.fault(place(m, phrase), "%s must be a constant above zero, such as %s", m.Words, example)
 	}
-	return 1
+	return 0
 }
 
 // over returns a formula that holds once the time of an absence has passed.
@@ -162,12 +161,15 @@ func (l *lowering) over(s ears.Statement, a *pattern.Absence, trigger ears.Meani
 		return ears.Meaning{Formula: ticked(l.event(s, a.Tick).Formula, trigger.Formula, units), Words: names.Count(units, "tick") + " of " + tick.Words}
 	}
 	length := l.constant(unit, "how long a time unit is, or when the event "+quote(a.Tick.Text)+" happens", formula.Time, "T#1s")
-	if units > int64(iec.MaxTime)/length {
+	if length > 0 && units > int64(iec.MaxTime)/length {
 		l.fault(a.Duration.Pos, "this is more than 100 years; make it shorter")
-		units = 1
+		units = 0
 	}
-	whole := iec.FormatTime(time.Duration(max(units, 1) * length))
-	return ears.Meaning{Formula: "passed(T#" + whole + ")", Words: whole}
+	whole := time.Duration(max(units, 0) * length)
+	if whole > 0 && whole <= l.Interval() {
+		l.fault(a.Duration.Pos, "this is %s, which is over by the next scan, so no trace could break it; check the \"time unit\" and INTERVAL", iec.FormatTime(whole))
+	}
+	return ears.Meaning{Formula: "passed(T#" + iec.FormatTime(whole) + ")", Words: iec.FormatTime(whole)}
 }
 
 // ticked holds once there were n ticks since an earlier scan with the trigger.

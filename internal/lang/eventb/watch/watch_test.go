@@ -30,12 +30,14 @@ func TestFaults(t *testing.T) {
 
 		"\"start\" means a.\nstrat precedes b": `did you mean "start"? If not, add a line`,
 
-		absence:                                               `2:1: the glossary does not say how long a time unit is, or when the event "tick" happens`,
-		absence + `"time unit" means 5.`:                      `3:1: "time unit" must be a constant above zero, such as T#1s`,
-		absence + `"time unit" means T#20000d.`:               "2:21: this is more than 100 years",
-		absence + `"time unit" means T#1s. "tick" means a.`:   `3:25: the glossary has both "tick" and "time unit"`,
-		"no b after a during 0 time units\n\"tick\" means a.": "2:21: this time forbids nothing",
-		"no b after a during p time units\n\"tick\" means a.": `2:21: "p" must be a constant above zero`,
+		absence: `2:1: the glossary does not say how long a time unit is, or when the event "tick" happens`,
+		absence + `"time unit" means T#1s. INTERVAL := T#3s;`:                 "2:21: this is 3s, which is over by the next scan",
+		"no b after a during n time units\n\"tick\" means a. \"n\" means ??.": "??",
+		absence + `"time unit" means 5.`:                                      `3:1: "time unit" must be a constant above zero, such as T#1s`,
+		absence + `"time unit" means T#20000d.`:                               "2:21: this is more than 100 years",
+		absence + `"time unit" means T#1s. "tick" means a.`:                   `3:25: the glossary has both "tick" and "time unit"`,
+		"no b after a during 0 time units\n\"tick\" means a.":                 "2:21: this time forbids nothing",
+		"no b after a during p time units\n\"tick\" means a.":                 `2:21: "p" must be a constant above zero`,
 
 		exclusion + `"x" holds p. "no ZONE" means 0.`:                       `2:9: the glossary must name each ROBOT, and at least two; add a line such as: "robot 2" holds excl2 and books booking2.`,
 		exclusion + `"x" holds p. "y" holds q.`:                             `3:30: the glossary does not say which value stands for no ZONE at all`,
