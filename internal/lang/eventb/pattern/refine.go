@@ -15,6 +15,9 @@ const (
 	commentPrefix = "\npattern: @"
 )
 
+// maxSteps keeps a run short: each step checks all those before it again.
+const maxSteps = 32
+
 var notInName = regexp.MustCompile(`[^\pL\pN_]+`)
 
 // step is a refinement that is being built. It keeps its first error, and is not used after one.
@@ -29,6 +32,9 @@ type step struct {
 
 // Refine adds to a checked project one machine for each pattern. The first refines m, and each other the one before it.
 func Refine(p *eventb.Project, m *eventb.Machine, patterns []Pattern) ([]*eventb.Machine, error) {
+	if len(patterns) > maxSteps {
+		return nil, eventb.Errorf(patterns[maxSteps].Pos, "one run makes at most %d refinements; move the patterns from here on to another file, and refine the result with that", maxSteps)
+	}
 	var made []*eventb.Machine
 	base, hasTick := m, false
 	for _, pattern := range patterns {

@@ -253,6 +253,8 @@ func TestErrors(t *testing.T) {
 	}
 	for _, c := range []struct{ model, patterns, want string }{
 		{doors, "new event e0 preceds event e2", `p:1:14: expected "precedes", found "preceds"; did you mean "precedes"?`},
+		{doors, strings.Repeat("e1 precedes e2\n", maxSteps+1), "p:33:1: one run makes at most 32"},
+		{doors, strings.Repeat("e1 precedes e2\n", maxPatterns+1), "p:101:1: the file has more than 100"},
 		{doors, "never e2", `p:1:1: expected a pattern`},
 		{doors, "VAR_INPUT x : BOOL;\nno e2 after e1 during 1 time units\nEND_VAR", `p:1:1: this has no end; put "END_VAR"`},
 		{doors, "\"e1\" means x\nno e2 after e1 during 1 time units.", `p:1:1: this has no end`},
