@@ -112,13 +112,24 @@ var isPlain = func() (plain [256]bool) {
 	return plain
 }()
 
+// plainLength counts the bytes at the start of text that stand for themselves.
+func plainLength(text string) (n int) {
+	for ; len(text) >= 4 && isPlain[text[0]] && isPlain[text[1]] && isPlain[text[2]] && isPlain[text[3]]; text = text[4:] {
+		n += 4
+	}
+	for ; len(text) > 0 && isPlain[text[0]]; text = text[1:] {
+		n++
+	}
+	return n
+}
+
 // appendString leaves the rare escapes to encoding/json.
 func appendString(b []byte, text string) []byte {
 	out, done := b, 0
 	out = append(out, '"')
 	for at := 0; at < len(text); at++ {
-		if isPlain[text[at]] {
-			continue
+		if at += plainLength(text[at:]); at == len(text) {
+			break
 		}
 		switch char, size := utf8.DecodeRuneInString(text[at:]); {
 		case char == '"' || char == '\\':

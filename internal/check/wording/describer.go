@@ -64,28 +64,35 @@ type Place struct {
 	Held bool
 }
 
-func (p Place) words() string {
+func (p Place) appendWords(b []byte) []byte {
 	if p.Line == 0 {
-		return ""
+		return b
 	}
-	return Either(p.Held, " (after line ", " (line ") + strconv.Itoa(p.Line) + ")"
+	b = append(b, Either(p.Held, " (after line ", " (line ")...)
+	return append(strconv.AppendInt(b, int64(p.Line), 10), ')')
 }
 
 // Describe returns the sentence for v. It is safe for a terminal.
 func (d *Describer) Describe(v monitor.Violation, place Place, clock Clock, rows []evidence.Row) string {
-	head := names.Printable(v.Requirement) + " violated at " + clock.At(v.First) + place.words() + ": "
+	b := make([]byte, 0, 256) // A report may list millions, so the parts are copied only once.
+	add := func(parts ...string) {
+		for _, part := range parts {
+			b = append(b, part...)
+		}
+	}
+	add(names.Printable(v.Requirement), " violated at ", clock.At(v.First))
+	b = append(place.appendWords(b), ": "...)
 	clock.Today = clock.Origin.Add(v.First.Time)
-	switch {
-	case d.requirement.Source != "":
-		return head + d.describeQuoted(v, clock, rows)
-	case v.Kind == monitor.Invariant:
-		return head + d.broken.String() + readings(rows, d.invariantMeasures) + d.history(v, clock) + d.term(v) + d.longerTimer() + "."
+	if d.requirement.Source != "" {
+		add(d.describeQuoted(v, clock, rows))
+	} else if v.Kind == monitor.Invariant {
+		add(d.broken.String(), readings(rows, d.invariantMeasures), d.history(v, clock), d.term(v), d.longerTimer(), ".")
+	} else if due, ok := d.dueEarlier(v, clock); ok {
+		add(d.due, " at ", clock.At(due.First), d.history(due, clock), d.deadline(v, clock), d.overdue(v, due, clock), readings(rows, d.reactionMeasures), ".")
+	} else {
+		add(d.due, " by this scan", readings(rows, d.reactionMeasures), d.history(v, clock), d.deadline(v, clock), d.toleranceWords(), ".")
 	}
-	if due, ok := d.dueEarlier(v, clock); ok {
-		return head + d.due + " at " + clock.At(due.First) + d.history(due, clock) + d.deadline(v, clock) +
-			d.overdue(v, due, clock) + readings(rows, d.reactionMeasures) + "."
-	}
-	return head + d.due + " by this scan" + readings(rows, d.reactionMeasures) + d.history(v, clock) + d.deadline(v, clock) + d.toleranceWords() + "."
+	return string(b)
 }
 
 // dueEarlier returns v as it would be at its deadline, if a tolerance puts that before the failure.
@@ -110,14 +117,20 @@ func (d *Describer) longerTimer() string {
 }
 
 func (d *Describer) toleranceWords() string {
-	return Either(d.tolerance > 0, "; the tolerance is "+iec.FormatTime(d.tolerance), "")
+	if d.tolerance == 0 {
+		return ""
+	}
+	return "; the tolerance is " + iec.FormatTime(d.tolerance)
 }
 
 // readings gives the values of the first few of these signals at the failing scan.
 func readings(rows []evidence.Row, keys []string) string {
+	if len(keys) == 0 {
+		return ""
+	}
 	var all []string
 	for _, row := range rows {
-		if len(keys) > 0 && len(all) < maxFacts && len(row.Bits) == 0 && slices.Contains(keys, names.Key(row.Signal.Name)) {
+		if len(all) < maxFacts && len(row.Bits) == 0 && slices.Contains(keys, names.Key(row.Signal.Name)) {
 			all = append(all, names.Printable(row.Signal.Name)+" = "+row.Show(row.AtFailure()))
 		}
 	}
