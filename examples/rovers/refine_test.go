@@ -27,7 +27,7 @@ func TestRefinementsAndTheirObligations(t *testing.T) {
 			check(err)
 			_, err = pattern.Refine(project, project.Machine("Rovers"), pattern.Parse(name, string(text)).Patterns)
 			check(err)
-			report, err := proof.Prove(t.Context(), project, "Rovers_excl", proof.Options{Dir: t.TempDir(), Sizes: []string{"ROBOT=2"}})
+			report, err := proof.Prove(t.Context(), project, "Rovers_excl", proof.Options{Dir: t.TempDir()})
 			check(err)
 			if report.Count(proof.Written) != len(report.Results) || !slices.ContainsFunc(report.Results, func(r proof.Result) bool { return r.Name == "move/excl/INV" }) {
 				t.Errorf("got\n%s", report)
