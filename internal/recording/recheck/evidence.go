@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/plcmon/plcmon/internal/recording/storeindex"
+	"github.com/plcmon/plcmon/internal/text/names"
 	"github.com/plcmon/plcmon/traces/store"
 )
 
@@ -19,4 +20,21 @@ func (h History) firstWhole(ctx context.Context, recording store.Recording) (int
 		return math.MaxInt64, err
 	}
 	return storeindex.Of(local).Removed(ctx, recording.ID)
+}
+
+// missingRepeats has a note for each PLC of which a full store may have removed some.
+func missingRepeats(ctx context.Context, histories []History) (notes []string, _ error) {
+	for _, h := range histories {
+		if local, ok := h.Source.(storeindex.Store); ok {
+			lacks, err := storeindex.Of(local).LacksRepeats(ctx, h.PLC, "", h.Window)
+			if err != nil {
+				return nil, err
+			}
+			if lacks {
+				notes = append(notes, "the count for "+names.Quote(h.PLC)+" may be too low: the store was full, and kept only the first 10 failures "+
+					"of a requirement in some minutes; leave out --recorded to find all")
+			}
+		}
+	}
+	return notes, nil
 }

@@ -42,3 +42,37 @@ func TestEvidenceDoesNotPassForATimeWithoutViolations(t *testing.T) {
 		}
 	})
 }
+
+func TestRemovedRepeatsAreToldOfOnlyWhereTheyWere(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		start := time.Now()
+		w, err := store.Create(t.TempDir(), store.Options{MaxSize: 300 << 10})
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer w.Close()
+		r, scan := w.Record("press", traces.Header{Interval: 20 * time.Millisecond}, ""), traces.NewScan(0)
+		scan.Origin = start
+		for i := range int64(6000) { // A quiet minute, and one that flaps.
+			scan.Time = time.Duration(i) * 20 * time.Millisecond
+			if r.Scan(scan); i >= 3000 {
+				at := store.Moment{Scan: i, Time: start.Add(scan.Time)}
+				r.Violation(store.Violation{Requirement: "R", First: at, Last: at, Ended: true})
+			}
+		}
+		r.Close()
+		time.Sleep(30 * time.Second)
+		source, err := w.Open()
+		if err != nil {
+			t.Fatal(err)
+		}
+		defer source.Close()
+		for second, want := range map[int]string{10: "", 55: "may be too low", 70: "the first failures of each minute"} {
+			window := store.Window{From: start.Add(time.Duration(second) * time.Second), To: start.Add(time.Duration(second+10) * time.Second)}
+			got, err := Recorded(t.Context(), source, "", window, func(*store.Violation) error { return nil })
+			if gaps := strings.Join(got.Gaps, "; "); err != nil || !strings.Contains(gaps, want) || want == "" && gaps != "" {
+				t.Errorf("from second %d: got %+v, %v", second, got, err)
+			}
+		}
+	})
+}

@@ -17,7 +17,7 @@ import (
 // Tally sums up the failures that were found live.
 type Tally struct {
 	Violations, Doubtful int64
-	// Gaps says what was not seen, if there is no violation.
+	// Gaps says what was not seen, if there is no violation. Otherwise it says where repeats may be missing.
 	Gaps []string
 }
 
@@ -46,8 +46,12 @@ func Recorded(ctx context.Context, source Source, plc string, window store.Windo
 		}
 		return take(v)
 	})
-	if err != nil || t.Violations > 0 {
-		return Tally{Violations: t.Violations, Doubtful: t.Doubtful}, err
+	if err != nil {
+		return t, err
+	}
+	if t.Violations > 0 {
+		t.Gaps, err = missingRepeats(ctx, histories)
+		return t, err
 	}
 	for _, h := range histories {
 		gap := ""
