@@ -49,9 +49,8 @@ func (s *script) comment(format string, args ...any) {
 	s.printf("; %s", names.Printable(fmt.Sprintf(format, args...)))
 }
 
-func symbol(mark, name string) term {
-	return "|" + mark + strings.NewReplacer("|", "%7C", `\`, "%5C").Replace(name) + "|"
-}
+// symbol quotes a text made of checked names, which hold no | or backslash.
+func symbol(mark, name string) term { return "|" + mark + name + "|" }
 
 func (s *script) call(sort, op string, args ...term) term {
 	t := "(" + op + " " + strings.Join(args, " ") + ")"

@@ -75,7 +75,9 @@ func translate(o *obligation, sizes sizes) (p *problem, why refusal) {
 	}
 	p = &problem{translator: t, hasGoal: o.goal != nil}
 	p.file = fmt.Sprintf(header, names.Printable(o.Component+": "+o.Name), sizes, meaning) + t.text.String() + check
-	p.counterexample(func(term) term { return no }) // defines its terms, which cannot be done after the check
+	if p.hasGoal {
+		p.counterexample(func(term) term { return no }) // defines its terms, which cannot be done after the check
+	}
 	p.input = t.text.String() + check
 	return p, ""
 }

@@ -136,16 +136,10 @@ func (t *translator) declare(name, sort string) term {
 	return s
 }
 
-// unknown returns a value that may be any of a type that is in all the sets within. A bound variable has no name.
+// unknown returns a value that may be any of a type that is in all the sets within. The name of a bound variable starts with ?.
 func (t *translator) unknown(name string, typ *eventb.Formula, within []*eventb.Formula, declare func(name, sort string) term) *value {
-	part := func(format, text string) string {
-		if name == "" {
-			return ""
-		}
-		return name + strings.Replace(format, "…", text, 1)
-	}
 	if typ.Op == eventb.Product {
-		return pair(t.unknown(part(" left", ""), typ.Args[0], nil, declare), t.unknown(part(" right", ""), typ.Args[1], nil, declare))
+		return pair(t.unknown(name+" left", typ.Args[0], nil, declare), t.unknown(name+" right", typ.Args[1], nil, declare))
 	}
 	if typ.Op != eventb.Pow {
 		sort := t.anyOf(typ).sort
@@ -163,9 +157,9 @@ func (t *translator) unknown(name string, typ *eventb.Formula, within []*eventb.
 			text = plain
 		}
 		if targets != nil {
-			x = pair(x, t.unknown(part("(…)", text), of.Args[1], targets, declare))
+			x = pair(x, t.unknown(name+"("+text+")", of.Args[1], targets, declare))
 		}
-		members = append(members, member{x, t.and(m.when, declare(part(" has …", text), "Bool"))})
+		members = append(members, member{x, t.and(m.when, declare(name+" has "+text, "Bool"))})
 	}
 	return t.listed(of, members...)
 }
@@ -198,7 +192,7 @@ func (t *translator) unlisted(name string, of *eventb.Formula) *value {
 	for _, x := range scalars(t.anyOf(of)) {
 		sorts = append(sorts, x.sort)
 	}
-	if name == "" || slices.Contains(sorts, "") {
+	if name[0] == '?' || slices.Contains(sorts, "") {
 		t.refuse("ranges over sets that are too many to list")
 	}
 	predicate := t.newSymbol(name + " has")

@@ -128,7 +128,7 @@ func (t *translator) some(s *value, holds test) term {
 // quantify leaves a universal quantifier to the solver.
 func (t *translator) quantify(of *eventb.Formula, holds test) term {
 	var bound []string
-	body := holds(t.unknown("", of, nil, func(_, sort string) term {
+	body := holds(t.unknown("?", of, nil, func(_, sort string) term {
 		t.serial++
 		name := "?" + strconv.Itoa(t.serial)
 		bound = append(bound, "("+name+" "+sort+")")
