@@ -59,12 +59,12 @@ func TestZ3ProvesTheExamplesAndNeedsEachGuard(t *testing.T) {
 	for _, patterns := range examples {
 		t.Run(filepath.Base(patterns), func(t *testing.T) {
 			t.Parallel()
-			machine, size := "../examples/rovers/rovers.eventb", "ROBOT=2"
+			machine := "../examples/rovers/rovers.eventb"
 			if strings.Contains(patterns, "gate") {
-				machine, size = "../examples/rovers/gate.eventb", "3"
+				machine = "../examples/rovers/gate.eventb"
 			}
 			var report strings.Builder
-			refine := exec.CommandContext(t.Context(), buildPlcmon(t), "refine", machine, patterns, "--obligations", t.TempDir(), "--size", size, "--timeout", "1m")
+			refine := exec.CommandContext(t.Context(), buildPlcmon(t), "refine", machine, patterns, "--obligations", t.TempDir(), "--timeout", "1m")
 			refine.Stderr = &report
 			model, err := refine.Output()
 			if err != nil || !regexp.MustCompile(`: [1-9]\d+ proved, 0 refuted, 0 undecided`).MatchString(report.String()) {
@@ -80,7 +80,7 @@ func TestZ3ProvesTheExamplesAndNeedsEachGuard(t *testing.T) {
 							continue
 						}
 						e.Guards = slices.Delete(slices.Clone(guards), i, i+1)
-						report := proveWithZ3(t, p, proof.Options{Sizes: []string{size}, Only: m.Name + "/" + e.Name + "/"})
+						report := proveWithZ3(t, p, proof.Options{Only: m.Name + "/" + e.Name + "/"})
 						if removed++; report.Count(proof.Refuted) == 0 || report.Count(proof.Undecided) > 0 {
 							t.Errorf("without %s of %s:\n%s", guard.Label, e.Name, report)
 						}

@@ -115,9 +115,9 @@ func TestSizes(t *testing.T) {
 
 func TestWhatCannotBeExpandedIsUndecidedByNameAndPosition(t *testing.T) {
 	for theorem, want := range map[string]string{
-		"2 ^ n > 0":                 `"2 ^ n" needs a number up to 64`,
-		"card({x · x > n ∣ x}) > 0": `"card({x · x > n ∣ x})" needs the members of a set`,
-		"∀s · s ⊆ ℕ ⇒ n ∈ s":        `ranges over sets that are too many to list`,
+		"2 ^ n > 0":             `"2 ^ n" needs a number up to 64`,
+		"card({x ∣ x > n}) > 0": `"card({x ∣ x > n})" needs the members of a set`,
+		"∀s · s ⊆ ℕ ⇒ n ∈ s":    `ranges over sets that are too many to list`,
 		"∀a, b, c, d · a ↦ b ↦ c ↦ d ∈ S × S × S × S ∧ n > 0": "is too large to expand; give smaller sets",
 	} {
 		report := prove(t, model(t, "context C sets S constants n axioms @n n ∈ ℕ\ntheorem @t "+theorem+" end"), Options{Sizes: []string{"40"}})
