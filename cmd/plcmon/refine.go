@@ -84,7 +84,7 @@ func (c *refineCommand) run(cmd *cobra.Command, args []string) error {
 		return err
 	})
 	if fault, ok := errors.AsType[*eventb.Error](err); ok {
-		return edtl.ErrorList{{Pos: edtl.Position(fault.Pos), Message: fault.Message}}
+		return edtl.ErrorList{{Pos: fault.Pos, Message: fault.Message}}
 	}
 	if err == nil && c.zip != "" {
 		err = c.writeZip(project)
@@ -124,7 +124,7 @@ func refine(project *eventb.Project, source, patterns string) error {
 	file := pattern.Parse(patterns, text)
 	var faults edtl.ErrorList
 	for _, fault := range file.Faults {
-		faults = append(faults, edtl.Error{Pos: edtl.Position(fault.Pos), Message: fault.Message})
+		faults = append(faults, edtl.Error{Pos: fault.Pos, Message: fault.Message})
 	}
 	if len(faults) > 0 {
 		return faults

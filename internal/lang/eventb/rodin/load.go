@@ -148,12 +148,16 @@ func loadText(source, machine string) (*eventb.Project, error) {
 	return nil, noMachine(source, machine, all)
 }
 
-// needed returns m, the machines that it refines, and their contexts.
+// needed keeps m, the machines that it refines, and their contexts. Two of one name both stay, so that the check refuses them.
 func needed(p *eventb.Project, m *eventb.Machine) *eventb.Project {
-	var chain []*eventb.Machine
-	var sees []string
-	for ; m != nil && !slices.Contains(chain, m); m = p.Machine(m.Refines) {
-		chain, sees = slices.Insert(chain, 0, m), slices.Concat(m.Sees, sees)
+	keep := map[string]bool{}
+	for ; m != nil && !keep[m.Name]; m = p.Machine(m.Refines) {
+		keep[m.Name] = true
+		for _, c := range p.Seen(m.Sees...) {
+			keep[c.Name] = true
+		}
 	}
-	return &eventb.Project{Contexts: p.Seen(sees...), Machines: chain}
+	p.Contexts = slices.DeleteFunc(p.Contexts, func(c *eventb.Context) bool { return !keep[c.Name] })
+	p.Machines = slices.DeleteFunc(p.Machines, func(m *eventb.Machine) bool { return !keep[m.Name] })
+	return p
 }

@@ -164,6 +164,7 @@ func TestReadsAnyOrderAndPassesOverExtras(t *testing.T) {
 func TestChoosesAMachine(t *testing.T) {
 	files := unpack(written(liftProject()))
 	files["lift/Broken.bum"], files["old/Lift.bum"], files["text/lift.eventb"] = "<", "<", lift
+	files["twice/a.eventb"], files["twice/b.eventb"] = lift, "machine Lift end"
 	save(t, files)
 	for _, c := range []struct{ source, machine, want string }{
 		{"p.zip", "", `p.zip holds several projects; choose with --machine from "lift/Broken", "lift/Doors", "lift/Lift", "old/Lift"`},
@@ -177,6 +178,7 @@ func TestChoosesAMachine(t *testing.T) {
 		{"lift/None.bum", "", "check the path"},
 		{"text", "", "2 contexts, 2 machines"},
 		{"text/lift.eventb", "Lift", "1 contexts, 1 machines"},
+		{"twice", "Doors", `"Lift" is already at`},
 		{"text/lift.eventb", "Crane", `it has "Lift", "Doors"`},
 	} {
 		p, err := Load(c.source, c.machine)
