@@ -3,13 +3,14 @@ package eventb
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"strings"
 	"unicode"
 
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
-// Check checks names and types, and replaces each formula by a copy that has types. It may be called again after a change.
+// Check checks names and types, adds missing labels, and replaces each formula by a copy that has types. It may be called again after a change.
 // As in Rodin, it lets a machine see the contexts that its abstract machine sees.
 func (p *Project) Check() error {
 	c := &checker{Project: p, done: map[string]bool{}}
@@ -133,14 +134,38 @@ func (c *checker) hide(list []*Formula, why string) {
 	}
 }
 
-func (c *checker) predicates(list []Clause, labels map[string]Position) []Clause {
+// labels checks the labels of a list. A part without one gets the stem and its number, as in Rodin, or the next number that is free.
+func (c *checker) labels(taken map[string]Position, stem string, n int, part func(int) (*string, Position)) {
+	for i := range n {
+		if label, pos := part(i); *label != "" {
+			c.unique(taken, "label", *label, pos)
+		}
+	}
+	for i, number := 0, 0; i < n; i++ {
+		for label, pos := part(i); *label == ""; {
+			number = max(number, i) + 1
+			free := stem + strconv.Itoa(number)
+			if _, used := taken[free]; !used {
+				*label, taken[free] = free, pos
+			}
+		}
+	}
+}
+
+func (c *checker) clauses(list []Clause, stem string, taken map[string]Position) []Clause {
 	list = slices.Clone(list)
+	c.labels(taken, stem, len(list), func(i int) (*string, Position) { return &list[i].Label, list[i].Pos })
 	for i, clause := range list {
-		c.unique(labels, "label", clause.Label, clause.Pos)
-		list[i].Formula = c.typed(clause.Formula, predicate)
+		want := predicate
+		if stem == variantStem {
+			want = New(unknown)
+		}
+		list[i].Formula = c.typed(clause.Formula, want)
 	}
 	return list
 }
+
+const variantStem = "vrn"
 
 func (c *checker) context(name string, from Position) {
 	x := c.Context(name)
@@ -153,7 +178,7 @@ func (c *checker) context(name string, from Position) {
 	c.see(x.Extends)
 	c.declare(carrierSet, x.Sets, false)
 	c.declare(constant, x.Constants, false)
-	x.Axioms = c.predicates(x.Axioms, map[string]Position{})
+	x.Axioms = c.clauses(x.Axioms, "axm", map[string]Position{})
 	x.Sets, x.Constants = c.declared(x.Sets, ""), c.declared(x.Constants, "an axiom")
 	c.done[name] = true
 }
@@ -177,21 +202,18 @@ func (c *checker) machine(name string, from Position) {
 	}
 	gone := c.inherit(m)
 	labels := map[string]Position{}
-	m.Invariants = c.predicates(m.Invariants, labels)
+	m.Invariants = c.clauses(m.Invariants, "inv", labels)
 	m.Variables = c.declared(m.Variables, "an invariant")
 	c.hide(gone, notKept)
-	m.Variants = slices.Clone(m.Variants)
-	for i, v := range m.Variants {
-		c.unique(labels, "label", v.Label, v.Pos)
-		f := c.typed(v.Formula, New(unknown))
-		if m.Variants[i].Formula = f; c.err == nil && (v.Theorem || f.Type.Op != Integers && f.Type.Op != Pow) {
+	m.Variants = c.clauses(m.Variants, variantStem, labels)
+	for _, v := range m.Variants {
+		if t := v.Formula.Type; c.err == nil && (v.Theorem || t.Op != Integers && t.Op != Pow) {
 			c.fail(v.Pos, "a variant is a number or a set, and no theorem; change this one")
 		}
 	}
-	events := map[string]Position{}
-	for _, e := range m.Events {
+	for _, e := range m.Events { // As in Rodin, they share their labels with invariants and variants.
 		c.pos = e.Pos
-		if c.unique(events, "event", e.Name, e.Pos); c.err == nil && c.refinement(m, e) {
+		if c.unique(labels, "label", e.Name, e.Pos); c.err == nil && c.refinement(m, e) {
 			c.event(m, e, gone)
 		}
 	}
@@ -259,14 +281,14 @@ func (c *checker) refinement(m *Machine, e *Event) bool {
 func (c *checker) event(m *Machine, e *Event, gone []*Formula) {
 	whole, labels := c.Whole(m, e), map[string]Position{}
 	c.declare(parameter, whole.Parameters, false)
-	guards, parameters := c.predicates(whole.Guards, labels), c.declared(whole.Parameters, "a guard")
+	guards, parameters := c.clauses(whole.Guards, "grd", labels), c.declared(whole.Parameters, "a guard")
 	e.Guards, e.Parameters = own(guards, e.Guards), own(parameters, e.Parameters)
 	if e.Name == Initialisation {
 		c.hide(m.Variables, "has no value before "+Initialisation+"; use constants here")
 	}
 	assigned := map[string]bool{}
+	c.labels(labels, "act", len(whole.Actions), func(i int) (*string, Position) { return &whole.Actions[i].Label, whole.Actions[i].Pos })
 	for i, a := range whole.Actions {
-		c.unique(labels, "label", a.Label, a.Pos)
 		whole.Actions[i] = c.action(a, assigned)
 	}
 	e.Actions = own(whole.Actions, e.Actions)
@@ -355,5 +377,5 @@ func (c *checker) witnesses(m *Machine, e *Event, gone []*Formula) {
 		c.hide(gone, "")
 		defer c.hide(gone, notKept)
 	}
-	e.Witnesses = c.predicates(e.Witnesses, map[string]Position{})
+	e.Witnesses = c.clauses(e.Witnesses, "", map[string]Position{})
 }

@@ -39,7 +39,7 @@ func TestGroupingAndPrinting(t *testing.T) {
 		{"!x,y.x:NAT1=>(#z.z<x or z>y)", "∀x,y·((x∈ℕ1)⇒(∃z·((z<x)∨(z>y))))", "∀x, y · x ∈ ℕ1 ⇒ (∃z · z < x ∨ z > y)"},
 		{"r⁻¹[{x'}] <+ f~(y)", "((r∼)[{x'}])\ue103((f∼)(y))", "r∼[{x'}] <+ f∼(y)"},
 		{"(true => not #x.x=1)", "⊤⇒(¬(∃x·(x=1)))", "⊤ ⇒ ¬(∃x · x = 1)"},
-		{"r[S](x)[T]", "((r[S])(x))[T]", "((r[S])(x))[T]"},
+		{"r[S](x)[T]", "((r[S])(x))[T]", "r[S](x)[T]"},
 		{"{x|->y|x<y}", "{x,y·(x<y)∣(x↦y)}", "{x ↦ y ∣ x < y}"},
 		{"{x+y|x<y}", "{x,y·(x<y)∣(x+y)}", "{x, y · x < y ∣ x + y}"},
 		{"%x oftype INT|->y.true|x", "λx⦂ℤ↦y·⊤∣x", "λx ⦂ ℤ ↦ y · ⊤ ∣ x"},
@@ -119,16 +119,23 @@ func randomFormula(r *rand.Rand, depth int, isPredicate bool) *Formula {
 }
 
 func TestRandomFormulasAreReadBack(t *testing.T) {
-	r := rand.New(rand.NewPCG(1, 2))
+	var pairs []string
+	for _, op := range slices.Backward(slices.Sorted(maps.Keys(operators))) { // ℕ1 before ℕ
+		if others := strings.Fields(operators[op].spellings); len(others) > 0 {
+			pairs = append(pairs, string(op), " "+others[0]+" ")
+		}
+	}
+	r, ascii := rand.New(rand.NewPCG(1, 2)), strings.NewReplacer(pairs...)
 	for i := range 5000 {
 		f := randomFormula(r, 1+i%5, i%2 == 0)
-		for _, a := range []alphabet{rodin, readable, ascii} {
-			if g := mustParse(t, f.in(a)); !g.Equal(f) {
-				t.Fatalf("%s is read as %s", f.in(a), g)
+		inASCII := ascii.Replace(f.String())
+		for _, text := range []string{f.String(), f.Text(), inASCII} {
+			if g := mustParse(t, text); !g.Equal(f) {
+				t.Fatalf("%s is read as %s", text, g)
 			}
 		}
-		if text := f.in(ascii); strings.ContainsFunc(text, func(r rune) bool { return r > '~' }) {
-			t.Fatalf("%s is not ASCII", text)
+		if strings.ContainsFunc(inASCII, func(r rune) bool { return r > '~' }) || strings.ContainsAny(f.Text(), "\ue100\ue101\ue102\ue103") {
+			t.Fatalf("%s is not ASCII, or %s has a private character", inASCII, f.Text())
 		}
 	}
 }

@@ -1,6 +1,7 @@
 package eventb
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/plcmon/plcmon/internal/lang/source"
@@ -22,7 +23,7 @@ func (p *Project) String() string {
 // String is the text form.
 func (c *Context) String() string {
 	var l layout
-	l.line("", "context "+quoted(c.Name, inWord)+listed(" ", "extends", c.Extends, contextWords), c.Comment)
+	l.line("", "context "+word(c.Name)+listed(" ", "extends", c.Extends, contextWords), c.Comment)
 	l.declarations("", "sets", c.Sets, contextWords)
 	l.declarations("", "constants", c.Constants, contextWords)
 	l.clauses("", "axioms", c.Axioms)
@@ -32,9 +33,9 @@ func (c *Context) String() string {
 // String is the text form.
 func (m *Machine) String() string {
 	var l layout
-	head := "machine " + quoted(m.Name, inWord)
+	head := "machine " + word(m.Name)
 	if m.Refines != "" {
-		head += " refines " + quoted(m.Refines, inWord)
+		head += " refines " + word(m.Refines)
 	}
 	l.line("", head+listed(" ", "sees", m.Sees, machineWords), m.Comment)
 	l.declarations("", "variables", m.Variables, machineWords)
@@ -54,7 +55,7 @@ type layout struct{ strings.Builder }
 const indent = "  "
 
 func (l *layout) event(e *Event) {
-	head, keyword, refines, guards := "event "+quoted(e.Name, inWord), "refines", e.Refines, "when"
+	head, keyword, refines, guards := "event "+word(e.Name), "refines", e.Refines, "when"
 	if e.Convergence != Ordinary {
 		head = convergences[e.Convergence] + " " + head
 	}
@@ -74,7 +75,7 @@ func (l *layout) event(e *Event) {
 		l.line(indent, "then", "")
 	}
 	for _, a := range e.Actions {
-		l.line(indent+indent, "@"+quoted(a.Label, inLabel)+" "+a.in(readable), a.Comment)
+		l.line(indent+indent, "@"+quoted(a.Label, inLabel)+" "+readable.Replace(a.String()), a.Comment)
 	}
 	l.line(indent, "end", "")
 }
@@ -127,14 +128,20 @@ func listed(before, keyword string, list, keywords []string) string {
 	}
 	words := []string{before + keyword}
 	for _, name := range list {
-		words = append(words, quoted(name, func(r rune) bool { return inWord(r) && !endsList(name, keyword, keywords) }))
+		words = append(words, word(name, keywords...))
 	}
 	return strings.Join(words, " ")
 }
 
+// word is the name of a component, an event or what they declare, in quotes if it could pass for a keyword.
+func word(name string, keywords ...string) string {
+	isKeyword := slices.Contains(keywords, strings.ToLower(name)) || isInitialisation(name) && name != Initialisation
+	return quoted(name, func(r rune) bool { return inWord(r) && !isKeyword })
+}
+
 // quoted adds quotes to a name that would not be read back without them.
 func quoted(name string, is func(rune) bool) string {
-	if n, _ := source.Comment(name); n == 0 && prefix(name, is) == name && !strings.HasPrefix(name, `"`) && !strings.HasSuffix(name, ":") {
+	if n, _ := source.Comment(name); n == 0 && prefix(name, is) == name {
 		return name
 	}
 	return `"` + strings.ReplaceAll(name, `"`, `""`) + `"`

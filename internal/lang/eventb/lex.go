@@ -11,14 +11,14 @@ import (
 
 // The limits keep any input from hanging the reader or filling the stack.
 const (
-	maxFileSize   = 4 << 20
-	maxNesting    = 200    // brackets and operands inside each other
-	maxOperands   = 10_000 // in one formula
-	maxNameLength = 1000   // of a name or a number, in bytes
+	maxFileSize   = 2 << 20 // also of the files of one folder together
+	maxNesting    = 200     // brackets and operands inside each other
+	maxOperands   = 10_000  // in one formula
+	maxNameLength = 1000    // of a name or a number, in bytes
 	maxComponents = 200
-	maxEvents     = 1000       // in one machine
-	maxTypeSize   = 1000       // parts of one type
-	maxSteps      = 20_000_000 // of one check
+	maxEvents     = 1000      // in one machine
+	maxTypeSize   = 1000      // parts of one type
+	maxSteps      = 4_000_000 // of one check
 )
 
 // parser looks at one token at a time, because what a token is depends on its place: Event-B's keywords are names in a formula.
@@ -28,7 +28,8 @@ type parser struct {
 	token string
 	op    Op // what the token means in a formula, if anything
 	pos   Position
-	after int // the length of the text after the previous token
+	glued bool // no space or comment stands before the token
+	first bool // the token is the first of its line
 	err   error
 
 	nesting, operands int
@@ -80,8 +81,8 @@ func (p *parser) expect(token string) {
 
 // skip passes n bytes, then spaces and comments, and finds the next token.
 func (p *parser) skip(n int) {
-	p.after = len(p.rest) - n
-	for line, started := p.pos.Line, n > 0; ; {
+	after, line := len(p.rest)-n, p.pos.Line
+	for started := n > 0; ; {
 		n = len(p.rest) - len(strings.TrimLeftFunc(p.rest[n:], source.IsSpace))
 		source.Advance(&p.pos, p.rest[:n])
 		p.rest = p.rest[n:]
@@ -94,6 +95,7 @@ func (p *parser) skip(n int) {
 		}
 		p.keep(p.rest[:n], started && p.pos.Line == line)
 	}
+	p.glued, p.first = len(p.rest) == after, p.pos.Line > line
 	p.token, p.op = scan(p.rest)
 	if len(p.token) > maxNameLength {
 		p.failAt(p.pos, "this name or number is longer than %d bytes; shorten it", maxNameLength)
@@ -153,4 +155,7 @@ func isLetter(r rune) bool {
 // inWord is for keywords and the names of components and events.
 func inWord(r rune) bool { return isLetter(r) || r == '-' || r == '.' }
 
-func inLabel(r rune) bool { return !source.IsSpace(r) }
+// inLabel leaves out what would let a label swallow the start of a formula or comment that follows without a space.
+func inLabel(r rune) bool {
+	return isLetter(r) || ' ' < r && r <= '~' && !strings.ContainsRune(`:/=<>!#"`, r)
+}

@@ -13,7 +13,7 @@ const depot = `// Bays and carts.
 // Each cart has a home.
 context Yard
 sets BAY CART
-constants home End "sets"
+constants home "End" "sets"
 axioms
   @home home ∈ CART ↣ BAY // no two share one
   @"the rest" End ∈ BAY ∧ sets ⊆ ℕ
@@ -101,6 +101,7 @@ func TestSpellingsGiveOneModel(t *testing.T) {
 		{"\n", "\r\n", "// Bays", "\ufeff// Bays"},
 		{"machine", "MACHINE", "variables", "VARIABLES", "invariants", "INVARIANTS", "event ", "Event ", "  end", "  END", "INITIALISATION", "initialisation"},
 		{"when", "where", "then", "begin", "with", "witness", "BAY CART", "BAY, CART", "any c b", "any c,b"},
+		{`"End"`, "End", "INITIALISATION", "INITIALIZATION", "@home ", "@home/**/"},
 		{"theorem @t", "@t theorem", "@home", "@home:", "@vrn1 ", "", "// anywhere", "/* anywhere */"},
 		{"theorem @t", "theorems @t", "convergent event go-on extends go-on", "event go-on extends go-on status convergent"},
 		{"refines Park sees Yard", "refines Park", "moves + 2", "moves + 2 then skip"},
@@ -108,6 +109,19 @@ func TestSpellingsGiveOneModel(t *testing.T) {
 	} {
 		if got := mustLoad(t, strings.NewReplacer(changes...).Replace(depot)).String(); got != depot {
 			t.Errorf("with %q:\n%s", changes, got)
+		}
+	}
+}
+
+func TestLabelsAndNamesAreKeptApart(t *testing.T) {
+	p := mustLoad(t, `machine A variables x y invariants x : NAT @inv1 y : NAT events
+		event e when x > 0 then x := 0 end event "initialisation" end end
+		machine B refines A variables x y events event e extends e when y > 0 @g// not
+		y < 9 then y := 0 end EVENT f refines "initialisation" END end`)
+	got := strings.Join(strings.Fields(p.String()), " ")
+	for _, want := range []string{"@inv2 x ∈ ℕ @inv1 y", "@grd2 y > 0 @g y < 9 // not then @act2 y", `event f refines "initialisation" end`} {
+		if !strings.Contains(got, want) {
+			t.Errorf("%s\nlacks %s", got, want)
 		}
 	}
 }
@@ -174,7 +188,7 @@ func TestRefusedModels(t *testing.T) {
 		{"@f fuel :∈", "@f fuel, at :∈", "assigns one variable"},
 		{"count refines", "count extends", "was not kept"},
 		{"@h ", "@g ", `f:57:5: the label "g" is already at f:26:5`},
-		{"event count\n", "event go-on\n", `the event "go-on" is already`},
+		{"event count\n", "event go-on\n", `the label "go-on" is already`},
 		{"machine Fuel", "machine Yard", `the component "Yard" is already`},
 		{"machine Park", "machine Park refines Fuel", "cycle"},
 		{"context Yard", "context Yard extends Yard", "cycle"},
@@ -189,6 +203,18 @@ func TestRefusedModels(t *testing.T) {
 		{"events", "operators", `"operators" is not a keyword`},
 		{"n > 0", "n > 0 xor n < 0", `"xor" is not a keyword`},
 		{"@vrn1 fuel", "@vrn1 fuel div 2", `"div" is not a keyword`},
+		{"event count\n", "event moves\n", `the label "moves" is already at f:16:3`},
+		{"@g n > 0", "@g:n - 1 > 0", `f:34:8: "n" cannot be part of a label`},
+		{"@g n > 0", "@g¬ n > 0", `"¬" cannot be part of a label`},
+		{"@g n > 0", "@g n > 0 n < 9", `f:34:14: an operator is missing before "n < 9"`},
+		{"@g n > 0", "grd1: n > 0", "write @grd1"},
+		{"@a at(c) ≔ b", "act1 : at(c) ≔ b", "write @act1"},
+		{"@a at(c) ≔ b", "at(c) ≔ b when c = c then moves ≔ 0", `unexpected "when"; expected "end"`},
+		{"≔ b\n  end", "≔ b", `is "end" missing before "event"?`},
+		{"sets BAY CART", "sets BAY CART\nconstant k", `f:5:1: "constant" is no keyword here; did you mean "constants"?`},
+		{"sets BAY CART", "sets BAY CART\nConstants k", `"Constants" is no keyword here`},
+		{"sets BAY CART", "sets BAY\nmachine M", `"machine" is no keyword here`},
+		{"sets BAY CART", "sets BAY context Lane sets CART", "has its sets already"},
 	} {
 		_, err := load(strings.Replace(depot, c[0], c[1], 1))
 		wantError(t, c[1], err, c[2])
@@ -235,11 +261,14 @@ func TestReadTakesWhatItNeedsFromFilesBeside(t *testing.T) {
 	if p, err := Read(main); err != nil || p.String() != want {
 		t.Errorf("got %v, %v", p, err)
 	}
+	write("large", strings.Repeat(" ", maxFileSize))
+	_, err = Read(main)
+	wantError(t, main, err, "larger than 2 MiB together")
 }
 
 func FuzzParse(f *testing.F) {
 	f.Add(depot)
-	f.Add("CONTEXT c CONSTANTS f AXIOMS f = (%x|->y.x:NAT & y:{z|z<1}|-x) !s.s<:dom(f)=>f~[{1}]/=s END")
+	f.Add("CONTEXT c CONSTANTS f AXIOMS f = (%x|->y.x:NAT & y:{z|z<1}|-x)\n!s.s<:dom(f)=>f~[{1}]/=s END")
 	f.Fuzz(func(t *testing.T, text string) {
 		p, err := load(text)
 		if err != nil {

@@ -144,7 +144,7 @@ const (
 // operator is all that the lexer, the parser, the printer and the check know about an Op.
 type operator struct {
 	level level
-	// The other spellings, ASCII first.
+	// The other spellings.
 	spellings string
 	// The types of the arguments and then of the result. The last argument may repeat. P is a predicate, Z and B are integers and
 	// Booleans, a to d are any types, Sx is a set of x, *xy is a pair, and Rxy is a relation.

@@ -15,13 +15,6 @@ func ParseFormula(pos Position, text string) (*Formula, error) {
 	return f, p.finish()
 }
 
-// ParsePrefix reads the formula that text starts with, and returns how many bytes it takes. The text must be normalized.
-func ParsePrefix(pos Position, text string) (*Formula, int, error) {
-	p := newParser(pos, text)
-	f := p.formula()
-	return f, len(text) - p.after, p.err
-}
-
 // ParseAction reads an assignment without a label.
 func ParseAction(pos Position, text string) (Action, error) {
 	p, a := newParser(pos, source.Normalize(text)), Action{Pos: pos}
@@ -110,7 +103,7 @@ func (p *parser) rightOf(op Op, lowest level) *Formula {
 }
 
 func (p *parser) needBrackets(pos Position, first, second Op) {
-	p.failAt(pos, "Event-B does not allow %s after %s without brackets; add them to show what belongs together", second.in(readable), first.in(readable))
+	p.failAt(pos, "Event-B does not allow %s after %s without brackets; add them to show what belongs together", readable.Replace(string(second)), readable.Replace(string(first)))
 }
 
 func (p *parser) count() {
@@ -132,7 +125,7 @@ func (p *parser) operand() (f *Formula, top Op) {
 		f.Args = []*Formula{p.rightOf(Not, negation)}
 		return f, Not
 	case p.accept(string(Minus)):
-		joined := len(p.rest) == p.after && p.op == Number
+		joined := p.glued && p.op == Number
 		if f = node(f.Pos, Negate, p.rightOf(Negate, product)); joined && f.Args[0].Op == Number {
 			return f, Name // a negative number needs no brackets
 		}

@@ -3,73 +3,47 @@ package eventb
 import (
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
-// alphabet is a choice of spellings.
-type alphabet int
-
-const (
-	rodin    alphabet = iota
-	readable          // Rodin's, with ASCII for the four characters that only its font has
-	ascii
-)
-
-func (op Op) in(a alphabet) string {
-	other, _, _ := strings.Cut(operators[op].spellings, " ")
-	if other != "" && (a == ascii || a == readable && unicode.Is(unicode.Co, []rune(op)[0])) {
-		return other
-	}
-	return string(op)
-}
+// readable puts ASCII for the four characters that only Rodin's font has. They always stand between spaces.
+var readable = strings.NewReplacer(string(Override), "<+",
+	string(TotalRelations), "<<->", string(SurjectiveRelations), "<->>", string(TotalSurjectiveRelations), "<<->>")
 
 // String is what Rodin reads.
-func (f *Formula) String() string { return f.in(rodin) }
-
-// Text is for people: it is String without Rodin's private characters.
-func (f *Formula) Text() string { return f.in(readable) }
-
-func (f *Formula) in(a alphabet) string {
-	p := printer{alphabet: a}
+func (f *Formula) String() string {
+	var p printer
 	p.formula(f)
 	return p.String()
 }
+
+// Text is for people: it is String without Rodin's private characters.
+func (f *Formula) Text() string { return readable.Replace(f.String()) }
 
 // brief is f in a message.
 func brief(f *Formula) string { return names.Quote(f.Text()) }
 
 // String is what Rodin reads, without the label.
-func (a Action) String() string { return a.in(rodin) }
-
-func (a Action) in(letters alphabet) string {
+func (a Action) String() string {
 	targets, values := a.Targets, a.Values
 	if f := values[0]; a.Op == Becomes && len(targets) == 1 && f.Op == Override && f.Args[0].Equal(targets[0]) {
 		if set := f.Args[1]; set.Op == Set && len(set.Args) == 1 && set.Args[0].Op == Maplet {
 			targets, values = []*Formula{New(Apply, targets[0], set.Args[0].Args[0])}, set.Args[0].Args[1:]
 		}
 	}
-	p := printer{alphabet: letters}
+	var p printer
 	p.list("", targets, "")
 	p.infix(a.Op)
 	p.list("", values, "")
 	return p.String()
 }
 
-type printer struct {
-	strings.Builder
-	alphabet alphabet
-}
+type printer struct{ strings.Builder }
 
-func (p *printer) infix(op Op) { p.WriteString(" " + op.in(p.alphabet) + " ") }
+func (p *printer) symbol(op Op) { p.WriteString(string(op)) }
 
-func (p *printer) prefix(op Op) {
-	symbol := op.in(p.alphabet)
-	if p.WriteString(symbol); isLetter([]rune(symbol)[0]) {
-		p.WriteString(" ")
-	}
-}
+func (p *printer) infix(op Op) { p.WriteString(" " + string(op) + " ") }
 
 func (p *printer) list(opening string, list []*Formula, closing string) {
 	p.WriteString(opening)
@@ -101,25 +75,25 @@ func (p *printer) formula(f *Formula) {
 		p.quantified(f)
 		p.WriteString("}")
 	case level == quantifier:
-		p.prefix(op)
+		p.symbol(op)
 		p.quantified(f)
 	case op == Not: // ¬a = b is right, but easy to misread
-		p.prefix(op)
+		p.symbol(op)
 		p.operand(f.Args[0], f.Args[0].Op.level() > postfix)
 	case op == Negate:
-		p.prefix(Minus)
+		p.symbol(Minus)
 		p.operand(f.Args[0], f.Args[0].Op.level() > sum)
 	case op == Inverse:
-		p.operand(f.Args[0], f.Args[0].Op.level() > postfix || f.Args[0].Op == Inverse)
-		p.WriteString(op.in(p.alphabet))
+		p.operand(f.Args[0], f.Args[0].Op.level() >= postfix)
+		p.symbol(op)
 	case level == postfix:
-		p.operand(f.Args[0], f.Args[0].Op.level() > postfix || f.Args[0].Op == op || f.Args[0].Op == Inverse)
+		p.operand(f.Args[0], f.Args[0].Op.level() >= postfix)
 		brackets := strings.Split(string(op), "…")
 		p.list(brackets[1], f.Args[1:], brackets[2])
 	case level == call:
-		p.list(op.in(p.alphabet)+"(", f.Args, ")")
+		p.list(string(op)+"(", f.Args, ")")
 	case level == atom:
-		p.WriteString(op.in(p.alphabet))
+		p.symbol(op)
 	case op.isInfix():
 		p.operand(f.Args[0], f.Args[0].Op.fitsLeftOf(op))
 		p.infix(op)

@@ -46,10 +46,17 @@ func (p *Project) read(file string) error {
 
 func filesIn(folder string) (files []string, err error) {
 	entries, err := os.ReadDir(folder)
+	var size int64
 	for _, entry := range entries {
 		if name := entry.Name(); strings.EqualFold(filepath.Ext(name), extension) && name[0] != '.' && entry.Type()&^os.ModeSymlink == 0 {
 			files = append(files, filepath.Join(folder, name))
+			if info, err := os.Stat(files[len(files)-1]); err == nil {
+				size += info.Size()
+			}
 		}
+	}
+	if size > maxFileSize {
+		return nil, Errorf(Position{File: folder}, "the %s files here are larger than %d MiB together; move away those that the model does not need", extension, maxFileSize>>20)
 	}
 	return files, err
 }
