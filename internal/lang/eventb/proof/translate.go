@@ -19,7 +19,8 @@ type translator struct {
 
 	values    map[string]*value
 	types     map[string][]*value
-	functions map[term]term // whether a relation is a function
+	carriers  map[string]string // the members of each, as declared
+	functions map[term]term     // whether a relation is a function
 
 	// What the hypotheses say of a free name.
 	equals map[string]*eventb.Formula
@@ -53,7 +54,7 @@ func translate(o *obligation, sizes sizes) (p *problem, why refusal) {
 	}()
 	t := &translator{
 		script: script{named: map[term]term{}}, sizes: sizes, taken: map[string]bool{}, values: map[string]*value{}, types: map[string][]*value{},
-		functions: map[term]term{}, equals: map[string]*eventb.Formula{}, within: map[string][]*eventb.Formula{},
+		carriers: map[string]string{}, functions: map[term]term{}, equals: map[string]*eventb.Formula{}, within: map[string][]*eventb.Formula{},
 	}
 	t.prepare(o)
 	for _, h := range o.given {

@@ -78,8 +78,8 @@ func (t *translator) declareCarrier(set string, members []string) (all []*value)
 		all = append(all, &value{term: symbol("#", name), sort: symbol("%", set)})
 		constructors = append(constructors, "("+symbol("#", name)+")")
 	}
-	t.printf("(declare-datatypes ((%s 0)) ((%s)))", symbol("%", set), strings.Join(constructors, " "))
-	t.types[set] = all
+	t.types[set], t.carriers[set] = all, strings.Join(constructors, " ")
+	t.printf("(declare-datatypes ((%s 0)) ((%s)))", symbol("%", set), t.carriers[set])
 	return all
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"maps"
 	"os/exec"
 	"strings"
 	"time"
@@ -22,12 +23,13 @@ const (
 
 // solver is one z3, which takes several problems, since it needs longer to start than to solve most of them.
 type solver struct {
-	program string
-	limit   time.Duration
-	in      io.Writer
-	out     *bufio.Scanner
-	kill    func()
-	wait    func() error
+	program  string
+	limit    time.Duration
+	in       io.Writer
+	out      *bufio.Scanner
+	kill     func()
+	wait     func() error
+	carriers map[string]string // all that it has seen
 }
 
 func (s *solver) start(ctx context.Context) error {
@@ -48,7 +50,7 @@ func (s *solver) start(ctx context.Context) error {
 	}
 	// A script in z3's place may leave a child that holds the pipes.
 	context.AfterFunc(ctx, func() { in.Close(); out.Close() })
-	s.in, s.out, s.kill, s.wait = in, bufio.NewScanner(out), kill, z3.Wait
+	s.in, s.out, s.kill, s.wait, s.carriers = in, bufio.NewScanner(out), kill, z3.Wait, map[string]string{}
 	return nil
 }
 
@@ -81,11 +83,18 @@ func (s *solver) solve(ctx context.Context, p *problem) (answer string, countere
 		before = ""
 		s.stop()
 	}
+	// z3 4.8 keeps a datatype after a pop, and then ignores another of the same name.
+	for set, members := range s.carriers {
+		if now := p.carriers[set]; now != "" && now != members {
+			s.stop()
+		}
+	}
 	if s.in == nil {
 		if err := s.start(ctx); err != nil {
 			return "", nil, err
 		}
 	}
+	maps.Copy(s.carriers, p.carriers)
 	timer := time.AfterFunc(s.limit, s.kill)
 	if answer = s.ask(before + p.input); answer == "sat" && p.hasGoal {
 		counterexample = p.counterexample(func(q term) term {
