@@ -84,6 +84,7 @@ func (s Statement) add(build func() rule) {
 
 // Precede wants a cause between an effect, or a lapse if there is one, and the next effect.
 // A second requirement wants one before the first effect. Only a cold start triggers that.
+// Unlike "from the start" it is not blind otherwise: no pattern can leave it out, so each live run would have an alarm for ever.
 func (s Statement) Precede(cause, effect, lapse Meaning) {
 	r := precede(cause.term(), effect.term(), cause.Words, effect.Words)
 	first := r.fromStart(not(r.release), cause.Words, effect.Words)
@@ -91,7 +92,9 @@ func (s Statement) Precede(cause, effect, lapse Meaning) {
 		r.trigger = or(r.trigger, and(lapse.term(), not(cause.term())))
 		r.words = words{trigger: effect.Words + " or " + lapse.Words, invariant: cause.Words + " must come anew before " + effect.Words}
 	}
+	first.words.invariant = "each " + effect.Words + " needs its own " + cause.Words + " before it"
 	s.add(func() rule { return r })
+	s.Source += ", from the start (checked only if plcmon sees the PLC start)"
 	s.add(func() rule { return first })
 }
 

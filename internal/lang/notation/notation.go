@@ -48,7 +48,7 @@ type File struct {
 	Sentences *ears.File
 	Model     *mostml.Model
 	Clocks    *ccsl.File
-	Ignored   []Remark // the cells of a Table that have no effect, though their author may expect one; the units that Sentences lack
+	Ignored   []Remark // the cells of a Table that have no effect, though their author may expect one; the units that Sentences lack; what the glossary of Patterns leaves unchecked
 
 	// Spare has the sorted names.Key of each signal that came from a tag list, an array or a template. It may well go unused.
 	Spare []string
@@ -93,7 +93,7 @@ func (f *File) LowerWith(text string, expand ears.Expander) (lowered *source.Low
 		var notes []watch.Note
 		notes, lowered = watch.Lower(f.Name, text, expand)
 		for _, n := range notes {
-			f.Notes = append(f.Notes, Remark(n))
+			f.Ignored = append(f.Ignored, Remark(n))
 		}
 	default:
 		lowered = &source.Lowering{}

@@ -6,9 +6,11 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/monitor"
+	"github.com/plcmon/plcmon/monitor/checker"
 	"github.com/plcmon/plcmon/monitor/monitortest"
 	"github.com/plcmon/plcmon/traces"
 )
@@ -156,5 +158,30 @@ func TestTheFirstEventIsJudgedOnlyFromTheStart(t *testing.T) {
 	late := &trace{header: traces.Header{Signals: monitor.TraceOptions(spec).Signals, Interval: spec.Interval, MidRun: true}, scans: []scan{{"b": 1}, {}}}
 	if first := must(monitor.Check(spec, late)).Results[1]; first.ID != "p.first" || first.Verdict != monitor.Untriggered {
 		t.Errorf("got %+v", first)
+	}
+	if said := spec.Requirements[1].Source; !strings.Contains(said, "only if plcmon sees the PLC start") {
+		t.Errorf("a report does not say why it is untriggered: %q", said)
+	}
+}
+
+func TestTicksAreCountedFromTheFirstEventThatIsSeen(t *testing.T) {
+	spec := must(edtl.Parse("t.patterns", `INTERVAL := T#1s; VAR motor, clock : BOOL; END_VAR
+		"start" means RE motor. "stop" means FE motor. "tick" means RE clock.
+		@p no start after stop during 3 time units`))
+	const motor = "mid-run \n motor: 1 1 0*7 1 \n"
+	monitortest.Timeline(t, spec, motor+"clock: 0001010000").Violates("p", 9)
+	monitortest.Timeline(t, spec, motor+"clock: 0010101000").Holds()
+}
+
+func TestAMissedPulseIsOnlyADoubt(t *testing.T) {
+	for _, text := range []string{"a precedes each b", `"tick" means a. no b after b during 2 time units`} {
+		spec := must(edtl.Parse("t.patterns", "VAR a, b : BOOL; END_VAR\n"+text))
+		for missed, want := range map[bool]monitor.Verdict{false: monitor.Violated, true: monitor.Inconclusive} {
+			polled := &trace{header: traces.Header{Signals: monitor.TraceOptions(spec).Signals, Interval: time.Second}, missed: missed,
+				scans: []scan{{}, {"a": 1}, {}, {"b": 1}, {}, {}, {"b": 1}, {}}}
+			if got := must(checker.Check(spec, polled, nil))[0]; got.Verdict != want {
+				t.Errorf("%s, with missed scans %t: got %+v", text, missed, got)
+			}
+		}
 	}
 }

@@ -33,6 +33,7 @@ type scan map[string]int
 type trace struct {
 	header traces.Header
 	scans  []scan
+	missed bool
 	read   int
 }
 
@@ -50,7 +51,7 @@ func (t *trace) Read() (*traces.Scan, error) {
 			s.Set(i, traces.IntValue(int64(n)))
 		}
 	}
-	s.Time = time.Duration(t.read) * time.Second
+	s.Time, s.Missed = time.Duration(t.read)*time.Second, t.missed
 	t.read++
 	return s, nil
 }

@@ -69,7 +69,9 @@ func Lower(name, text string, expand ears.Expander) ([]Note, *source.Lowering) {
 			a := p.Absence
 			s.Source = fmt.Sprintf("no %s after %s during %s time units", a.Forbidden.Text, a.Trigger.Text, oneLine(a.Duration))
 			trigger := l.event(s, a.Trigger)
-			s.Forbid(trigger, l.event(s, a.Forbidden), l.over(s, a, trigger))
+			forbidden := l.event(s, a.Forbidden)
+			start, over := l.window(s, a, trigger)
+			s.Forbid(start, forbidden, over)
 		default:
 			l.exclusion(s, p.Exclusion)
 		}
@@ -146,8 +148,8 @@ func (l *lowering) constant(phrase pattern.Text, what string, of formula.Type, e
 	return 0
 }
 
-// over returns a formula that holds once the time of an absence has passed.
-func (l *lowering) over(s ears.Statement, a *pattern.Absence, trigger ears.Meaning) ears.Meaning {
+// window returns formulas that hold when the time of an absence starts, and once it has passed.
+func (l *lowering) window(s ears.Statement, a *pattern.Absence, trigger ears.Meaning) (start, over ears.Meaning) {
 	units, err := strconv.ParseInt(a.Duration.Text, 10, 64)
 	if err != nil {
 		units = l.constant(a.Duration, "how many time units "+quote(oneLine(a.Duration))+" is", formula.Int, "5")
@@ -158,7 +160,8 @@ func (l *lowering) over(s ears.Statement, a *pattern.Absence, trigger ears.Meani
 	if hasUnit := l.Means(unit.Text).Formula != ""; hasUnit && tick.Pos.Line > 0 {
 		l.fault(tick.Pos, `the glossary has both %s and "time unit", which may disagree; remove one`, tick.Words)
 	} else if !hasUnit && tick.Formula != "" {
-		return ears.Meaning{Formula: ticked(l.event(s, a.Tick).Formula, trigger.Formula, units), Words: names.Count(units, "tick") + " of " + tick.Words}
+		from, until := ticked(l.event(s, a.Tick).Formula, trigger.Formula, units)
+		return ears.Meaning{Formula: from, Words: trigger.Words}, ears.Meaning{Formula: until, Words: names.Count(units, "time unit")}
 	}
 	length := l.constant(unit, "how long a time unit is, or when the event "+quote(a.Tick.Text)+" happens", formula.Time, "T#1s")
 	if length > 0 && units > int64(iec.MaxTime)/length {
@@ -169,14 +172,19 @@ func (l *lowering) over(s ears.Statement, a *pattern.Absence, trigger ears.Meani
 	if whole > 0 && whole <= l.Interval() {
 		l.fault(a.Duration.Pos, "this is %s, which is over by the next scan, so no trace could break it; check the \"time unit\" and INTERVAL", iec.FormatTime(whole))
 	}
-	return ears.Meaning{Formula: "passed(T#" + iec.FormatTime(whole) + ")", Words: iec.FormatTime(whole)}
+	return trigger, ears.Meaning{Formula: "passed(T#" + iec.FormatTime(whole) + ")", Words: iec.FormatTime(whole)}
 }
 
-// ticked holds once there were n ticks since an earlier scan with the trigger.
+// ticked returns the trigger, and a formula that holds once there were n ticks since an earlier scan with it.
 //
 // The order within a scan is unknown, so a tick counts in the trigger's scan and in this one too.
 // The count is read one scan late, since a new trigger in this scan resets it. That leaves the last two scans to add.
-func ticked(tick, trigger string, n int64) string {
-	return fmt.Sprintf("passed(1 scan) AND (%[1]s >= %[3]d OR %[1]s >= %[4]d AND (PREV(%[2]s) OR %[2]s) OR %[1]s >= %[5]d AND PREV(%[2]s) AND %[2]s)",
-		fmt.Sprintf("PREV(COUNT(PREV(%s), %s))", tick, trigger), tick, n, n-1, n-2)
+//
+// After an unseen past, the trigger's scan is the first that is not blind, and edges are open there.
+// So the trigger is read from the count that it resets, and each scan counts unless it surely had no tick.
+func ticked(tick, trigger string, n int64) (start, over string) {
+	scans := fmt.Sprintf("COUNT(TRUE, %s)", trigger)
+	ticks := fmt.Sprintf("PREV(%s - COUNT(NOT PREV(%s), %s))", scans, tick, trigger)
+	return "(" + scans + " = 0)", fmt.Sprintf(
+		"passed(1 scan) AND (%[1]s >= %[3]d OR %[1]s >= %[4]d AND (PREV(%[2]s) OR %[2]s) OR %[1]s >= %[5]d AND PREV(%[2]s) AND %[2]s)", ticks, tick, n, n-1, n-2)
 }

@@ -82,7 +82,7 @@ func TestNotes(t *testing.T) {
 		exclusion + `"x" holds p and books 1. "y" holds q and books 2. "no ZONE" means 0.` + "\n" + `"book" means RE a.`: "[7:1 unchecked-booking]",
 	} {
 		var got []string
-		for _, n := range notation.Files(must(edtl.Parse("t.patterns", signals+text)))[0].Notes {
+		for _, n := range notation.Files(must(edtl.Parse("t.patterns", signals+text)))[0].Ignored {
 			got = append(got, fmt.Sprintf("%d:%d %s", n.Pos.Line, n.Pos.Column, n.Code))
 		}
 		if fmt.Sprint(got) != want {
