@@ -20,16 +20,16 @@ func TestPatterns(t *testing.T) {
 		"leaves-without-order.csv": "", "drives-after-stop.csv": "", "books-late.csv": "",
 	})
 	exampletest.Check(t, "dynamic.patterns", map[string]string{
-		"good.csv": "", "collision.csv": "excl next", "double-booking.csv": "excl next", "moves-unbooked.csv": "",
+		"good.csv": "", "collision.csv": "excl next excl.booked", "double-booking.csv": "excl next excl.booked", "moves-unbooked.csv": "excl.booked.rover_1",
 		"leaves-without-order.csv": "", "drives-after-stop.csv": "", "books-late.csv": "",
 	})
 }
 
 func TestStaticBooking(t *testing.T) {
 	spec := monitortest.Load(t, "static.patterns")
-	const first = "at1: 0 1 2 3 \n next1: 0 2 3 0 \n last1: 0 3 0 \n"
-	monitortest.Timeline(t, spec, first+"at2: 0*3 4 1 2 \n next2: 0*3 1 2 0 \n last2: 0*3 2 0").Holds().Exercised()
-	monitortest.Timeline(t, spec, first+"at2: 0 4 \n next2: 0 5 \n last2: 0 3").Violates("rest", 1)
+	const first = "at1: 1 1 2 3 \n next1: 0 2 3 0 \n last1: 0 3 0 \n"
+	monitortest.Timeline(t, spec, first+"at2: 4*4 1 2 \n next2: 0*3 1 2 0 \n last2: 0*3 2 0").Holds().Exercised()
+	monitortest.Timeline(t, spec, first+"at2: 4 \n next2: 0 5 \n last2: 0 3").Violates("rest", 1)
 }
 
 func TestGate(t *testing.T) {
