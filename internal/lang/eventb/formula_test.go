@@ -66,6 +66,8 @@ func TestRefusedFormulas(t *testing.T) {
 		"f = λx·⊤∣x":                   "λ after =",
 		"a ⊲ b":                        `f:1:3: unknown symbol "⊲" (U+22B2)`,
 		"COND(a, b, c)":                `f:1:1: "COND" has several arguments`,
+		"!= 1":                         `unexpected "="`,
+		"f(¬∪, a)":                     `unexpected "∪"`,
 		"max(a, b)":                    "max takes one argument",
 		"∀x,x·⊤":                       `f:1:4: "x" cannot be bound`,
 		"{1 ∣ ⊤}":                      "no name to bind",

@@ -2,8 +2,11 @@ package eventb
 
 import (
 	"fmt"
+	"maps"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -207,6 +210,7 @@ func TestRefusedModels(t *testing.T) {
 		{"@g n > 0", "@g:n - 1 > 0", `f:34:8: "n" cannot be part of a label`},
 		{"@g n > 0", "@g¬ n > 0", `"¬" cannot be part of a label`},
 		{"@g n > 0", "@g n > 0 n < 9", `f:34:14: an operator is missing before "n < 9"`},
+		{"@g n > 0", "@g n != 0", `f:34:11: unexpected "="`},
 		{"@g n > 0", "grd1: n > 0", "write @grd1"},
 		{"@a at(c) ≔ b", "act1 : at(c) ≔ b", "write @act1"},
 		{"@a at(c) ≔ b", "at(c) ≔ b when c = c then moves ≔ 0", `unexpected "when"; expected "end"`},
@@ -266,20 +270,36 @@ func TestReadTakesWhatItNeedsFromFilesBeside(t *testing.T) {
 	wantError(t, main, err, "larger than 2 MiB together")
 }
 
+// Each token of a model is left out or replaced in turn, which finds faults after an error sooner than the fuzzer.
+func TestDamagedModels(t *testing.T) {
+	r, symbols := rand.New(rand.NewPCG(1, 2)), append(slices.Sorted(maps.Keys(spelled)), "(", "{", "[", ",", "@", "end", "theorem", "skip")
+	words := strings.SplitAfter(depot, " ")
+	for i, word := range words {
+		for n := 0; word != " " && n < 8; n++ {
+			words[i] = strings.Repeat(symbols[r.IntN(len(symbols))]+" "+symbols[r.IntN(len(symbols))], min(n, 1)) + " "
+			readBack(t, strings.Join(words, ""))
+		}
+		words[i] = word
+	}
+}
+
 func FuzzParse(f *testing.F) {
 	f.Add(depot)
 	f.Add("CONTEXT c CONSTANTS f AXIOMS f = (%x|->y.x:NAT & y:{z|z<1}|-x)\n!s.s<:dom(f)=>f~[{1}]/=s END")
-	f.Fuzz(func(t *testing.T, text string) {
-		p, err := load(text)
-		if err != nil {
-			return
-		}
-		again, err := load(p.String())
-		if err != nil && !strings.Contains(err.Error(), "nested more than") { // printing may add brackets
-			t.Fatalf("%v in\n%s", err, p)
-		}
-		if err == nil && again.String() != p.String() {
-			t.Fatalf("%s\nis read as\n%s", p, again)
-		}
-	})
+	f.Fuzz(func(t *testing.T, text string) { readBack(t, text) })
+}
+
+func readBack(t *testing.T, text string) {
+	t.Helper()
+	p, err := load(text)
+	if err != nil {
+		return
+	}
+	again, err := load(p.String())
+	if err != nil && !strings.Contains(err.Error(), "nested more than") { // printing may add brackets
+		t.Fatalf("%v in\n%s", err, p)
+	}
+	if err == nil && again.String() != p.String() {
+		t.Fatalf("%s\nis read as\n%s", p, again)
+	}
 }

@@ -146,6 +146,7 @@ func (p *parser) operand() (f *Formula, top Op) {
 			f.Name = cmp.Or(strings.TrimLeft(token, "0"), "0")
 		}
 	default:
+		f.Op = Name // so that the tree is whole, and a message may print it
 		p.expected("a formula")
 	}
 	return p.suffixes(f), Name

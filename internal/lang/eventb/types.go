@@ -251,7 +251,7 @@ func (c *checker) settle(g, f *Formula) {
 // A substitution can leave dom(∅), which nothing else gives a type.
 func (c *checker) recall(g, earlier *Formula) bool {
 	t, complete := c.resolve(g.Type)
-	if complete {
+	if complete || c.err != nil {
 		g.Type = t
 		return false
 	}
