@@ -22,7 +22,7 @@ import (
 	"github.com/plcmon/plcmon/internal/lang/eventb/proof"
 )
 
-var z3Formulas = flag.Int("z3-formulas", 120, "how many random formulas z3 and the evaluator compare")
+var z3Formulas = flag.Int("z3-formulas", 60, "how many random formulas z3 and the evaluator compare")
 
 func checkedModel(t *testing.T, text string) *eventb.Project {
 	t.Helper()

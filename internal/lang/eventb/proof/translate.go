@@ -63,12 +63,12 @@ func translate(o *obligation, sizes sizes) (p *problem, why refusal) {
 		t.comment("@%s %s", h.Label, h.Formula.Text())
 		t.printf("(assert %s)", t.and(t.defined(h.Formula, nil), t.holds(h.Formula, nil)))
 	}
-	meaning := "sat: the hypotheses can hold together. unsat: they cannot, and what is proved from them means nothing."
+	goal, meaning := no, "sat: the hypotheses can hold together. unsat: they cannot, and what is proved from them means nothing."
 	if o.goal != nil {
 		t.at, meaning = o.goal, "unsat: it is proved at this size. sat: it is refuted."
 		t.printf("")
 		t.comment("To prove: %s", o.claim())
-		goal := t.defined(o.goal, nil)
+		goal = t.defined(o.goal, nil)
 		if !o.onlyDefined {
 			goal = t.and(goal, t.holds(o.goal, nil))
 		}
@@ -79,7 +79,9 @@ func translate(o *obligation, sizes sizes) (p *problem, why refusal) {
 	if p.hasGoal {
 		p.counterexample(func(term) term { return no }) // defines its terms, which cannot be done after the check
 	}
-	p.input = t.text.String() + check
+	if p.input = t.text.String() + check; goal == yes {
+		p.input = "(assert false)" + check // the solver need not read the hypotheses
+	}
 	return p, ""
 }
 
