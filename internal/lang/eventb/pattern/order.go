@@ -59,6 +59,9 @@ func (s *step) absence(a *Absence) {
 			s.fail(e, `%q is the event that lets time pass; give that another name, as in "(using new event second)"`, e.Text)
 		}
 	}
+	if f, err := eventb.ParseFormula(a.Duration.Pos, a.Duration.Text); err == nil && f.Op == eventb.Name && s.taken[f.Name] == "" {
+		s.fail(a.Duration, "the machine %s sees no constant %q; write a number, or declare the constant in a context, with an axiom such as %[2]s ∈ ℕ1", s.base.Name, f.Name)
+	}
 	duration := s.constant(a.Duration)
 	if duration.Type.Op != eventb.Integers {
 		s.fail(a.Duration, "the time must be a whole number or a constant that is one, and this is of the type %s", duration.Type)

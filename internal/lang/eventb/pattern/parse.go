@@ -58,8 +58,11 @@ func Parse(name, text string) *File {
 	if len(p.Faults) > 0 {
 		p.Patterns = nil
 	}
-	for _, pattern := range p.Patterns {
+	for i, pattern := range p.Patterns {
 		if a := pattern.Absence; a != nil {
+			if a.Tick.Text == "" && p.tick.Text != "" { // The words must stand alone, above their refinement.
+				p.Patterns[i].words += " (using event " + p.tick.Text + ")"
+			}
 			a.Tick = cmp.Or(p.tick, Text{Text: defaultTick, Pos: pattern.Pos})
 		}
 	}

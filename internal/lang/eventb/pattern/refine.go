@@ -124,11 +124,7 @@ func (s *step) event(name Text) *eventb.Event {
 	case name.New && e != nil:
 		s.fail(name, "there is already an event %q; choose another name for the new one", name.Text)
 	case !name.New && s.base.Event(name.Text) == nil:
-		var known []string
-		for _, e := range s.base.Events {
-			known = append(known, e.Name)
-		}
-		s.fail(name, "the machine %s has no event %q; %s", s.base.Name, name.Text, names.Hint(name.Text, known, "it has "+names.List(known)))
+		s.failToFind(name)
 	case e != nil:
 		return e
 	}
@@ -136,6 +132,14 @@ func (s *step) event(name Text) *eventb.Event {
 	e = &eventb.Event{Name: name.Text, Pos: name.Pos}
 	s.machine.Events = append(s.machine.Events, e)
 	return e
+}
+
+func (s *step) failToFind(event Text) {
+	var known []string
+	for _, e := range s.base.Events {
+		known = append(known, e.Name)
+	}
+	s.fail(event, "the machine %s has no event %q; %s", s.base.Name, event.Text, names.Hint(event.Text, known, "it has "+names.List(known)))
 }
 
 func (s *step) checkName(name Text) {

@@ -180,6 +180,9 @@ var cases = []struct{ name, model, patterns, event, line string }{
 	{"an existing first event", doors, "event e1 precedes each event e2 (using new status s)", "e1", "s ≔ TRUE"},
 	{"one tick", doors, "no e2 after e1 during 2 time units (using new event second)\nno e1 after e1 during t + 1 time units (using new clock c)", "second", "c ≔ c + 1"},
 	{"a tick named later", doors, "no e2 after e1 during 2 time units\nno e1 after e2 during 1 time unit (using new tick second and new clock c)", "second", "c ≔ c + 1"},
+	{"two exclusions", fmt.Sprintf(agents, ev), single + granted + release + `
+		for a : Agent @F exclusion on pool R given by p_rsc (using new mapper m) granted by new event g for event ev released by new event r`, "g", "a ∈ ready"},
+	{"precedence before exclusion", fmt.Sprintf(agents, ev), "new event ask precedes event ev (using new status s)\n" + single + granted + release, "grant", "s = TRUE"},
 	{"the rovers", "", "for r : ROBOT\n\n@excl: exclusion on single ZONE given by location (using new mapper booked) " +
 		"granted by new event book for event move (using new status ready) released by new event release", "INITIALISATION", "booked ≔ start∼"},
 	{"a member", fmt.Sprintf(agents, "event ev any a where @g a ∈ Agent then @s s_rsc :∈ {a} → R end"), single + granted + release,
@@ -207,7 +210,12 @@ func TestOtherMachinesAndPatterns(t *testing.T) {
 			if c.model == "" {
 				c.model = example(t, "rovers.eventb")
 			}
-			_, m := last(t, c.model, c.patterns)
+			p, m := last(t, c.model, c.patterns)
+			for _, refinement := range p.Machines[1:] {
+				if claims, err := Claims(p, refinement); len(claims) == 0 {
+					t.Errorf("%s has no claims: %v", refinement.Name, err)
+				}
+			}
 			line, unwanted := strings.CutPrefix(c.line, "!")
 			if slices.Contains(lines(m.Event(c.event)), respell(t, line)) == unwanted {
 				t.Errorf("want %s in %s of\n%s", c.line, c.event, m)
@@ -216,16 +224,34 @@ func TestOtherMachinesAndPatterns(t *testing.T) {
 	}
 }
 
-func TestClaimsSurvivePrinting(t *testing.T) {
-	for _, c := range []struct{ model, patterns, want string }{
-		{doors, "", ""},
-		{doors, "event e1 precedes event e2 /* why */ (using status open)", "e1: TRUE = TRUE; e2: open = TRUE; e2: FALSE = FALSE; " +
-			"INITIALISATION: FALSE = FALSE; authorization: open = FALSE ⇒ (∀new_open · new_open ∈ BOOL ⇒ new_open = FALSE)"},
-		{doors, "no e2 after e1\nduring t time units (using new clock c, new status s)", "e1: TRUE = TRUE ∧ 0 = 0; e2: s = TRUE ⇒ c ≥ t"},
-		{fmt.Sprintf(agents, ev), single + granted + release, ": s_rsc ∈ Agent ⇸ R"},
+// claimsOf prints the refinement, makes an edit in its text, and reads it again.
+func claimsOf(t *testing.T, model, patterns string, edit ...string) ([]Claim, error) {
+	t.Helper()
+	_, m := last(t, model, patterns)
+	p := read(t, model+"\n"+strings.NewReplacer(edit...).Replace(m.String()))
+	return Claims(p, p.Machines[1])
+}
+
+func TestClaimsSurvivePrintingAndEdits(t *testing.T) {
+	const (
+		absence  = "@T no e2 after e1\nduring t time units (using new clock c, new status s)"
+		unedited = "e1: 0 = 0; e1: TRUE = TRUE; e2: s = TRUE ⇒ c ≥ t; "
+		other    = "event authorization extends authorization"
+	)
+	for _, c := range []struct {
+		name, model, patterns, want string
+		edit                        []string
+	}{
+		{"no comment", doors, absence, "", []string{"pattern:", "was:"}},
+		{"an existing status", doors, "event e1 precedes event e2 /* why */ (using status open)", "INITIALISATION: FALSE = FALSE; e1: TRUE = TRUE; " +
+			"e2: open = TRUE; e2: FALSE = FALSE; authorization: open = FALSE ⇒ (∀new_open · new_open ∈ BOOL ⇒ new_open = FALSE)", nil},
+		{"absence", doors, absence, unedited + "tick: c + 1 = c + 1", nil},
+		{"a quick tick", doors, absence, unedited + "tick: c + 2 = c + 1; tick: FALSE = s", []string{"c + 1", "c + 2 @x s ≔ FALSE"}},
+		{"another event sets the clock", doors, absence, unedited + "authorization: t = c; tick: c + 1 = c + 1", []string{other, other + " then @x c ≔ t"}},
+		{"a way round the guard", doors, absence, unedited + "e3: s = TRUE ⇒ c ≥ t; tick: c + 1 = c + 1", []string{other, "event e3 extends e2 end " + other}},
+		{"exclusion", fmt.Sprintf(agents, ev), single + granted + release, ": s_rsc ∈ Agent ⇸ R; : s_rsc∼ ∈ R ⇸ Agent", nil},
 	} {
-		p, m := last(t, c.model, c.patterns)
-		claims, err := Claims(p, m)
+		claims, err := claimsOf(t, c.model, c.patterns, c.edit...)
 		var got, want []string
 		for _, claim := range claims {
 			got = append(got, claim.Event+": "+claim.Formula.String())
@@ -236,12 +262,10 @@ func TestClaimsSurvivePrinting(t *testing.T) {
 			}
 		}
 		if err != nil || !slices.Equal(got, want) {
-			t.Errorf("%s: got %q, %v; want %q", c.patterns, got, err, want)
+			t.Errorf("%s: got %q, %v; want %q", c.name, got, err, want)
 		}
 	}
-	p, m := last(t, doors, "new event e0 precedes event e2")
-	m.Event("e0").Name = "renamed"
-	if _, err := Claims(p, m); err == nil || !strings.Contains(err.Error(), `no event "e0"`) {
+	if _, err := claimsOf(t, doors, absence, "event tick", "event renamed"); err == nil || !strings.Contains(err.Error(), `no event "tick"`) {
 		t.Errorf("got %v for a comment that no longer fits", err)
 	}
 }
@@ -271,6 +295,7 @@ func TestErrors(t *testing.T) {
 		{doors, "new event e0 precedes e2 (using status open)", `p:1:11: a new event may not change "open"`},
 		{doors, "@A e1 precedes e2\n@A e2 precedes e1", "p:2:1: the pattern on line 1 has the label A too"},
 		{doors, "no e2 after e1 during n time units", `p:1:23: this depends on the variable "n"`},
+		{doors, "no e2 after e1 during d time units", `p:1:23: the machine M sees no constant "d"; write a number`},
 		{doors, "no e2 after e1 during TRUE time units", "must be a whole number"},
 		{doors, "no e2 after e1 during 3 seconds", `expected "time"`},
 		{doors, "no e2 after e1 during 3 time units (using clock n)", `this pattern must set "n" itself`},
