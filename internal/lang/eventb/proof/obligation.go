@@ -15,6 +15,7 @@ type obligation struct {
 	given       []eventb.Clause
 	goal        *eventb.Formula
 	onlyDefined bool        // the goal need only be well defined
+	says        string      // the goal for a reader, if its formula would not help
 	restsOn     *obligation // shows that the hypotheses can hold
 	ifNever     string      // without a goal: what to say if they cannot
 }
@@ -23,7 +24,7 @@ func (o *obligation) claim() string {
 	if o.onlyDefined {
 		return o.goal.Text() + " is well defined"
 	}
-	return o.goal.Text()
+	return cmp.Or(o.says, o.goal.Text())
 }
 
 // generator makes obligations. A copy may assume more, and leaves the original as it was.
@@ -78,7 +79,7 @@ func (g *generator) clauses(list []eventb.Clause) {
 func (g *generator) claimed(event string) {
 	for _, c := range g.claims {
 		if c.Event == event {
-			g.add(c.Label+"/PAT", c.Pos, c.Formula)
+			g.add(c.Label+"/PAT", c.Pos, c.Formula).says = c.Says
 		}
 	}
 }
