@@ -53,7 +53,9 @@ type Result struct {
 type Report struct {
 	Results []Result `json:"obligations"`
 	Sizes   sizes    `json:"sizes"`
-	dir     string
+	// WithoutPattern has the refinements whose comment holds no pattern. A lost comment must not lose obligations unseen.
+	WithoutPattern []string `json:"without_pattern,omitempty"`
+	dir            string
 }
 
 // Prove writes and decides the obligations of a machine of a checked project, of the machines that it refines, and of their contexts.
@@ -76,11 +78,16 @@ func Prove(ctx context.Context, p *eventb.Project, machine string, o Options) (*
 	if err := clean(o.Dir); err != nil {
 		return nil, fmt.Errorf("cannot use %s for the obligations: %w; name another folder", o.Dir, cmp.Or(errors.Unwrap(err), err))
 	}
+	report := &Report{Results: []Result{}, Sizes: sizes, dir: o.Dir}
+	for _, m := range machines {
+		if m.Refines != "" && !slices.ContainsFunc(all, func(ob *obligation) bool { return ob.Component == m.Name && ob.says != "" }) {
+			report.WithoutPattern = append(report.WithoutPattern, m.Name)
+		}
+	}
 	all = only(all, o.Only)
 	if err := decideAll(ctx, all, sizes, o); err != nil {
 		return nil, err
 	}
-	report := &Report{Results: []Result{}, Sizes: sizes, dir: o.Dir}
 	for _, ob := range all {
 		// What is proved from hypotheses that may never hold is not proved. The first check that fails says why.
 		verdict := ob.Verdict
@@ -193,6 +200,9 @@ func (r *Report) String() string {
 	}
 	line("%s in %s, %s: %d proved, %d refuted, %d undecided.",
 		names.Count(int64(len(r.Results)), "obligation"), r.dir, r.Sizes, r.Count(Proved), r.Count(Refuted), r.Count(Undecided))
+	if len(r.WithoutPattern) > 0 {
+		line(`No pattern is checked in %s. A refinement is held to one only by its comment "pattern: @…".`, names.List(r.WithoutPattern))
+	}
 	if r.Count(Written) > 0 {
 		line("Nothing is proved, because z3 is not on the path. Install it and run this again, or give the files to another SMT solver.")
 	} else if len(r.Sizes) > 0 && r.Count(Proved) > 0 {

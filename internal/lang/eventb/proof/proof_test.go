@@ -216,3 +216,15 @@ func TestCancellingEndsZ3(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestTheReportNamesARefinementWithoutAPattern(t *testing.T) {
+	const text = `machine A variables s invariants @s s ∈ BOOL events event a end event b end end
+		// pattern: @P a precedes b (using status s)
+		machine B refines A variables s events event a extends a end event b extends b end end`
+	for comment, isNamed := range map[string]bool{"pattern:": false, "lost:": true} {
+		report := prove(t, model(t, strings.Replace(text, "pattern:", comment, 1)), Options{})
+		if strings.Contains(report.String(), "No pattern is checked in") != isNamed || isNamed && !slices.Equal(report.WithoutPattern, []string{"B"}) {
+			t.Errorf("with the comment %q:\n%s", comment, report)
+		}
+	}
+}
