@@ -6,6 +6,7 @@ package notation
 
 import (
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/plcmon/plcmon/internal/lang/ccsl"
@@ -14,6 +15,7 @@ import (
 	"github.com/plcmon/plcmon/internal/lang/formula"
 	"github.com/plcmon/plcmon/internal/lang/mostml"
 	"github.com/plcmon/plcmon/internal/lang/source"
+	"github.com/plcmon/plcmon/internal/lang/syntax"
 )
 
 // Notation is a way to write requirements. Its value is the usual extension of its files.
@@ -79,6 +81,9 @@ func (f *File) Lower(text string) *source.Lowering { return f.LowerWith(text, ni
 
 // LowerWith is Lower that lets a glossary use the names of included files and tag lists as phrases.
 func (f *File) LowerWith(text string, expand ears.Expander) (lowered *source.Lowering) {
+	if f.Notation == Patterns && isEDTL(f.Name, text) {
+		f.Notation = EDTL // as the first release read it
+	}
 	switch f.Notation {
 	case Sentences:
 		f.Sentences, lowered = ears.Lower(f.Name, text, expand)
@@ -100,6 +105,14 @@ func (f *File) LowerWith(text string, expand ears.Expander) (lowered *source.Low
 		lowered.Copy(formula.Position{File: f.Name, Line: 1, Column: 1}, text)
 	}
 	return lowered
+}
+
+// isEDTL reports whether a text is in the text form alone, and may have a requirement.
+func isEDTL(name, text string) bool {
+	tree := syntax.Parse(name, text)
+	return len(tree.Faults) == 0 && slices.ContainsFunc(tree.Blocks, func(n syntax.Node) bool {
+		return slices.ContainsFunc([]string{"REQ", "USE", "FOR", "INCLUDE"}, n.Tokens()[0].Is)
+	})
 }
 
 // Origin is the files behind an edtl.Spec, which embeds it.

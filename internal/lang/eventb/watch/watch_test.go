@@ -100,6 +100,18 @@ func TestPatternsAmongSentences(t *testing.T) {
 	must(edtl.Parse("t.ears", signals+`"a new event" means a. P: a new event precedes each b.`))
 }
 
+func TestAFileWithoutPatternsMayBeEDTL(t *testing.T) {
+	const req = "REQ R INVARIANT := a; END_REQ\n"
+	for _, text := range []string{req, signals + req, "SEMANTICS := LTL;\n" + req} {
+		if got, want := must(edtl.Parse("t.patterns", text)).String(), must(edtl.Parse("t.edtl", text)).String(); got != want {
+			t.Errorf("got\n%s\nwant\n%s", got, want)
+		}
+	}
+	if both := must(edtl.Parse("t.patterns", signals+req+"a precedes each b")); len(both.Requirements) != 3 {
+		t.Errorf("got\n%s", both)
+	}
+}
+
 func FuzzLower(f *testing.F) {
 	for _, path := range must(filepath.Glob(examples + "*.patterns")) {
 		f.Add(string(must(os.ReadFile(path))))
