@@ -1,8 +1,6 @@
 package main
 
 import (
-	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -58,21 +56,17 @@ It exits with 1 if an obligation is refuted, and with 3 if none is but one is un
 
 func (c *refineCommand) checkFlags(cmd *cobra.Command, args []string) error {
 	given := cmd.Flags().Changed
-	model, _ := os.Stat(args[0])
 	target, _ := os.Stat(c.zip)
+	replaced := slices.IndexFunc(args, func(path string) bool { input, _ := os.Stat(path); return os.SameFile(input, target) })
 	switch {
 	case c.proof.Dir == "" && slices.ContainsFunc([]string{"obligations", "size", "timeout"}, given):
 		return usageError(cmd, errors.New("a proof needs a folder for its files; give --obligations DIR"))
-	case given("rodin") && (!strings.EqualFold(filepath.Ext(c.zip), ".zip") || strings.Trim(c.projectName(), ". ") == ""):
+	case given("rodin") && !strings.EqualFold(filepath.Ext(c.zip), ".zip"):
 		return usageError(cmd, errors.New("--rodin needs the name of a zip file, such as refined.zip"))
-	case os.SameFile(model, target):
-		return fmt.Errorf("--rodin would replace %s, and lose the proofs in it; choose another name", args[0])
+	case replaced >= 0:
+		return fmt.Errorf("--rodin would replace %s, which is an input; choose another name", args[replaced])
 	}
 	return nil
-}
-
-func (c *refineCommand) projectName() string {
-	return strings.TrimSuffix(filepath.Base(c.zip), filepath.Ext(c.zip))
 }
 
 func (c *refineCommand) run(cmd *cobra.Command, args []string) error {
@@ -87,7 +81,8 @@ func (c *refineCommand) run(cmd *cobra.Command, args []string) error {
 		return edtl.ErrorList{{Pos: fault.Pos, Message: fault.Message}}
 	}
 	if err == nil && c.zip != "" {
-		err = c.writeZip(project)
+		name := strings.TrimSuffix(filepath.Base(c.zip), filepath.Ext(c.zip))
+		err = dump.ToFile(c.zip, func(w io.Writer) error { return rodin.Write(w, name, project) })
 	}
 	if err == nil && c.format == "text" { // The model need not wait for its proofs.
 		_, err = io.WriteString(cmd.OutOrStdout(), project.String())
@@ -133,17 +128,6 @@ func refine(project *eventb.Project, source, patterns string) error {
 	}
 	_, err = pattern.Refine(project, project.Machine(last[0]), file.Patterns)
 	return err
-}
-
-func (c *refineCommand) writeZip(project *eventb.Project) error {
-	var packed bytes.Buffer
-	if err := rodin.Write(&packed, c.projectName(), project); err != nil {
-		return err
-	}
-	if err := dump.ToFile(c.zip, func(w io.Writer) error { _, err := packed.WriteTo(w); return err }); err != nil {
-		return fmt.Errorf("cannot write %s: %w; choose another place with --rodin", c.zip, cmp.Or(errors.Unwrap(err), err))
-	}
-	return nil
 }
 
 // finish writes the report, which is nil if no proof was asked for.

@@ -56,7 +56,7 @@ func cannotWrite(path string, err error) error {
 	if failure, ok := errors.AsType[*fs.PathError](err); ok {
 		err = failure.Err
 	}
-	return fmt.Errorf("cannot write %s: %w; choose another place with -o", path, err)
+	return fmt.Errorf("cannot write %s: %w; choose another place", path, err)
 }
 
 // Replaces reports whether a dump to output would replace the configuration, or a part of the store in the folder data.

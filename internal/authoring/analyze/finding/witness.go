@@ -39,12 +39,11 @@ func (r *Result) WriteWitnesses(dir string) error {
 			return nil
 		}
 		path := filepath.Join(dir, fileName(words, taken))
-		err := os.MkdirAll(dir, 0o777)
-		if err == nil {
-			err = dump.ToFile(path, t.WriteCSV)
-		}
-		if err != nil {
+		if err := os.MkdirAll(dir, 0o777); err != nil {
 			return fmt.Errorf("cannot write the witness %s: %w", path, err)
+		}
+		if err := dump.ToFile(path, t.WriteCSV); err != nil {
+			return err
 		}
 		t.File = path
 		return nil

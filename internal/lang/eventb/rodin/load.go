@@ -71,7 +71,7 @@ func load(source, machine string) (*eventb.Project, error) {
 
 func newFile(place, name string, open func() (io.ReadCloser, error)) file {
 	ext := path.Ext(name)
-	return file{place, path.Dir(name), strings.TrimSuffix(path.Base(name), ext), strings.ToLower(ext), open}
+	return file{names.Printable(place), path.Dir(name), strings.TrimSuffix(path.Base(name), ext), strings.ToLower(ext), open}
 }
 
 // isNoComponent is true of what Rodin derives, and of the hidden files that macOS adds.

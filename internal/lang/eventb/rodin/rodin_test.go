@@ -134,9 +134,22 @@ func TestWritesWhatRodinAsksFor(t *testing.T) {
 	if !strings.Contains(files["lift/.project"], "<nature>org.rodinp.core.rodinnature</nature>") {
 		t.Errorf(".project is %q", files["lift/.project"])
 	}
-	twins := &eventb.Project{Contexts: []*eventb.Context{{Name: "a"}}, Machines: []*eventb.Machine{{Name: "A"}}}
-	if err := Write(&bytes.Buffer{}, "p", twins); err == nil {
+}
+
+func TestWritesOnlyNamesThatFilesCanHave(t *testing.T) {
+	write := func(project, machine string) error {
+		return Write(&bytes.Buffer{}, project, &eventb.Project{Contexts: []*eventb.Context{{Name: "a"}}, Machines: []*eventb.Machine{{Name: machine}}})
+	}
+	for _, name := range []string{"", "..", "../m", "a/m", `a\m`, "c:m", ".m", " m", "m ", "m?", "m\n"} {
+		if write(name, "m") == nil || write("p", name) == nil {
+			t.Errorf("wrote %q", name)
+		}
+	}
+	if write("p", "A") == nil {
 		t.Error("wrote components whose files are the same")
+	}
+	if err := write("a", "été 1.2-b"); err != nil {
+		t.Error(err)
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"encoding/xml"
 	"fmt"
 	"io"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -22,6 +24,9 @@ const description = `<projectDescription>
 </projectDescription>
 `
 
+// badName matches what cannot name a file on every system, or would hide it or lead out of its folder.
+var badName = regexp.MustCompile(`^$|^[. ]|[. ]$|[/\\:*?"<>|\p{Cc}]`)
+
 // Write writes a zip that holds p as the project of that name. The same model always gives the same bytes.
 func Write(out io.Writer, name string, p *eventb.Project) error {
 	files := []*writer{{name: ".project"}}
@@ -37,14 +42,11 @@ func Write(out io.Writer, name string, p *eventb.Project) error {
 	for _, m := range p.Machines {
 		files = append(files, component(m.Name, machineExt, m.Comment, func(w *writer) { w.machine(m) }))
 	}
-	archive, taken := zip.NewWriter(out), map[string]bool{}
+	if err := checkNames(name, files[1:]); err != nil {
+		return err
+	}
+	archive := zip.NewWriter(out)
 	for _, f := range files {
-		// Rodin names the proofs of a component without its kind, and some systems ignore case.
-		key := strings.ToLower(f.name)
-		if taken[key] {
-			return fmt.Errorf("two components would share the files of %s in Rodin; rename one", names.Quote(f.name))
-		}
-		taken[key] = true
 		header := &zip.FileHeader{Name: name + "/" + f.name + f.ext, Method: zip.Deflate, Modified: time.Date(2000, 1, 1, 0, 0, 0, 0, time.UTC)}
 		entry, err := archive.CreateHeader(header)
 		if err == nil {
@@ -55,6 +57,21 @@ func Write(out io.Writer, name string, p *eventb.Project) error {
 		}
 	}
 	return archive.Close()
+}
+
+func checkNames(project string, components []*writer) error {
+	all := []string{project}
+	for _, c := range components {
+		// Rodin names the proofs of a component without its kind, and some systems ignore case.
+		if slices.ContainsFunc(all[1:], func(other string) bool { return strings.EqualFold(other, c.name) }) {
+			return fmt.Errorf("two components would share the files of %s in Rodin; rename one", names.Quote(c.name))
+		}
+		all = append(all, c.name)
+	}
+	if i := slices.IndexFunc(all, badName.MatchString); i >= 0 {
+		return fmt.Errorf("%s cannot be the name of a file or a project in Rodin; use letters, digits and _", names.Quote(all[i]))
+	}
+	return nil
 }
 
 // A writer makes one file.
