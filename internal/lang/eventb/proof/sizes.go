@@ -29,7 +29,7 @@ func (s sizes) String() string {
 	return "at size " + strings.Join(each, ", ")
 }
 
-// sizesOf takes the size of a set from SET=N, else from the axioms, else from N.
+// sizesOf takes the size of a set from SET=N, else from the axioms, else from N. A theorem states no size: it would prove itself.
 func sizesOf(contexts []*eventb.Context, options []string) (sizes, error) {
 	s, other := sizes{}, defaultSize
 	for _, c := range contexts {
@@ -56,7 +56,7 @@ func sizesOf(contexts []*eventb.Context, options []string) (sizes, error) {
 	}
 	for _, axiom := range axiomsOf(contexts) {
 		for _, f := range conjuncts(axiom.Formula) {
-			if set, n := statedSize(f); n >= 1 && n <= maxListed && s[set] == 0 {
+			if set, n := statedSize(f); n >= 1 && n <= maxListed && s[set] == 0 && !axiom.Theorem {
 				s[set] = n
 			}
 		}
