@@ -196,6 +196,20 @@ func TestZ3DecidesEachKindOfObligation(t *testing.T) {
 	}
 }
 
+func TestZ3FindsTheSizeThatMakesRoom(t *testing.T) {
+	t.Parallel()
+	p := checkedModel(t, `context C sets ROBOT ZONE end machine M sees C variables at invariants @at at ∈ ROBOT ↣ ZONE events
+		event INITIALISATION then @a at :∈ ROBOT ↣ ZONE end
+		event move any r z where @r r ∈ ROBOT @z z ∉ ran(at) then @a at(r) ≔ z end end`)
+	report := proveWithZ3(t, p, proof.Options{Only: "M/move/"})
+	if report.Count(proof.Proved) > 0 || !strings.Contains(report.String(), "can never occur with 3 members in ZONE; add --size ZONE=4") {
+		t.Error(report)
+	}
+	if report := proveWithZ3(t, p, proof.Options{Only: "M/move/", Sizes: []string{"ZONE=4"}}); report.Count(proof.Proved) != len(report.Results) {
+		t.Error(report)
+	}
+}
+
 // randomGrammar has the forms of predicates, members, sets, relations, numbers, sets of numbers, functions into numbers, and sets of sets.
 // The first form of each has no parts. The evaluator tries few numbers, so numbers bound each number that a quantifier binds.
 var randomGrammar = map[string][]string{

@@ -18,6 +18,9 @@ type obligation struct {
 	says        string      // the goal for a reader, if its formula would not help
 	restsOn     *obligation // shows that the hypotheses can hold
 	ifNever     string      // without a goal: what to say if they cannot
+
+	done       chan struct{} // closed when it has its verdict
+	translated int           // how many of its hypotheses
 }
 
 func (o *obligation) claim() string {
@@ -39,7 +42,7 @@ type generator struct {
 func (g *generator) assume(more ...eventb.Clause) { g.given = slices.Concat(g.given, more) }
 
 func (g *generator) add(name string, pos eventb.Position, goal *eventb.Formula) *obligation {
-	o := &obligation{Result: Result{Component: g.component, Name: g.prefix + name}, pos: pos, given: g.given, goal: goal, restsOn: g.restsOn}
+	o := &obligation{Result: Result{Component: g.component, Name: g.prefix + name}, pos: pos, given: g.given, goal: goal, restsOn: g.restsOn, done: make(chan struct{})}
 	*g.all = append(*g.all, o)
 	return o
 }
@@ -85,9 +88,9 @@ func (g *generator) claimed(event string) {
 }
 
 const (
-	noAxioms     = "the axioms and theorems cannot all hold at this size; give other sizes with --size SET=N, or correct them"
-	noInvariants = "the invariants and theorems cannot all hold at this size; give other sizes with --size SET=N, or correct them"
-	noGuards     = "the event can never occur at this size; give other sizes with --size SET=N, or correct its guards"
+	noAxioms     = "the axioms and theorems cannot all hold"
+	noInvariants = "the invariants and theorems cannot all hold"
+	noGuards     = "the event can never occur"
 )
 
 func axiomsOf(contexts []*eventb.Context) (axioms []eventb.Clause) {

@@ -5,17 +5,12 @@ import (
 	"cmp"
 	"context"
 	"errors"
-
 	"fmt"
-	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/plcmon/plcmon/internal/lang/eventb"
-	"github.com/plcmon/plcmon/internal/panics"
 	"github.com/plcmon/plcmon/internal/text/names"
 )
 
@@ -26,6 +21,8 @@ type Options struct {
 	Z3    string        // the program; if empty, the files are only written
 	Limit time.Duration // for each obligation; 0 is the default
 	Only  string        // takes only obligations whose COMPONENT/NAME starts so, and the checks that they rest on
+
+	Progress func(done float64) // if not nil, gets the part that is done, from several goroutines
 }
 
 // Verdict is what is known of an obligation.
@@ -89,13 +86,6 @@ func Prove(ctx context.Context, p *eventb.Project, machine string, o Options) (*
 		return nil, err
 	}
 	for _, ob := range all {
-		// What is proved from hypotheses that may never hold is not proved. The first check that fails says why.
-		verdict := ob.Verdict
-		for under := ob.restsOn; under != nil; under = under.restsOn {
-			if under.Verdict == Undecided && (verdict == Proved && ob.goal != nil || verdict == Undecided && ob.goal == nil) {
-				ob.Verdict, ob.Reason = Undecided, "it rests on "+under.Name+", which is undecided"
-			}
-		}
 		if ob.goal != nil || ob.Verdict == Undecided {
 			report.Results = append(report.Results, ob.Result)
 		}
@@ -113,64 +103,6 @@ func only(all []*obligation, prefix string) (taken []*obligation) {
 		}
 	}
 	return slices.DeleteFunc(all, func(o *obligation) bool { return !wanted[o] })
-}
-
-// decideAll gives a solver to each check of hypotheses, with the obligations that follow it. So each run gives the same counterexamples.
-func decideAll(ctx context.Context, all []*obligation, sizes sizes, o Options) error {
-	ctx, cancel := context.WithCancelCause(ctx)
-	defer cancel(nil)
-	var workers sync.WaitGroup
-	places := make(chan struct{}, min(runtime.GOMAXPROCS(0), maxProcesses))
-	for next := 0; next < len(all) && ctx.Err() == nil; {
-		first := next
-		for next++; next < len(all) && (all[next].goal != nil || all[next-1].goal == nil); {
-			next++
-		}
-		group := all[first:next]
-		places <- struct{}{}
-		workers.Go(func() {
-			z3 := &solver{program: o.Z3, limit: cmp.Or(o.Limit, defaultLimit)}
-			for i := 0; i < len(group) && ctx.Err() == nil; i++ {
-				file := filepath.Join(o.Dir, fileName(first+i+1, group[i]))
-				if err := panics.Catch(func() error { return decide(ctx, group[i], file, sizes, z3) }); err != nil {
-					cancel(err)
-				}
-			}
-			z3.stop()
-			<-places
-		})
-	}
-	workers.Wait()
-	return context.Cause(ctx)
-}
-
-func decide(ctx context.Context, ob *obligation, file string, sizes sizes, z3 *solver) error {
-	if ob.Verdict == Undecided {
-		return nil
-	}
-	p, why := translate(ob, sizes)
-	if p == nil {
-		ob.Verdict, ob.Reason = Undecided, string(why)
-		return nil
-	}
-	ob.File, ob.Verdict = file, Written
-	if err := write(file, p.file); err != nil || z3.program == "" {
-		return err
-	}
-	switch answer, counterexample, err := z3.solve(ctx, p); {
-	case err != nil:
-		return err
-	case answer == "unsat" && ob.goal == nil:
-		ob.Verdict, ob.Reason = Undecided, eventb.Errorf(ob.pos, "%s", ob.ifNever).Error()
-	case answer == "unsat" || answer == "sat" && ob.goal == nil:
-		ob.Verdict = Proved
-	case answer == "sat":
-		ob.Verdict, ob.Counterexample = Refuted, counterexample
-		ob.Reason = eventb.Errorf(ob.pos, "it does not follow that %s", ob.claim()).Error()
-	default:
-		ob.Verdict, ob.Reason = Undecided, answer
-	}
-	return nil
 }
 
 // Count returns the number of obligations with a verdict.

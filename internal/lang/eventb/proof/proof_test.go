@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -98,7 +99,7 @@ func TestAFileStatesItsSizeAndFormulas(t *testing.T) {
 
 func TestSizes(t *testing.T) {
 	p := model(t, `context C sets A B C D E constants a b c d X axioms
-		@a partition(A, {a}, {b}) @b {c, d, c} = B @c card(C) = 5 @d partition(D, X, D ∖ X) end`)
+		@a partition(A, {a}, {b}) @b {c, d, c} = B @c card(C) = 5 @d partition(D, X, D ∖ X) theorem @e card(E) = 7 end`)
 	for options, want := range map[string]string{
 		"":          "at size A=2, B=2, C=5, D=3, E=3",
 		"E=1 4 B=1": "at size A=2, B=1, C=5, D=4, E=1",
@@ -204,6 +205,23 @@ func TestOnlyAClearAnswerCounts(t *testing.T) {
 		}
 		if report := prove(t, p, o); report.Count(Undecided) != 2 || !strings.Contains(report.Results[1].Reason, want) {
 			t.Errorf("%s:\n%s", commands, report)
+		}
+	}
+}
+
+func TestWhatFailedInACheckIsNotTriedAgain(t *testing.T) {
+	const rest = ` theorem @u n > 1 end machine M sees C variables x invariants @x x > n events event e when @g x > 0 then @a x ≔ 1 end end`
+	for axiom, files := range map[string]int{"2 ^ n > 0": 1, "n > 0": 6} {
+		calls := filepath.Join(t.TempDir(), "calls")
+		var done atomic.Int64
+		report := prove(t, model(t, "context C constants n axioms @a "+axiom+rest), Options{
+			Z3: fakeZ3(t, "echo >>"+calls+"; echo unknown"), Progress: func(float64) { done.Add(1) },
+		})
+		written, _ := filepath.Glob(filepath.Join(report.dir, "*"))
+		// z3 may see the two checks of the axioms, and the context's own obligation, which assumes less than they do.
+		if asked, _ := os.ReadFile(calls); len(asked) > 3 || len(written) < files || strings.Count(report.String(), "it rests on axioms/SAT") < 4 ||
+			report.Count(Undecided) < 7 || int(done.Load()) != len(report.Results) {
+			t.Errorf("%s: %d questions, %d files, %d steps of progress:\n%s", axiom, len(asked), len(written), done.Load(), report)
 		}
 	}
 }

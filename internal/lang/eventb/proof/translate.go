@@ -29,9 +29,10 @@ type translator struct {
 
 // problem is an obligation in SMT-LIB.
 type problem struct {
-	file    string // to be read and run by a user
-	input   string // for a solver that runs already
-	hasGoal bool
+	file     string // to be read and run by a user
+	input    string // for a solver that runs already
+	hasGoal  bool
+	asserted int // how many hypotheses were translated
 	*translator
 }
 
@@ -44,7 +45,7 @@ const (
 	check = "(check-sat)\n"
 )
 
-// translate returns the problem, or the reason why there is none.
+// translate returns the problem, and the reason if it is not complete.
 func translate(o *obligation, sizes sizes) (p *problem, why refusal) {
 	defer func() {
 		r := recover()
@@ -56,12 +57,14 @@ func translate(o *obligation, sizes sizes) (p *problem, why refusal) {
 		script: script{named: map[term]term{}}, sizes: sizes, taken: map[string]bool{}, values: map[string]*value{}, types: map[string][]*value{},
 		carriers: map[string]string{}, functions: map[term]term{}, equals: map[string]*eventb.Formula{}, within: map[string][]*eventb.Formula{},
 	}
+	p = &problem{translator: t, hasGoal: o.goal != nil}
 	t.prepare(o)
 	for _, h := range o.given {
 		t.at = h.Formula
 		t.printf("")
 		t.comment("@%s %s", h.Label, h.Formula.Text())
 		t.printf("(assert %s)", t.and(t.defined(h.Formula, nil), t.holds(h.Formula, nil)))
+		p.asserted++
 	}
 	goal, meaning := no, "sat: the hypotheses can hold together. unsat: they cannot, and what is proved from them means nothing."
 	if o.goal != nil {
@@ -74,7 +77,6 @@ func translate(o *obligation, sizes sizes) (p *problem, why refusal) {
 		}
 		t.printf("(assert %s)", t.not(goal))
 	}
-	p = &problem{translator: t, hasGoal: o.goal != nil}
 	p.file = fmt.Sprintf(header, names.Printable(o.Component+": "+o.Name), sizes, meaning) + t.text.String() + check
 	if p.hasGoal {
 		p.counterexample(func(term) term { return no }) // defines its terms, which cannot be done after the check
