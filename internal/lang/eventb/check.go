@@ -51,7 +51,7 @@ func (p *Project) Typed(m *Machine, f *Formula, extra ...*Formula) (*Formula, er
 
 func (c *checker) unique(taken map[string]Position, what, name string, pos Position) {
 	if first, ok := taken[name]; ok {
-		c.fail(pos, "the %s %s is already at %s; rename one of them", what, names.Quote(name), first)
+		c.fail(pos, "the %s %s is already at %s; rename or remove one of them", what, names.Quote(name), first)
 	} else if name == "" || strings.ContainsFunc(name, unicode.IsControl) {
 		c.fail(pos, "the %s %s is empty or has a control character; rename it", what, names.Quote(name))
 	}
@@ -70,7 +70,7 @@ func (c *checker) enter(kind, name string, exists bool, pos Position) bool {
 			all = append(all, m.Name)
 		}
 		all = slices.DeleteFunc(all, func(other string) bool { return other == name })
-		c.fail(pos, "there is no %s %s; %s", kind, names.Quote(name), names.Hint(name, all, "put it in this file, or in a file beside it"))
+		c.fail(pos, "there is no %s %s; %s", kind, names.Quote(name), names.Hint(name, all, "add it, or put its file beside this one"))
 	} else if met && !done {
 		c.fail(pos, "the %s %s builds on itself through this one; break the cycle of refines or extends", kind, names.Quote(name))
 	}
