@@ -59,9 +59,9 @@ func TestZ3ProvesTheExamplesAndNeedsEachGuard(t *testing.T) {
 	for _, patterns := range examples {
 		t.Run(filepath.Base(patterns), func(t *testing.T) {
 			t.Parallel()
-			machine := "../examples/rovers/rovers.eventb"
+			machine, sizes := "../examples/rovers/rovers.eventb", []string{"ROBOT=2"} // two are enough to miss a guard, and quicker
 			if strings.Contains(patterns, "gate") {
-				machine = "../examples/rovers/gate.eventb"
+				machine, sizes = "../examples/rovers/gate.eventb", nil
 			}
 			var report strings.Builder
 			refine := exec.CommandContext(t.Context(), buildPlcmon(t), "refine", machine, patterns, "--obligations", t.TempDir(), "--timeout", "1m")
@@ -80,7 +80,7 @@ func TestZ3ProvesTheExamplesAndNeedsEachGuard(t *testing.T) {
 							continue
 						}
 						e.Guards = slices.Delete(slices.Clone(guards), i, i+1)
-						report := proveWithZ3(t, p, proof.Options{Only: m.Name + "/" + e.Name + "/"})
+						report := proveWithZ3(t, p, proof.Options{Only: m.Name + "/" + e.Name + "/", Sizes: sizes})
 						if removed++; report.Count(proof.Refuted) == 0 || report.Count(proof.Undecided) > 0 {
 							t.Errorf("without %s of %s:\n%s", guard.Label, e.Name, report)
 						}
