@@ -210,6 +210,30 @@ func TestZ3FindsTheSizeThatMakesRoom(t *testing.T) {
 	}
 }
 
+// The evaluator lists all sets, so the random formulas below leave these out.
+func TestZ3DecidesFormulasOnSetsThatHaveNoList(t *testing.T) {
+	t.Parallel()
+	follows := map[string]bool{
+		"finite(s ∩ (0 ‥ n))": true, "¬finite(ℕ)": true,
+		"6 ∈ {x · x > 2 ∣ 2 ∗ x}": true, "4 ∈ {x · x > 2 ∣ 2 ∗ x}": false,
+		"card(r) ≤ 4": true, "card(r) ≤ 3": false,
+		"∀x · x ∈ s ⇒ x ≥ 0": true, "∀x · x ∈ s ⇒ x > 0": false,
+		"min(n ‥ n + 2) = n": true, "max(n ‥ n + 2) = n": false,
+	}
+	formulas := slices.Sorted(maps.Keys(follows))
+	text := "context C constants n s r axioms @a n ∈ ℕ ∧ s ⊆ ℕ ∧ r ∈ 1‥2 ↔ 1‥2 end machine M sees C variables v invariants @v v = TRUE events\n"
+	for i, f := range formulas {
+		text += fmt.Sprintf("event e%d then @a v ≔ bool(%s) end\n", i, f)
+	}
+	report := proveWithZ3(t, checkedModel(t, text+"end"), proof.Options{Only: "M/e"})
+	for i, f := range formulas {
+		want := map[bool]proof.Verdict{true: proof.Proved, false: proof.Refuted}[follows[f]]
+		if !slices.ContainsFunc(report.Results, func(r proof.Result) bool { return r.Name == fmt.Sprintf("e%d/v/INV", i) && r.Verdict == want }) {
+			t.Errorf("%s, in e%d, is not %s:\n%s", f, i, want, report)
+		}
+	}
+}
+
 // randomGrammar has the forms of predicates, members, sets, relations, numbers, sets of numbers, functions into numbers, and sets of sets.
 // The first form of each has no parts. The evaluator tries few numbers, so numbers bound each number that a quantifier binds.
 var randomGrammar = map[string][]string{
