@@ -19,7 +19,7 @@ func TestPatterns(t *testing.T) {
 		"good.csv": "", "collision.csv": "excl excl.booked", "double-booking.csv": "excl.booked", "moves-unbooked.csv": "excl.booked.rover_1",
 		"leaves-without-order.csv": "", "drives-after-stop.csv": "", "books-late.csv": "",
 	})
-	exampletest.Check(t, "dynamic.patterns", map[string]string{
+	exampletest.Check(t, "advance.patterns", map[string]string{
 		"good.csv": "", "collision.csv": "excl next excl.booked", "double-booking.csv": "excl next excl.booked", "moves-unbooked.csv": "excl.booked.rover_1",
 		"leaves-without-order.csv": "", "drives-after-stop.csv": "", "books-late.csv": "",
 	})
@@ -27,8 +27,8 @@ func TestPatterns(t *testing.T) {
 
 func TestStaticBooking(t *testing.T) {
 	spec := monitortest.Load(t, "static.patterns")
-	const first = "at1: 1 1 2 3 \n next1: 0 2 3 0 \n last1: 0 3 0 \n"
-	monitortest.Timeline(t, spec, first+"at2: 4*4 1 2 \n next2: 0*3 1 2 0 \n last2: 0*3 2 0").Holds().Exercised()
+	const first = "at1: 1 1 2 3 \n next1: 0 2 2 0 \n last1: 0 3 3 0 \n"
+	monitortest.Timeline(t, spec, first+"at2: 4*4 1 2 \n next2: 0*3 1 1 0 \n last2: 0*3 2 2 0").Holds().Exercised()
 	monitortest.Timeline(t, spec, first+"at2: 4 \n next2: 0 5 \n last2: 0 3").Violates("rest", 1)
 }
 

@@ -22,7 +22,7 @@ func check(t *testing.T, err error) {
 // The files that watch the traces also refine the base machine. The integration tests give the obligations to z3.
 func TestRefinements(t *testing.T) {
 	// The zone where rover 1 must wait, if its mission is 1, 2, 3, 4 and rover 2 stays in 4.
-	for name, waitsIn := range map[string]int{"booking.patterns": 3, "dynamic.patterns": 2, "static.patterns": 1} {
+	for name, waitsIn := range map[string]int{"booking.patterns": 3, "advance.patterns": 2, "static.patterns": 1} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			project, err := eventb.Read("rovers.eventb")

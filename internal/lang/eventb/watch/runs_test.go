@@ -205,7 +205,7 @@ func track(r *rand.Rand) eventbtest.State {
 }
 
 func TestRunsOfTheRovers(t *testing.T) {
-	for _, name := range []string{"booking", "static", "dynamic"} {
+	for _, name := range []string{"booking", "static", "advance"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			d := load("rovers.eventb", name+".patterns")
