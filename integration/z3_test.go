@@ -43,7 +43,7 @@ func proveWithZ3(t *testing.T, p *eventb.Project, o proof.Options) *proof.Report
 		t.Fatal(err)
 	}
 	o.Dir, o.Limit = t.TempDir(), time.Minute
-	report, err := proof.Prove(t.Context(), p, "", o)
+	report, err := proof.Prove(t.Context(), p, o)
 	if err != nil {
 		t.Fatal(err)
 	}

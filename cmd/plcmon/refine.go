@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/plcmon/plcmon/cmd/plcmon/internal/progress"
 	"github.com/plcmon/plcmon/edtl"
 	"github.com/plcmon/plcmon/internal/lang/eventb"
 	"github.com/plcmon/plcmon/internal/lang/eventb/pattern"
@@ -91,7 +92,10 @@ func (c *refineCommand) run(cmd *cobra.Command, args []string) error {
 	var report *proof.Report
 	if err == nil && c.proof.Dir != "" {
 		c.proof.Z3, _ = exec.LookPath("z3") // Without it the report says that nothing is proved.
-		report, err = proof.Prove(cmd.Context(), project, "", c.proof)
+		bar := progress.New(cmd.ErrOrStderr(), "obligations")
+		c.proof.Progress = bar.Setter()
+		report, err = proof.Prove(cmd.Context(), project, c.proof)
+		bar.Close()
 	}
 	if err != nil {
 		return err

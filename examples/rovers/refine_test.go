@@ -32,7 +32,7 @@ func TestRefinements(t *testing.T) {
 			check(t, err)
 			made, err := pattern.Refine(project, project.Machine("Rovers"), pattern.Parse(name, string(text)).Patterns)
 			check(t, err)
-			report, err := proof.Prove(t.Context(), project, "Rovers_excl", proof.Options{Dir: t.TempDir()})
+			report, err := proof.Prove(t.Context(), project, proof.Options{Dir: t.TempDir()})
 			check(t, err)
 			if report.Count(proof.Written) != len(report.Results) || !slices.ContainsFunc(report.Results, func(r proof.Result) bool { return r.Name == "move/excl/INV" }) {
 				t.Errorf("got\n%s", report)

@@ -109,14 +109,14 @@ func ancestry(p *eventb.Project, m *eventb.Machine) (machines []*eventb.Machine,
 	return machines, p.Seen(sees...)
 }
 
-func generate(p *eventb.Project, machines []*eventb.Machine, contexts []*eventb.Context) (all []*obligation, err error) {
-	for _, c := range contexts {
+func generate(p *eventb.Project) (all []*obligation, err error) {
+	for _, c := range p.Contexts {
 		g := generator{all: &all, component: c.Name}
 		g.possible("axioms/SAT", c.Pos, axiomsOf(p.Seen(c.Name)), noAxioms)
 		g.assume(axiomsOf(p.Seen(c.Extends...))...)
 		g.clauses(c.Axioms)
 	}
-	for _, m := range machines {
+	for _, m := range p.Machines {
 		g := generator{all: &all, component: m.Name}
 		if g.claims, err = pattern.Claims(p, m); err != nil {
 			return nil, err

@@ -55,20 +55,13 @@ type Report struct {
 	dir            string
 }
 
-// Prove writes and decides the obligations of a machine of a checked project, of the machines that it refines, and of their contexts.
-// Without a machine's name it takes all components.
-func Prove(ctx context.Context, p *eventb.Project, machine string, o Options) (*Report, error) {
-	machines, contexts := p.Machines, p.Contexts
-	if machine != "" {
-		if machines, contexts = ancestry(p, p.Machine(machine)); machines == nil {
-			return nil, fmt.Errorf("there is no machine %s", names.Quote(machine))
-		}
-	}
-	sizes, err := sizesOf(contexts, o.Sizes)
+// Prove writes and decides the obligations of a checked project.
+func Prove(ctx context.Context, p *eventb.Project, o Options) (*Report, error) {
+	sizes, err := sizesOf(p.Contexts, o.Sizes)
 	if err != nil {
 		return nil, err
 	}
-	all, err := generate(p, machines, contexts)
+	all, err := generate(p)
 	if err != nil {
 		return nil, err
 	}
@@ -76,7 +69,7 @@ func Prove(ctx context.Context, p *eventb.Project, machine string, o Options) (*
 		return nil, fmt.Errorf("cannot use %s for the obligations: %w; name another folder", o.Dir, cmp.Or(errors.Unwrap(err), err))
 	}
 	report := &Report{Results: []Result{}, Sizes: sizes, dir: o.Dir}
-	for _, m := range machines {
+	for _, m := range p.Machines {
 		if m.Refines != "" && !slices.ContainsFunc(all, func(ob *obligation) bool { return ob.Component == m.Name && ob.says != "" }) {
 			report.WithoutPattern = append(report.WithoutPattern, m.Name)
 		}

@@ -34,7 +34,7 @@ func prove(t *testing.T, p *eventb.Project, o Options) *Report {
 	if o.Dir == "" {
 		o.Dir = t.TempDir()
 	}
-	report, err := Prove(t.Context(), p, "", o)
+	report, err := Prove(t.Context(), p, o)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -174,7 +174,7 @@ func TestOnlyOurOwnFilesAreRemoved(t *testing.T) {
 		t.Errorf("left are %q", left)
 	}
 	save(t, old, "mine too")
-	if _, err := Prove(t.Context(), model(t, small), "", Options{Dir: dir}); err == nil || !strings.Contains(err.Error(), "is in the way") || read(t, old) != "mine too" {
+	if _, err := Prove(t.Context(), model(t, small), Options{Dir: dir}); err == nil || !strings.Contains(err.Error(), "is in the way") || read(t, old) != "mine too" {
 		t.Errorf("got %v, and the file has %q", err, read(t, old))
 	}
 }
@@ -229,7 +229,7 @@ func TestWhatFailedInACheckIsNotTriedAgain(t *testing.T) {
 func TestCancellingEndsZ3(t *testing.T) {
 	ctx, cancel := context.WithTimeout(t.Context(), 20*time.Millisecond)
 	defer cancel()
-	_, err := Prove(ctx, model(t, small), "", Options{Dir: t.TempDir(), Z3: fakeZ3(t, "exec sleep 3600"), Limit: time.Hour})
+	_, err := Prove(ctx, model(t, small), Options{Dir: t.TempDir(), Z3: fakeZ3(t, "exec sleep 3600"), Limit: time.Hour})
 	if !errors.Is(err, context.DeadlineExceeded) {
 		t.Error(err)
 	}
