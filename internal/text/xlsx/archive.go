@@ -17,7 +17,8 @@ import (
 // An archive holds the parts of a workbook.
 type archive struct {
 	scanner
-	parts map[string]*zip.File // by partKey
+	parts  map[string]*zip.File // by partKey
+	opened uint64               // bytes in the parts that have been read
 }
 
 func partKey(name string) string {
@@ -47,6 +48,11 @@ func openArchive(packed []byte) (*archive, error) {
 func (a *archive) read(name string, visit func()) {
 	part := a.parts[partKey(name)]
 	if part == nil || a.err != nil {
+		return
+	}
+	// Sheets may share one part, and its bytes may unpack or decode to nothing.
+	if a.opened += max(min(part.CompressedSize64, textfile.MaxSize), part.UncompressedSize64); a.opened > maxUnpackedSize {
+		a.err = explain(name, errUnpackedSize)
 		return
 	}
 	content, err := part.Open()

@@ -19,7 +19,7 @@ const (
 	maxEmptyCells = 8_000_000
 	// Each cell with a value allows so many more that the file leaves out.
 	gapsPerValue = 1000
-	maxStrings   = 8_000_000
+	maxStrings   = 4_000_000
 	maxListed    = 100_000 // sheets, relations, styles or number formats
 	maxFormats   = 1000    // number formats in use
 	maxFormat    = 1000    // bytes in one

@@ -115,7 +115,7 @@ func (s *scanner) fill() {
 			}
 		}
 	}
-	if s.unread = s.buffer[:end]; s.size > maxUnpackedSize { // Sheets may share one part.
+	if s.unread = s.buffer[:end]; s.size > maxUnpackedSize { // Decoding may make a part longer.
 		s.fail(errUnpackedSize)
 	}
 }

@@ -17,6 +17,8 @@ type sheetReader struct {
 	text []byte
 	// row is the number of the row being read, and width the most columns that a row has had.
 	row, width int
+	// stated is the number that the file gives that row. It differs if the rows are out of order.
+	stated int
 	// cells are those of that row which are not empty. Their texts end text, in the order of the file.
 	cells []cell
 	// These are kept for their room.
@@ -45,8 +47,9 @@ func (w *workbook) sheetText(sheet Sheet) []byte {
 }
 
 func (r *sheetReader) readRow() {
-	if number := r.number([]byte(r.attribute("r"))); number == 0 || number != r.row { // A row may come in pieces.
-		if number = max(number, r.row+1); number > maxRows {
+	if stated := r.number([]byte(r.attribute("r"))); stated == 0 || stated != r.stated { // A row may come in pieces.
+		number := max(stated, r.row+1)
+		if number > maxRows {
 			r.fail(beyond("the sheet has more than %d rows", maxRows))
 			return
 		}
@@ -54,7 +57,7 @@ func (r *sheetReader) readRow() {
 			r.endRow()
 		}
 		r.repeat('\n', number-1-r.row)
-		r.row = number
+		r.row, r.stated = number, stated
 	}
 	column := 0
 	for range r.each("c") {

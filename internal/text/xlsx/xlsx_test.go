@@ -64,6 +64,7 @@ func TestCells(t *testing.T) {
 		`<row><c s="5"><v>12.3456</v></c><c s="1"><v>-1</v></c><c s="99"><v>3</v></c></row>`:                "12.3456\t-1\t3\n",
 		`<row><c r="C1"><v>3</v></c><c r="A1"><v>1</v></c><c><v>22</v></c></row><row><c><v>4</v></c></row>`: "1\t22\t3\n4\t\t\n",
 		`<row r="1"><c r="B1"><v>2</v></c></row><row r="1"><c r="A1"><v>1</v></c></row>`:                    "1\t2\n",
+		`<row r="2"/><row r="1"><c r="A1"><v>1</v></c></row><row r="3"><c r="B3"><v>3</v></c></row>`:        "\n\n1\n\t3\n",
 		`<row xmlns:r="urn:a"><?a it's ?><s:c xmlns:s="urn:b" s="-1"><v>1</v></s:c></row>`:                  "1\n",
 		`<row><c t="str"><v>&#x80;&apos;&gt;&not;&#;&#a;&#xe4;&</v></c></row>`:                              "\u0080'>&not;&#;&#a;ä&\n",
 	} {
@@ -130,6 +131,9 @@ func TestRefusals(t *testing.T) {
 		{"100000 styles", []string{stylesPart, "<s><cellXfs>" + many("<xf/>", maxListed+1) + "</cellXfs></s>"}},
 		{"100000 sheets", []string{mainPart, "<w><sheets>" + many(`<sheet id="a"/>`, maxListed+1) + "</sheets></w>"}},
 		{"limit of 128 MiB", []string{mainPart, "<w><sheets>" + many(`<sheet id="a"/>`, 1000) + "</sheets></w>", sheetPart, sheet(many(" ", 3<<20))}},
+		{"limit of 128 MiB", []string{ // The escapes decode to nothing.
+			mainPart, "<w><sheets>" + many(`<sheet id="a"/>`, 1000) + "</sheets></w>", sheetPart, `<?xml version="1.0" encoding="ISO-2022-JP"?>` + sheet(many("\x1b(B", 1<<20)),
+		}},
 		{"cut short or damaged", []string{sheetPart, "<worksheet><sheetData><row>" + one + "</row>"}},
 		{"cut short or damaged", []string{sheetPart, sheet("<row><c></row></c>")}},
 		{"string that is not there", []string{sheetPart, sheet(`<row><c t="s"><v>1</v></c></row>`)}},
