@@ -96,10 +96,14 @@ func (s index) LacksRepeats(ctx context.Context, plc, requirement string, window
 	}
 	window.From = window.From.Truncate(time.Minute)
 	from, to := Window(window).bounds()
+	by, ofRequirement := "violations_by_requirement", "requirement = ?2"
+	if requirement == "" {
+		by, ofRequirement = "violations_by_time", "TRUE"
+	}
 	err := s.db.QueryRowContext(ctx, `WITH thin AS MATERIALIZED (SELECT recording, thinned FROM extents e JOIN recordings r ON r.number = recording
 			WHERE thinned > removed AND ?1 IN ('', plc))
-		SELECT iif(EXISTS (SELECT 1 FROM thin), EXISTS (SELECT 1 FROM violations v INDEXED BY violations_by_time CROSS JOIN thin USING (recording)
-			WHERE first_time BETWEEN ?3 AND ?4 AND first_scan < thinned AND ?2 IN ('', requirement)
+		SELECT iif(EXISTS (SELECT 1 FROM thin), EXISTS (SELECT 1 FROM violations v INDEXED BY `+by+` CROSS JOIN thin USING (recording)
+			WHERE first_time BETWEEN ?3 AND ?4 AND first_scan < thinned AND `+ofRequirement+`
 			GROUP BY first_time / 60000000000, recording, requirement, blame = '' HAVING count(*) >= ?5), FALSE)`,
 		plc, requirement, from, to, violationsInAMinute).Scan(&lacks)
 	return lacks, err

@@ -35,6 +35,7 @@ func TestListsAndTheTimelineSayWhereRepeatsMayBeMissing(t *testing.T) {
 			"violations?requirement=R2":                                    false,
 			"violations?limit=1":                                           false,
 			"violations?from=2026-03-01T06:00:30Z&to=2026-03-01T06:00:40Z": true,
+			"violations?from=2026-03-01T06:00:30Z":                         true,
 			"timeline?from=2026-03-01T06:00:30Z&to=2026-03-01T06:00:40Z":   true,
 			"timeline?from=2026-03-01T06:01:00Z&to=2026-03-01T06:01:40Z":   false,
 		} {

@@ -34,7 +34,10 @@ func (s *Server) search(ctx context.Context, source *store.Store, filter store.F
 // lacksRepeats reports whether a full store may have removed some of what a search would have found.
 func (s *Server) lacksRepeats(ctx context.Context, source *store.Store, filter store.Filter, found []store.Violation) (lacks bool, _ error) {
 	if len(found) > 0 {
-		filter.Window = store.Window{From: found[len(found)-1].First.Time, To: found[0].First.Time}
+		filter.Window.To = found[0].First.Time
+		if len(found) == filter.Limit { // What is older belongs to the next page.
+			filter.Window.From = found[len(found)-1].First.Time
+		}
 	}
 	filters, err := s.spell(ctx, source, filter)
 	for i := 0; i < len(filters) && err == nil && !lacks; i++ {
