@@ -40,7 +40,7 @@ func TestOnlyWhatMayRestOnTheColdStartIsMarked(t *testing.T) {
 			t.Fatal(err)
 		}
 		for path, want := range map[string]bool{path: c.inFile, StandardInput: c.inPipe} {
-			r, err := Files{Spec: spec, Input: Input{Stdin: strings.NewReader(text)}}.check(path, func(lint.Warning) {}, nil)
+			r, err := Files{Spec: spec, Input: Input{Stdin: strings.NewReader(text)}}.check(path, func(lint.Warning) {}, nil, nil)
 			if err != nil {
 				t.Fatal(err)
 			}

@@ -46,7 +46,7 @@ type Files struct {
 func (f Files) Check(paths []string) iter.Seq[Outcome] {
 	return func(yield func(Outcome) bool) {
 		if len(paths) == 1 { // it may be an endless pipe, so its warnings do not wait
-			r, err := f.check(paths[0], f.Warn, f.Progress)
+			r, err := f.check(paths[0], f.Warn, f.Warn, f.Progress)
 			yield(Outcome{Path: paths[0], Report: r, Err: err})
 			return
 		}
@@ -56,6 +56,7 @@ func (f Files) Check(paths []string) iter.Seq[Outcome] {
 		}
 		const stepsPerTrace = 1000
 		var steps atomic.Int64
+		var slow atomic.Pointer[lint.Warning]
 		work := func(path string) (o Outcome) {
 			var counted int64
 			advance := func(done float64) {
@@ -66,12 +67,17 @@ func (f Files) Check(paths []string) iter.Seq[Outcome] {
 			defer advance(1)
 			o.Path = path
 			o.Err = panics.Catch(func() (err error) {
-				o.Report, err = f.check(path, func(w lint.Warning) { o.warnings = append(o.warnings, w) }, advance)
+				o.Report, err = f.check(path, func(w lint.Warning) { o.warnings = append(o.warnings, w) }, func(w lint.Warning) { slow.Store(&w) }, advance)
 				return err
 			})
 			return o
 		}
-		draw := func() { f.Progress(float64(steps.Load()) / stepsPerTrace / float64(len(paths))) }
+		draw := func() {
+			if w := slow.Swap(nil); w != nil {
+				f.Warn(*w)
+			}
+			f.Progress(float64(steps.Load()) / stepsPerTrace / float64(len(paths)))
+		}
 		for o := range inOrder(paths, workers, work, draw) {
 			for _, w := range o.warnings {
 				f.Warn(w)
@@ -84,7 +90,8 @@ func (f Files) Check(paths []string) iter.Seq[Outcome] {
 }
 
 // check may run beside others, so its warnings and its progress go where it is told.
-func (f Files) check(path string, warn func(lint.Warning), advance func(done float64)) (*report.Report, error) {
+// What it gives to warnNow is of no use once the check has ended.
+func (f Files) check(path string, warn, warnNow func(lint.Warning), advance func(done float64)) (*report.Report, error) {
 	f.Input.Warn, f.Input.Progress = func(message string) { warn(lint.Warning{Message: message}) }, advance
 	before, _ := os.Stat(path) // Open says what is wrong.
 	file, err := f.Input.Open(f.Spec, path)
@@ -98,7 +105,7 @@ func (f Files) check(path string, warn func(lint.Warning), advance func(done flo
 	f.Options.Source = path
 	var trace traces.Reader = file
 	if before == nil || before.Size() <= smallFile {
-		trace = &holdTimer{Reader: file, path: path, warn: warn}
+		trace = &holdTimer{Reader: file, path: path, warn: warnNow}
 	}
 	r, err := Trace(f.Spec, trace, f.Options)
 	if err != nil {
