@@ -7,6 +7,8 @@ import (
 	"io/fs"
 	"os"
 	"slices"
+
+	"github.com/klauspost/compress/s2"
 )
 
 // spoolMemory is how many bytes of violations are held in memory before they move to a file.
@@ -16,6 +18,7 @@ const spoolMemory = 4 << 20
 type spool struct {
 	lists    []list
 	item     []byte // the latest, kept for its room
+	packed   []byte // likewise
 	inMemory int
 	file     *os.File // nil until it is needed
 	size     int64
@@ -31,7 +34,8 @@ type list struct {
 	tail  []byte
 }
 
-// A piece is a part of a list in the file. The one before it is noted just after its end, so that a list takes no memory for its parts.
+// A piece is a part of a list in the file, compressed, since that costs less than writing it all.
+// The one before it is noted just after its end, so that a list takes no memory for its parts.
 type piece struct{ start, length int64 }
 
 const noteSize = 16
@@ -75,15 +79,16 @@ func (s *spool) spill() error {
 			l.tail = nil
 			continue
 		}
-		l.tail = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(l.tail, uint64(l.last.start)), uint64(l.last.length))
-		n, err := s.file.Write(l.tail)
+		s.packed = s2.Encode(s.packed[:cap(s.packed)], l.tail)
+		s.packed = binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(s.packed, uint64(l.last.start)), uint64(l.last.length))
+		n, err := s.file.Write(s.packed)
 		if err != nil {
 			return err
 		}
-		l.file, l.last, l.tail = s.file, piece{s.size, int64(n) - noteSize}, l.tail[:0]
-		if cap(l.tail) > 4*n { // Only a list that is still busy keeps its room.
+		if cap(l.tail) > 4*len(l.tail) { // Only a list that is still busy keeps its room.
 			l.tail = nil
 		}
+		l.file, l.last, l.tail = s.file, piece{s.size, int64(n) - noteSize}, l.tail[:0]
 		s.size += int64(n)
 	}
 	s.inMemory = 0
@@ -116,8 +121,17 @@ func (l *list) writeTo(w io.Writer) error {
 		}
 		parts, p = append(parts, p), piece{int64(binary.BigEndian.Uint64(note)), int64(binary.BigEndian.Uint64(note[8:]))}
 	}
+	var packed, text []byte
 	for _, p := range slices.Backward(parts) {
-		if _, err := io.Copy(w, io.NewSectionReader(l.file, p.start, p.length)); err != nil {
+		packed = slices.Grow(packed[:0], int(p.length))[:p.length]
+		_, err := l.file.ReadAt(packed, p.start)
+		if err == nil {
+			text, err = s2.Decode(text, packed)
+		}
+		if err == nil {
+			_, err = w.Write(text)
+		}
+		if err != nil {
 			return err
 		}
 	}
