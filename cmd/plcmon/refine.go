@@ -81,6 +81,9 @@ func (c *refineCommand) run(cmd *cobra.Command, args []string) error {
 	if fault, ok := errors.AsType[*eventb.Error](err); ok {
 		return edtl.ErrorList{{Pos: fault.Pos, Message: fault.Message}}
 	}
+	if err == nil { // before anything is written
+		err = proof.CheckSizes(project, c.proof.Sizes)
+	}
 	if err == nil && c.zip != "" {
 		name := strings.TrimSuffix(filepath.Base(c.zip), filepath.Ext(c.zip))
 		err = dump.ToFile(c.zip, func(w io.Writer) error { return rodin.Write(w, name, project) })

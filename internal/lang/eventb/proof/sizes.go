@@ -29,6 +29,12 @@ func (s sizes) String() string {
 	return "at size " + strings.Join(each, ", ")
 }
 
+// CheckSizes returns the error that [Prove] would return for these [Options.Sizes].
+func CheckSizes(p *eventb.Project, options []string) error {
+	_, err := sizesOf(p.Contexts, options)
+	return err
+}
+
 // sizesOf takes the size of a set from SET=N, else from the axioms, else from N. A theorem states no size: it would prove itself.
 func sizesOf(contexts []*eventb.Context, options []string) (sizes, error) {
 	s, other := sizes{}, defaultSize
