@@ -171,6 +171,7 @@ func TestTicksAreCountedFromTheFirstEventThatIsSeen(t *testing.T) {
 	const motor = "mid-run \n motor: 1 1 0*7 1 \n"
 	monitortest.Timeline(t, spec, motor+"clock: 0001010000").Violates("p", 9)
 	monitortest.Timeline(t, spec, motor+"clock: 0010101000").Holds()
+	monitortest.Timeline(t, spec, motor+"clock: 0110101000").Violates("p", 9) // The clock rose before the stop.
 }
 
 func TestAMissedPulseIsOnlyADoubt(t *testing.T) {
