@@ -368,7 +368,9 @@ func (c *checker) witnesses(m *Machine, e *Event, gone []*Formula) {
 	defer c.forget(primed)
 	allowed := namesOf(slices.Concat(lost, primed))
 	for _, w := range e.Witnesses {
-		if c.steps += len(allowed) / 100; c.step() && (w.Theorem || !slices.Contains(allowed, w.Label)) {
+		if w.Label == "" {
+			c.fail(w.Pos, "a witness needs a label that says what it is for; write @p for an abstract parameter p, or @x' for an abstract variable x")
+		} else if c.steps += len(allowed) / 100; c.step() && (w.Theorem || !slices.Contains(allowed, w.Label)) {
 			c.fail(w.Pos, "the witness %s is for nothing that this event drops; %s", names.Quote(w.Label),
 				names.Hint(w.Label, allowed, "label it with an abstract parameter, or with x' for an abstract variable x"))
 		}

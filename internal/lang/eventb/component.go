@@ -13,7 +13,7 @@ import (
 // The keywords of each part. They end a list of names or clauses there, and are names elsewhere.
 var (
 	contextWords = []string{"extends", "sets", "constants", "axioms", "theorems", "end"}
-	machineWords = []string{"refines", "sees", "variables", "invariants", "theorems", "variant", "events", "end"}
+	machineWords = []string{"refines", "sees", "variables", "invariants", "theorems", "axioms", "variant", "events", "end"}
 	eventWords   = []string{"refines", "extends", "any", "where", "when", "with", "witness", "then", "begin", "end"}
 	afterRefines = append([]string{"status"}, eventWords...)
 	convergences = []string{Ordinary: "ordinary", Convergent: "convergent", Anticipated: "anticipated"}
@@ -105,10 +105,10 @@ func (p *parser) declarations(opener *Formula, keywords []string) (list []*Formu
 	for p.token != "" && !endsList(p.word(), opener.Name, keywords) {
 		f, word := node(p.pos, Name), p.word()
 		if len(list) > 0 && p.token == "@" {
-			p.noKeyword(list[len(list)-1], keywords)
+			p.noKeyword(list[len(list)-1], keywords, "")
 		} else if margin := opener.Pos.Column; len(list) > 0 && word != "" && p.first && f.Pos.Column <= margin && list[0].Pos.Column > margin &&
 			(letterCase(word) == letterCase(opener.Name) || p.isAt(keywords...)) {
-			p.noKeyword(&Formula{Name: word, Pos: f.Pos}, keywords)
+			p.noKeyword(&Formula{Name: word, Pos: f.Pos}, keywords, "; if it is one more name, indent it")
 		}
 		p.above, f.Name = nil, p.name(inWord)
 		list = append(list, f)
@@ -117,8 +117,8 @@ func (p *parser) declarations(opener *Formula, keywords []string) (list []*Formu
 	return list
 }
 
-func (p *parser) noKeyword(f *Formula, keywords []string) {
-	hint := names.Hint(f.Name, keywords, "expected one of: "+strings.Join(keywords, ", "))
+func (p *parser) noKeyword(f *Formula, keywords []string, orElse string) {
+	hint := names.Hint(f.Name, keywords, "expected one of: "+strings.Join(keywords, ", ")+orElse)
 	p.failAt(f.Pos, "%s is no keyword here; %s", names.Quote(f.Name), hint)
 }
 
@@ -164,7 +164,7 @@ func (p *parser) explain(text string) {
 
 func (p *parser) clauses(list []Clause, theorems bool, keywords []string) []Clause {
 	for before := len(list); p.token != "" && !p.isAt(keywords...); {
-		c, text, apart := Clause{Pos: p.pos}, p.rest, p.first || len(list) == before
+		c, text, apart := Clause{Pos: p.pos}, p.rest, p.first || len(list) == before || p.isAt("theorem")
 		p.begin(&c.Comment)
 		c.Theorem = p.acceptWord("theorem") || theorems
 		c.Label = p.label()
@@ -224,6 +224,14 @@ func (p *parser) machine() *Machine {
 			m.Variables = append(m.Variables, p.declarations(written, machineWords)...)
 		case "invariants", "theorems":
 			m.Invariants = p.clauses(m.Invariants, keyword == "theorems", machineWords)
+		case "axioms": // as the patterns paper heads a machine's theorems
+			before := len(m.Invariants)
+			m.Invariants = p.clauses(m.Invariants, false, machineWords)
+			for _, c := range m.Invariants[before:] {
+				if !c.Theorem {
+					p.failAt(c.Pos, `a machine can have only theorems under "axioms"; move this to a context, or under "invariants" if it has variables`)
+				}
+			}
 		case "variant":
 			m.Variants = p.clauses(m.Variants, false, machineWords)
 		case "events":

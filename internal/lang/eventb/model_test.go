@@ -116,6 +116,13 @@ func TestSpellingsGiveOneModel(t *testing.T) {
 	}
 }
 
+func TestAMachineHasItsTheoremsUnderAxiomsToo(t *testing.T) {
+	const text = "machine M0 variables st invariants @i st ∈ ℕ %s theorem @r1 st ≥ 0 theorem st ≠ −1 end"
+	if got, want := mustLoad(t, fmt.Sprintf(text, "axioms")).String(), mustLoad(t, fmt.Sprintf(text, "")).String(); got != want {
+		t.Errorf("got\n%swant\n%s", got, want)
+	}
+}
+
 func TestLabelsAndNamesAreKeptApart(t *testing.T) {
 	p := mustLoad(t, `machine A variables x y invariants x : NAT @inv1 y : NAT events
 		event e when x > 0 then x := 0 end event "initialisation" end end
@@ -198,11 +205,14 @@ func TestRefusedModels(t *testing.T) {
 		{"sees Yard", "sees Yart", `f:12:1: there is no context "Yart"; did you mean "Yard"?`},
 		{"refines count", "refines cuont", `no event "cuont"; did you mean "count"?`},
 		{"refines count", "refines count any n when @g n ∈ BAY", "but ℤ in the abstract event"},
+		{"@n n", "n", "a witness needs a label"},
+		{"at moves", "at\nmoves", "if it is one more name, indent it"},
 		{"@n n", "@k n", `the witness "k" is for nothing`},
 		{"variant\n  @vrn1 fuel", "", "has no variant"},
 		{"@vrn1 fuel", "@vrn1 End", "a number or a set"},
 		{"context Yard", "theory Yard", `f:3:1: unexpected "theory"`},
 		{"invariants", "invariant", `did you mean "invariants"?`},
+		{"invariants", "axioms", `f:15:3: a machine can have only theorems under "axioms"`},
 		{"events", "operators", `"operators" is not a keyword`},
 		{"n > 0", "n > 0 xor n < 0", `"xor" is not a keyword`},
 		{"@vrn1 fuel", "@vrn1 fuel div 2", `"div" is not a keyword`},
@@ -258,6 +268,10 @@ func TestReadTakesWhatItNeedsFromFilesBeside(t *testing.T) {
 	wantError(t, folder, err, "broken.eventb:1:11")
 	_, err = Read(write("lost", "machine L sees D end"))
 	wantError(t, "lost", err, `"D" was not found, and a file that may have it cannot be read`)
+	for _, binary := range []string{"7z\x00\x04", "\xD0\xCF\x11\xE0"} {
+		_, err = Read(write("lost", binary))
+		wantError(t, binary, err, "lost.eventb: this is not a text file; give Event-B as text")
+	}
 	write("rival", "context A sets S end")
 	_, err = Read(main)
 	wantError(t, main, err, `"A" differs from the one in`)

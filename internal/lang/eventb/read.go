@@ -2,7 +2,9 @@ package eventb
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"slices"
@@ -37,7 +39,18 @@ func Read(path string) (*Project, error) {
 }
 
 func (p *Project) read(file string) error {
-	text, err := textfile.Read(file, maxFileSize)
+	opened, err := textfile.Open(file)
+	if err != nil {
+		return err
+	}
+	defer opened.Close()
+	decoded, err := textfile.Decode(opened, "")
+	if _, unread := errors.AsType[*fs.PathError](err); unread {
+		return err
+	} else if err != nil { // Its advice is for tables.
+		return fmt.Errorf("%s: this is not a text file; give Event-B as text, or a Rodin project as a folder or a .zip", file)
+	}
+	text, err := textfile.ReadAll(file, decoded, maxFileSize)
 	if err != nil {
 		return err
 	}
