@@ -12,7 +12,7 @@ cross:
 test:
 	go test ./...
 
-# The figures of docs/performance.md. It takes about ten minutes, and wants a quiet computer.
+# The figures of docs/performance.md. It takes about seven minutes, and wants a quiet computer.
 # PLCMON_RELEASE names a plcmon of the last release, for the rows that compare with it.
 bench:
 	go test ./benchmarks -run '^$$' -bench 'Engine|Check|Compile|StepTimes|Analogue|LargeModel' -benchtime 7x -cpu 1
