@@ -60,6 +60,9 @@ func copyExample(t *testing.T, folder, file, banner string) string {
 }
 
 func TestExampleConfigurationsMatchSimulate(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector, and other tests run the same goroutines")
+	}
 	t.Parallel()
 	// Each plant's requirement fails as soon as every signal has been read with a plausible value.
 	for _, example := range []struct{ plant, folder, seen string }{

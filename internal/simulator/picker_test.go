@@ -20,6 +20,9 @@ func TestCorrectPickAndPlaceExercisesAllAndViolatesNothing(t *testing.T) {
 }
 
 func TestEachPickAndPlaceFaultViolatesItsRequirements(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector, and other tests run the same goroutines")
+	}
 	const lasting = 300 * time.Millisecond
 	want := map[Fault]struct {
 		violated string

@@ -9,6 +9,9 @@ import (
 )
 
 func TestEachTankFaultViolatesItsRequirement(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector, and other tests run the same goroutines")
+	}
 	want := map[Fault][]string{NeverFills: {"T1"}, Overfills: {"T2", "T3"}, RunsDry: {"T4"}, LateAlarm: {"T5"}, ValveSticks: {"T6"}}
 	for _, fault := range append(TankFaults(), NoFault) {
 		for _, tolerance := range []time.Duration{0, 200 * time.Millisecond} {

@@ -85,6 +85,9 @@ func contents(t *testing.T, a archive, window store.Window) (all []string) {
 }
 
 func TestMockOf3ReadsMoreThanOneQueryMayTouch(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector, and other tests run the same goroutines")
+	}
 	const steps, step = 240, 2 * time.Hour
 	folder, origin := t.TempDir(), time.Unix(mockStart, 0)
 	w, err := store.Create(folder, store.Options{})
@@ -162,6 +165,9 @@ func TestMockOf3ReadsALongHoleAsBlind(t *testing.T) {
 }
 
 func TestMockOf3GetsAllPLCsInTwoWrites(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector, and other tests run the same goroutines")
+	}
 	const plcs, steps = 30, 100
 	for maxBody, wantWrites := range map[int]int{10 << 20: 2, 600 << 10: 4} {
 		m, w := newMock3(t, 10), newStore(t)

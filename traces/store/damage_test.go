@@ -93,6 +93,9 @@ func (b *bench) wantAside(t *testing.T, count int) []string {
 }
 
 func TestAZeroedPageCostsOnlyItsOwnRows(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector, and other tests run the same goroutines")
+	}
 	t.Parallel()
 	scans := evenScans(3000)
 	b, _ := filled(t, scans)

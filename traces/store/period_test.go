@@ -72,6 +72,9 @@ func TestPeriodsReadBackOnceAndOutlastTheirRecording(t *testing.T) {
 }
 
 func TestPeriodsKeepAQuarterOfAFullStore(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector, and other tests run the same goroutines")
+	}
 	const size = 160_000
 	folder, periods := t.TempDir(), randomPeriods("R1", 700)
 	b := newBench(t, folder, Options{MaxSize: size})

@@ -187,6 +187,9 @@ func TestAnOccurrenceAfterTheGraceAsksAgain(t *testing.T) {
 }
 
 func TestARareFaultIsAlwaysNews(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector, and other tests run the same goroutines")
+	}
 	inRig(t, func(r *rig) {
 		for range 8 {
 			r.violate("R", high)

@@ -157,6 +157,9 @@ func TestACylinderThatSlowsRaisesADriftAlarmBeforeItFails(t *testing.T) {
 
 // No stretch between two of the events is long enough to show the drift.
 func TestADriftIsFollowedThroughRestartsAndReloads(t *testing.T) {
+	if testing.Short() {
+		t.Skip("slow under the race detector, and other tests run the same goroutines")
+	}
 	inWorkshop(t, func(w *workshop) {
 		slowing := w.wearing()
 		events := []func(){
